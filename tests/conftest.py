@@ -27,6 +27,11 @@ def pytest_configure(config):
         del os.environ[name]
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Archives and workbooks hold the time at which they were made, and workers must agree on every id."""
+    return argname if isinstance(val, bytes) else None
+
+
 def pytest_terminal_summary(terminalreporter):
     if not HAS_POSTGRESQL:
         terminalreporter.write_line(NO_POSTGRESQL, yellow=True)

@@ -141,7 +141,7 @@ def test_a_file_without_a_header_is_not_echoed_and_can_be_numbered():
         (CLEAN + "sku,store,units,week\nA,S,3,2026-W10\n", {}, "another table"),
         ("<html><table><tr><td>sku", {}, "HTML"),
         (b"%PDF-1.7", {}, "PDF"),
-        (gzip.compress(CLEAN.encode()), {}, "gzip"),
+        (gzip.compress(CLEAN.encode(), mtime=0), {}, "gzip"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\x00\x00\x01\x02", {}, "neither text nor a workbook"),
         pytest.param("x" * 3_000_000, {}, "million characters", id="one long line"),
     ],
