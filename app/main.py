@@ -9,20 +9,20 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 from starlette.concurrency import run_in_threadpool
 
-from app.access.gate import Gate
-from app.access.keyring import Keyring
-from app.database.opening import open_database
-from app.idempotency.description import describe_idempotency
-from app.idempotency.middleware import Idempotency
-from app.jobs.runner import NewWorker, Runner
-from app.jobs.worker import Worker
-from app.openapi import DESCRIPTION, describe_refusals
-from app.operations.limits import BodyLimits
-from app.operations.metrics import Metrics
-from app.operations.requests import RequestRecorder
-from app.problems import install_problem_handlers
-from app.routers import install_routes
-from app.settings import Settings
+from app.api.gate import Gate
+from app.api.idempotency.description import describe_idempotency
+from app.api.idempotency.middleware import Idempotency
+from app.api.limits import BodyLimits
+from app.api.metrics import Metrics
+from app.api.openapi import DESCRIPTION, describe_refusals
+from app.api.problems import install_problem_handlers
+from app.api.requests import RequestRecorder
+from app.api.routers import install_routes
+from app.opening import open_database
+from app.platform.access.keyring import Keyring
+from app.platform.jobs.runner import NewWorker, Runner
+from app.platform.jobs.worker import Worker
+from app.platform.settings import Settings
 from app.web.refusals import RefusalPages
 
 

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 from sqlalchemy import func, select
 
-from app.backtests.design import design_of
-from app.backtests.files import load_products, load_sales, scratch_database
-from app.backtests.records import load_record
-from app.backtests.schemas import BacktestRequest
+from app.cli.backtest_files import load_products, load_sales, scratch_database
 from app.files.schemas import ProductsOptions, SalesOptions
-from app.sales.tables import reports
+from app.records.sales_tables import reports
+from app.studies.backtests.design import design_of
+from app.studies.backtests.records import load_record
+from app.studies.backtests.schemas import BacktestRequest
 from core.adaptive.history import SalesTable
 from core.adaptive.traits import Traits, labels_of
 from core.arrays import Floats

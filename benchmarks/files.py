@@ -23,19 +23,19 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from python_calamine import CalamineWorkbook
 
-from app.access.caller import LOCAL
-from app.calendar import Calendar
-from app.context import Context
-from app.database.opening import open_database
-from app.files.downloads import download
+from app.api.downloads import download
 from app.files.imports import take_products, take_sales
-from app.files.reading.sales import read_sales
 from app.files.receiving import Upload
 from app.files.schemas import ProductsOptions, SalesOptions
 from app.files.sheets import sales_sheet
 from app.files.writing import Sheet, write_xlsx
-from app.sales.schemas import SalesFilter
-from app.settings import Settings
+from app.opening import open_database
+from app.platform.calendar import Calendar
+from app.platform.caller import LOCAL
+from app.platform.database.context import Context
+from app.platform.settings import Settings
+from app.readers.sales import read_sales
+from app.retail.sales.schemas import SalesFilter
 
 SKUS = [f"{number:05}" for number in range(1000)]
 FIELDS = ["store", "sku", "week", "units"]

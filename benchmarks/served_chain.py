@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from sqlalchemy import create_engine, make_url
 
-from app.access.keys import create_key
-from app.assortments.committing import Commitment, store_commitments
-from app.beliefs.situation import load_situations
-from app.database.opening import open_database
-from app.settings import Settings
-from app.shelves.records import find_shelves
+from app.ledger.committing import Commitment, store_commitments
+from app.ledger.shelf_facts import load_situations
+from app.opening import open_database
+from app.platform.access.keys import create_key
+from app.platform.settings import Settings
+from app.records.shelves import find_shelves
 from tests.postgres import PostgresServer
 from tests.processes import Service
 

@@ -5,9 +5,9 @@ from typing import Any
 from alembic import context
 from sqlalchemy import Connection
 
-from app.database.engine import Database
-from app.database.migrate import all_tables
-from app.settings import Settings
+from app.platform.database.engine import Database
+from app.platform.database.migrate import all_tables
+from app.platform.settings import Settings
 
 
 def run(connection: Connection) -> None:

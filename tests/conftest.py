@@ -9,9 +9,9 @@ import pytest
 from fastapi.testclient import TestClient
 from sqlalchemy import create_engine, make_url
 
-from app.database.opening import open_database
 from app.main import create_app
-from app.settings import Settings
+from app.opening import open_database
+from app.platform.settings import Settings
 from tests.postgres import PostgresServer, find_binaries
 from tests.shop import Shop
 

@@ -1,6 +1,6 @@
 """API keys for tests."""
 
-from app.access.keys import create_key
+from app.platform.access.keys import create_key
 
 
 def add_key(client, role="admin", stores=None, name=None):

@@ -4,9 +4,9 @@ from contextlib import contextmanager
 
 from fastapi.testclient import TestClient
 
-from app.jobs.worker import Worker
 from app.main import create_app
-from app.settings import Settings
+from app.platform.jobs.worker import Worker
+from app.platform.settings import Settings
 
 
 @contextmanager

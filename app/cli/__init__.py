@@ -11,7 +11,7 @@ from app.cli.keys import keys
 from app.cli.migrate import migrate
 from app.cli.serve import serve
 from app.cli.worker import worker
-from app.errors import Problem
+from app.platform.errors import Problem
 
 cli = typer.Typer(
     help="Decide what goes on the shelves each week. Settings come from NEXTSHELF_* variables.",

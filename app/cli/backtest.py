@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 import typer
 from pydantic import BaseModel, ValidationError
 
-from app.calendar import CalendarName
-from app.errors import Problem
+from app.platform.calendar import CalendarName
+from app.platform.errors import Problem
 
 if TYPE_CHECKING:
-    from app.backtests.schemas import BacktestResult
+    from app.studies.backtests.schemas import BacktestResult
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -57,13 +57,13 @@ def backtest(
     from rich.console import Console
     from rich.progress import Progress
 
-    from app.backtests.design import design_of
-    from app.backtests.files import load_products, load_sales, scratch_database
-    from app.backtests.records import load_record
-    from app.backtests.report import report_html
-    from app.backtests.schemas import BacktestRequest
-    from app.backtests.service import run_backtest
+    from app.cli.backtest_files import load_products, load_sales, scratch_database
     from app.files.schemas import ProductsOptions, SalesOptions
+    from app.studies.backtests.design import design_of
+    from app.studies.backtests.records import load_record
+    from app.studies.backtests.report import report_html
+    from app.studies.backtests.schemas import BacktestRequest
+    from app.studies.backtests.service import run_backtest
 
     named = {"category": category, "store": store, "slots": slots, "lead_time": lead_time, "weeks": weeks}
     named |= {"first_week": first_week, "availability": availability, "splits": splits, "seed": seed}
@@ -110,7 +110,7 @@ def _pairs(model: type[BaseModel], texts: list[str] | None) -> dict[str, Any]:
 
 
 def _checked(model: type[Model], values: dict[str, Any]) -> Model:
-    from app.problems import explain
+    from app.api.problems import explain
 
     try:
         return model.model_validate(values)
@@ -124,7 +124,7 @@ def _print(result: "BacktestResult") -> None:
     from rich.console import Console
     from rich.table import Table
 
-    from app.backtests.report import describe, table
+    from app.studies.backtests.report import describe, table
 
     console, (header, *rows) = Console(markup=False, emoji=False, highlight=False), table(result)
     grid = Table(box=None, pad_edge=False, caption="± is one standard error. Ranges are meant to hold 80%.")

@@ -6,20 +6,20 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from app.cli.serve import Port, run_server
-from app.phrases import listed
-from app.settings import Settings
+from app.platform.phrases import listed
+from app.platform.settings import Settings
 
 if TYPE_CHECKING:
-    from app.recommendations.schemas import Recommendation
+    from app.decisions.schemas import Recommendation
 
 _BEST_SHOWN = 4
 
 
 def demo(port: Port = 8000) -> None:
     """Serve a generated chain in mid-season, from a temporary database."""
-    from app.database.opening import open_database
-    from app.demo.chain import load_chain
-    from app.recommendations.service import recommend
+    from app.cli.demo_chain import load_chain
+    from app.decisions.recommending import recommend
+    from app.opening import open_database
 
     with TemporaryDirectory(prefix="nextshelf-demo-") as folder:
         settings = Settings(database_url=f"sqlite:///{Path(folder) / 'demo.db'}", calendar="iso")

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.access.caller import Role
-from app.settings import Settings
+from app.platform.caller import Role
+from app.platform.settings import Settings
 
 if TYPE_CHECKING:
-    from app.database.transaction import Transaction
+    from app.platform.database.transaction import Transaction
 
 keys = typer.Typer(help="Create, list and revoke API keys.", no_args_is_help=True)
 
@@ -29,9 +29,9 @@ def create(
     """Print a new key, this once. From the first key on, every request needs one."""
     from sqlalchemy import select
 
-    from app.access.keys import create_key
-    from app.phrases import suggestion
-    from app.stores.tables import stores
+    from app.platform.access.keys import create_key
+    from app.platform.phrases import suggestion
+    from app.records.stores_tables import stores
 
     with _changing_keys() as tx:
         secret = create_key(tx, name, role, store or None)
@@ -48,8 +48,8 @@ def list_() -> None:
     from rich.console import Console
     from rich.table import Column, Table
 
-    from app.access.keys import list_keys
-    from app.database.opening import open_database
+    from app.opening import open_database
+    from app.platform.access.keys import list_keys
 
     headers = ("name", "role", "stores", "created", "revoked")
     table = Table(*(Column(header, overflow="fold") for header in headers), box=None, pad_edge=False)
@@ -65,7 +65,7 @@ def list_() -> None:
 @keys.command()
 def revoke(name: KeyName) -> None:
     """End a key, and the sessions signed in with it."""
-    from app.access.keys import revoke_key
+    from app.platform.access.keys import revoke_key
 
     with _changing_keys() as tx:
         revoke_key(tx, name)
@@ -74,8 +74,8 @@ def revoke(name: KeyName) -> None:
 
 @contextmanager
 def _changing_keys() -> Iterator["Transaction"]:
-    from app.access.keyring import MEMORY_SECONDS
-    from app.database.opening import open_database
+    from app.opening import open_database
+    from app.platform.access.keyring import MEMORY_SECONDS
 
     with closing(open_database(Settings())) as database, database.writing() as tx:
         yield tx

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from app.settings import Settings
+from app.platform.settings import Settings
 
 
 def migrate(
@@ -17,10 +17,10 @@ def migrate(
     ] = None,
 ) -> None:
     """Bring the schema up to date. `serve` and `worker` do that too."""
-    from app.database.engine import Database
-    from app.database.opening import open_database
-    from app.operations.copying import copy_database, require_copyable
-    from app.phrases import counted
+    from app.cli.copying import copy_database, require_copyable
+    from app.opening import open_database
+    from app.platform.database.engine import Database
+    from app.platform.phrases import counted
 
     if source_url is None:
         open_database(Settings()).close()

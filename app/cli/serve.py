@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from app.settings import Settings
+from app.platform.settings import Settings
 
 Host = Annotated[str, typer.Option(help="Any but loopback needs an API key.")]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
@@ -27,10 +27,10 @@ def serve(
 def run_server(
     settings: Settings, host: str, port: int, *, worker: bool = True, wait_for_key: bool = False
 ) -> None:
-    from app.jobs.process import ChildWorker
+    from app.cli.server import listen, require_key_beyond_loopback
+    from app.cli.worker_process import ChildWorker
     from app.main import create_app
-    from app.operations.logs import configure_logging
-    from app.operations.server import listen, require_key_beyond_loopback
+    from app.platform.logs import configure_logging
 
     configure_logging(settings)
     # This holds until uvicorn listens, and again once it has stopped and raises the signal anew.

@@ -1,13 +1,13 @@
 """`nextshelf worker`."""
 
-from app.settings import Settings
+from app.platform.settings import Settings
 
 
 def worker() -> None:
     """Run jobs from the database. Start as many as you like, on any machine that reaches it."""
-    from app.database.opening import open_database
-    from app.jobs.process import work_until_stopped
-    from app.operations.logs import configure_logging
+    from app.cli.worker_process import work_until_stopped
+    from app.opening import open_database
+    from app.platform.logs import configure_logging
 
     settings = Settings()
     configure_logging(settings)

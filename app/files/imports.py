@@ -6,25 +6,25 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from app.calendar import Calendar
-from app.catalog.posting import post_products, stored_products
-from app.catalog.schemas import ProductIn, ProductsIn, ProductsPosted
-from app.catalog.service import all_skus
-from app.context import Context
-from app.database.transaction import Transaction
-from app.errors import InvalidInput, InvalidRows, RowFault
-from app.files.reading.entries import Entries
-from app.files.reading.options import FileOptions, Limits
-from app.files.reading.products import ProductsFile, read_products
-from app.files.reading.sales import SalesFile, read_sales
+from app.api.problems import explain
 from app.files.receiving import UNNAMED, Upload
 from app.files.schemas import ProductsImported, ProductsOptions, SalesImported, SalesOptions
-from app.imports.service import attach_file_report
-from app.problems import explain
-from app.sales.posting import post_sales
-from app.sales.schemas import SalesIn, SalesPosted
-from app.sales.validation import Faults, SalesColumns, checked_rows
-from app.stores.service import store_names
+from app.platform.calendar import Calendar
+from app.platform.database.context import Context
+from app.platform.database.transaction import Transaction
+from app.platform.errors import InvalidInput, InvalidRows, RowFault
+from app.readers.entries import Entries
+from app.readers.options import FileOptions, Limits
+from app.readers.products import ProductsFile, read_products
+from app.readers.sales import SalesFile, read_sales
+from app.retail.catalog.posting import post_products, stored_products
+from app.retail.catalog.schemas import ProductIn, ProductsIn, ProductsPosted
+from app.retail.catalog.service import all_skus
+from app.retail.imports.service import attach_file_report
+from app.retail.sales.posting import post_sales
+from app.retail.sales.schemas import SalesIn, SalesPosted
+from app.retail.sales.validation import Faults, SalesColumns, checked_rows
+from app.retail.stores import store_names
 
 _ALSO_FOR_JSON = {"complete", "replace", "dry_run", "skip_invalid"}
 # The upload page shows these as they were understood.

@@ -15,10 +15,10 @@ from pydantic import BaseModel, ValidationError
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
 
-from app.errors import Fault, InvalidInput
-from app.fields import LONGEST_NAME
-from app.files.reading.report import refusal, too_many_rows
-from app.problems import invalid_input
+from app.api.problems import invalid_input
+from app.platform.errors import Fault, InvalidInput
+from app.platform.fields import LONGEST_NAME
+from app.readers.report import refusal, too_many_rows
 
 Model = TypeVar("Model", bound=BaseModel)
 

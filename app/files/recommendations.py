@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from app.catalog.posting import stored_products
-from app.database.transaction import Transaction
+from app.decisions.plans.deciding import Outcome, decide_shelves
+from app.decisions.plans.schemas import PlanRequest, Status
+from app.decisions.plans.service import check_request, find_plan, planned_shelf, stored_outcomes
+from app.decisions.schemas import Recommendation
 from app.files.writing import Sheet, Value
-from app.plans.deciding import Outcome, decide_shelves
-from app.plans.schemas import PlanRequest, Status
-from app.plans.service import check_request, find_plan, planned_shelf, stored_outcomes
-from app.recommendations.schemas import Recommendation
-from app.shelves.records import find_shelves
-from app.shelves.service import named
+from app.platform.database.transaction import Transaction
+from app.records.shelves import find_shelves
+from app.retail.catalog.posting import stored_products
+from app.retail.shelves.service import named
 
 _HEADERS = ["season", "store", "category", "week", "status", "sku", "name", "change", "rank", "index"]
 _HEADERS += ["expected_margin", "exploration_bonus", "unit_margin", "expected_units", "units_low"]

@@ -2,10 +2,10 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
-from app.catalog.schemas import ProductsPosted
-from app.files.reading.options import ProductFileOptions, SalesFileOptions
-from app.files.reading.report import FileReport
-from app.sales.schemas import PostOptions, SalesPosted
+from app.readers.options import ProductFileOptions, SalesFileOptions
+from app.readers.report import FileReport
+from app.retail.catalog.schemas import ProductsPosted
+from app.retail.sales.schemas import PostOptions, SalesPosted
 
 
 class SalesOptions(SalesFileOptions, PostOptions):

@@ -4,17 +4,17 @@ from collections.abc import Callable, Iterator
 from operator import attrgetter
 from typing import Any, TypeVar
 
-from app.beliefs.schemas import Belief
-from app.beliefs.service import list_beliefs
-from app.catalog.schemas import Product
-from app.catalog.service import list_products
-from app.database.transaction import Transaction
-from app.files.reading.attributes import attribute_header, kind_of
 from app.files.writing import Sheet, Value
-from app.paging import Page, Paging
-from app.sales.listing import weekly_totals
-from app.sales.schemas import SalesFilter
-from app.shelves.service import get_shelf
+from app.learning.belief_schemas import Belief
+from app.learning.beliefs import list_beliefs
+from app.platform.database.transaction import Transaction
+from app.platform.paging import Page, Paging
+from app.readers.attributes import attribute_header, kind_of
+from app.retail.catalog.schemas import Product
+from app.retail.catalog.service import list_products
+from app.retail.sales.listing import weekly_totals
+from app.retail.sales.schemas import SalesFilter
+from app.retail.shelves.service import get_shelf
 
 Listed = TypeVar("Listed")
 

@@ -13,8 +13,8 @@ from typing import IO, Any
 
 import xlsxwriter
 
-from app.errors import InvalidInput
-from app.files.reading.cells import guard
+from app.platform.errors import InvalidInput
+from app.readers.cells import guard
 
 Value = str | float | bool | date | None
 SHEET_ROWS = 1_048_575

@@ -2,13 +2,13 @@
 
 from markupsafe import Markup
 
-from app.backtests.schemas import BacktestResult
-from app.charts import Bar, Reference, Series, bar_chart, line_chart
-from app.diagnostics.schemas import Diagnostics
-from app.overview.analysis import Prospects
-from app.phrases import counted
+from app.platform.charts import Bar, Reference, Series, bar_chart, line_chart
+from app.platform.phrases import counted
+from app.studies.backtests.schemas import BacktestResult
+from app.studies.diagnostics.schemas import Diagnostics
 from app.web.formats import day
 from app.web.shelf_form import POLICY_NAMES
+from app.web.views.analysis import Prospects
 
 _WIDTH = 580
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from app.files.reading.vocabulary import Subject, fold, header_ranks
+from app.readers.vocabulary import Subject, fold, header_ranks
 
 FIELD_LABELS = {
     "sku": "SKU",

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from datetime import UTC, date, datetime
 
-from app.access.caller import LOCAL
+from app.platform.caller import LOCAL
 
 
 def money(amount: float, beside: float = 0) -> str:

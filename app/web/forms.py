@@ -7,9 +7,9 @@ from typing import Annotated, Any, TypeVar
 from fastapi import Depends, Request
 from pydantic import BaseModel, ValidationError
 
-from app.errors import InvalidInput
-from app.fields import clean_name
-from app.problems import invalid_input
+from app.api.problems import invalid_input
+from app.platform.errors import InvalidInput
+from app.platform.fields import clean_name
 
 Model = TypeVar("Model", bound=BaseModel)
 

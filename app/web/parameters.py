@@ -5,8 +5,8 @@ from typing import Annotated
 from fastapi import Query
 from pydantic import AfterValidator
 
-from app.fields import LONGEST_NAME, clean_text
-from app.paging import Paging
+from app.platform.fields import LONGEST_NAME, clean_text
+from app.platform.paging import Paging
 
 Words = Annotated[str, Query(max_length=LONGEST_NAME), AfterValidator(clean_text)]
 """Unlike a `Name`, it may be empty: forms send their empty fields too."""

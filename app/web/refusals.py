@@ -8,7 +8,7 @@ from fastapi import Request, Response
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.problems import MEDIA_TYPE
+from app.api.problems import MEDIA_TYPE
 from app.web.notices import redirect
 from app.web.rendering import confined, render, url
 

@@ -9,9 +9,9 @@ from fastapi import Request, Response
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from app.access.caller import LOCAL
-from app.errors import InvalidInput, Problem
-from app.phrases import counted, listed
+from app.platform.caller import LOCAL
+from app.platform.errors import InvalidInput, Problem
+from app.platform.phrases import counted, listed
 from app.web import formats
 from app.web.forms import Form
 from app.web.notices import forget_notice, pending_notice

@@ -9,8 +9,8 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 
-from app.errors import Problem
-from app.problems import invalid_input
+from app.api.problems import invalid_input
+from app.platform.errors import Problem
 from app.web.refusals import refusal_page
 from app.web.rendering import confined, is_in_background
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, Field
 
-from app.fields import HIGHEST_UNITS, Prior
+from app.platform.fields import HIGHEST_UNITS, Prior
 from app.web.forms import Form, validated
 
 POLICY_NAMES = {

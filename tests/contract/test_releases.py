@@ -6,10 +6,10 @@ from contextlib import closing
 
 import pytest
 
-from app.database.engine import Database
-from app.database.opening import open_database
-from app.operations.copying import copy_database
-from app.settings import Settings
+from app.cli.copying import copy_database
+from app.opening import open_database
+from app.platform.database.engine import Database
+from app.platform.settings import Settings
 from tests.contract.breakage import breaking_changes
 from tests.contract.record import KEY, RELEASES
 from tests.keys import bearer

@@ -7,13 +7,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from tests.app.jobs.samples import add_sample_route
+from tests.app.platform.sample_jobs import add_sample_route
 from tests.faults.chain import connect, items, open_chain, sales
 from tests.faults.stalling import stalled_at
 from tests.processes import Service, Worker, wait_until
 from tests.serving import serving
 
-SAMPLES = "tests.app.jobs.samples"
+SAMPLES = "tests.app.platform.sample_jobs"
 
 
 @pytest.mark.parametrize("backend", ["postgresql"])

@@ -4,24 +4,24 @@ from typing import Any
 
 from fastapi import Request, Response
 
-from app.access.dependencies import Planner, Reader
-from app.analyses.schemas import SimulationResult
-from app.backtests.jobs import start_backtest
-from app.backtests.schemas import BacktestRequest, BacktestResult
-from app.context import Context
-from app.database.transaction import Transaction
-from app.diagnostics.service import diagnose
-from app.errors import Problem
-from app.fields import IdInPath
-from app.jobs.service import latest_job
-from app.overview.analysis import prospects_of, simulate_shelf, stores_to_replay
-from app.shelves.service import get_shelf
+from app.api.dependencies import Planner, Reader
+from app.platform.database.context import Context
+from app.platform.database.transaction import Transaction
+from app.platform.errors import Problem
+from app.platform.fields import IdInPath
+from app.platform.jobs.service import latest_job
+from app.retail.shelves.service import get_shelf
+from app.studies.analyses.schemas import SimulationResult
+from app.studies.backtests.jobs import start_backtest
+from app.studies.backtests.schemas import BacktestRequest, BacktestResult
+from app.studies.diagnostics.service import diagnose
 from app.web import analysis_charts
 from app.web.forms import Form, Posted
 from app.web.notices import redirect
 from app.web.rendering import is_in_background, render
 from app.web.routing import page_router
 from app.web.shelf_form import POLICY_NAMES
+from app.web.views.analysis import prospects_of, simulate_shelf, stores_to_replay
 
 router = page_router("/shelves/{id}/analysis")
 

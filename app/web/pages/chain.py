@@ -4,12 +4,12 @@ from datetime import date
 
 from fastapi import Request, Response
 
-from app.access.dependencies import Reader
-from app.overview.chain import Attention, seasons_in_use, survey_chain
+from app.api.dependencies import Reader
 from app.web.notices import redirect
 from app.web.parameters import PageNumber, Words
 from app.web.rendering import is_in_background, render
 from app.web.routing import page_router
+from app.web.views.chain import Attention, seasons_in_use, survey_chain
 
 router = page_router()
 

@@ -2,9 +2,9 @@
 
 from fastapi import Response
 
-from app.access.dependencies import Planner
-from app.fields import IdInPath
-from app.jobs.service import cancel_job
+from app.api.dependencies import Planner
+from app.platform.fields import IdInPath
+from app.platform.jobs.service import cancel_job
 from app.web.forms import Posted
 from app.web.notices import own_page, redirect
 from app.web.routing import page_router

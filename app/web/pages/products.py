@@ -5,17 +5,17 @@ from datetime import date
 from fastapi import Request, Response
 from markupsafe import Markup
 
-from app.access.dependencies import Reader
-from app.catalog.service import find_product, list_products
-from app.charts import Series, line_chart
-from app.fields import Name
-from app.overview.chain import seasons_in_use
-from app.overview.product import ProductHistory, StoreHistory, product_history
-from app.paging import Paging
+from app.api.dependencies import Reader
+from app.platform.charts import Series, line_chart
+from app.platform.fields import Name
+from app.platform.paging import Paging
+from app.retail.catalog.service import find_product, list_products
 from app.web.formats import day
 from app.web.parameters import PageNumber, Words
 from app.web.rendering import render
 from app.web.routing import page_router
+from app.web.views.chain import seasons_in_use
+from app.web.views.product import ProductHistory, StoreHistory, product_history
 
 router = page_router()
 

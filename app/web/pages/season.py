@@ -2,23 +2,23 @@
 
 from fastapi import Request, Response
 
-from app.access.dependencies import Planner, Reader
-from app.assortments.service import delete_assortment
-from app.context import Context
-from app.errors import Problem
-from app.fields import IdInPath, WeekText
-from app.files.downloads import Format, download
-from app.overview.committing import commit_as_seen
-from app.overview.season_picture import picture_season
-from app.overview.week_record import week_record, week_sheet
-from app.sales.schemas import WeeksToClose
-from app.sales.service import close_weeks
-from app.shelves.service import get_shelf
+from app.api.dependencies import Planner, Reader
+from app.api.downloads import Format, download
+from app.platform.database.context import Context
+from app.platform.errors import Problem
+from app.platform.fields import IdInPath, WeekText
+from app.retail.assortments import delete_assortment
+from app.retail.sales.schemas import WeeksToClose
+from app.retail.sales.service import close_weeks
+from app.retail.shelves.service import get_shelf
 from app.web.forms import Form, Posted
 from app.web.notices import redirect
 from app.web.parameters import PageNumber, Words
 from app.web.rendering import render
 from app.web.routing import page_router
+from app.web.views.committing import commit_as_seen
+from app.web.views.season_picture import picture_season
+from app.web.views.week_record import week_record, week_sheet
 
 router = page_router("/shelves/{id}/season")
 

@@ -2,15 +2,15 @@
 
 from fastapi import Request, Response
 
-from app.access.dependencies import Admin, Planner, Reader
-from app.context import Context
-from app.database.transaction import Transaction
-from app.errors import Problem
-from app.fields import IdInPath
-from app.rules.schemas import RulesIn
-from app.rules.service import get_rules, set_rules
-from app.shelves.schemas import ShelfChange
-from app.shelves.service import change_shelf, delete_shelf, get_shelf
+from app.api.dependencies import Admin, Planner, Reader
+from app.platform.database.context import Context
+from app.platform.database.transaction import Transaction
+from app.platform.errors import Problem
+from app.platform.fields import IdInPath
+from app.retail.rules.schemas import RulesIn
+from app.retail.rules.service import get_rules, set_rules
+from app.retail.shelves.schemas import ShelfChange
+from app.retail.shelves.service import change_shelf, delete_shelf, get_shelf
 from app.web.forms import Form, Posted
 from app.web.notices import redirect
 from app.web.rendering import render

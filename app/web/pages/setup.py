@@ -5,21 +5,19 @@ from typing import Any
 
 from fastapi import Request, Response
 
-from app.access.dependencies import Planner, Reader
-from app.calendars.schemas import CalendarSetting
-from app.calendars.service import get_calendar, set_calendar
-from app.catalog.service import list_categories
-from app.context import Context
-from app.database.transaction import Transaction
-from app.errors import InvalidInput, Problem
-from app.overview.chain import seasons_in_use
-from app.overview.slices import natural_order
-from app.phrases import counted
-from app.seasons.schemas import CodeInPath, SeasonChange, SeasonIn
-from app.seasons.service import change_season, create_season, get_season, list_seasons
-from app.shelves.schemas import ShelvesIn
-from app.shelves.service import create_shelves
-from app.stores.service import store_names
+from app.api.dependencies import Planner, Reader
+from app.platform.database.context import Context
+from app.platform.database.transaction import Transaction
+from app.platform.errors import InvalidInput, Problem
+from app.platform.phrases import counted
+from app.retail.calendar import get_calendar, set_calendar
+from app.retail.calendar_schemas import CalendarSetting
+from app.retail.catalog.service import list_categories
+from app.retail.season_schemas import CodeInPath, SeasonChange, SeasonIn
+from app.retail.seasons import change_season, create_season, get_season, list_seasons
+from app.retail.shelves.schemas import ShelvesIn
+from app.retail.shelves.service import create_shelves
+from app.retail.stores import store_names
 from app.web.file_choices import CALENDARS
 from app.web.forms import Form, Posted
 from app.web.notices import redirect
@@ -27,6 +25,8 @@ from app.web.parameters import WHOLE_LIST
 from app.web.rendering import render, url
 from app.web.routing import page_router
 from app.web.shelf_form import entered_prior
+from app.web.views.chain import seasons_in_use
+from app.web.views.slices import natural_order
 
 router = page_router("/setup")
 

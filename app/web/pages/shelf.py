@@ -6,23 +6,23 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Query, Request, Response
 
-from app.access.dependencies import Planner, Reader
-from app.context import Context
-from app.database.transaction import Transaction
-from app.errors import Conflict, InvalidInput, Problem
-from app.fields import IdInPath, Name
-from app.files.downloads import Format, download
+from app.api.dependencies import Planner, Reader
+from app.api.downloads import Format, download
 from app.files.recommendations import recommendation_sheet
-from app.overview.chain import next_to_decide
-from app.overview.committing import Seen, commit_seen
-from app.overview.week import Draft, view_week
-from app.shelves.service import get_shelf
+from app.platform.database.context import Context
+from app.platform.database.transaction import Transaction
+from app.platform.errors import Conflict, InvalidInput, Problem
+from app.platform.fields import IdInPath, Name
+from app.retail.shelves.service import get_shelf
 from app.web.formats import full_day
 from app.web.forms import Form, Posted
 from app.web.notices import redirect
 from app.web.parameters import Words
 from app.web.rendering import render, url
 from app.web.routing import page_router
+from app.web.views.chain import next_to_decide
+from app.web.views.committing import Seen, commit_seen
+from app.web.views.week import Draft, view_week
 
 router = page_router("/shelves/{id}")
 

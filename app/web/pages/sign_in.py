@@ -2,9 +2,9 @@
 
 from fastapi import Request, Response
 
-from app.access import sessions
-from app.access.caller import LOCAL
-from app.errors import Unauthorized
+from app.platform.access import sessions
+from app.platform.caller import LOCAL
+from app.platform.errors import Unauthorized
 from app.web.forms import Posted
 from app.web.notices import own_page, redirect
 from app.web.rendering import render

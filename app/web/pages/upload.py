@@ -7,24 +7,24 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Request, Response
 
-from app.access.dependencies import Planner, Reader
-from app.context import Context
-from app.errors import InvalidInput, Problem
-from app.fields import IdInPath
+from app.api.dependencies import Planner, Reader
 from app.files.imports import import_products, import_sales
-from app.files.reading.vocabulary import Subject, header_ranks
 from app.files.receiving import Upload, receive
 from app.files.schemas import ProductsImported, ProductsOptions, SalesImported, SalesOptions
-from app.imports.service import list_imports, undo_import
-from app.overview.chain import seasons_in_use
-from app.paging import Paging
-from app.phrases import counted
+from app.platform.database.context import Context
+from app.platform.errors import InvalidInput, Problem
+from app.platform.fields import IdInPath
+from app.platform.paging import Paging
+from app.platform.phrases import counted
+from app.readers.vocabulary import Subject, header_ranks
+from app.retail.imports.service import list_imports, undo_import
 from app.web.file_choices import MAIN_FIELDS, OPTIONS, field_label, mistaken_for
 from app.web.forms import Form
 from app.web.notices import redirect
 from app.web.parameters import Words
 from app.web.rendering import render
 from app.web.routing import page_router
+from app.web.views.chain import seasons_in_use
 
 router = page_router("/upload")
 

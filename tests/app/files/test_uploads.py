@@ -5,8 +5,8 @@ import tempfile
 
 import pytest
 
-from app.settings import Settings
-from tests.app.files.reader import workbook
+from app.platform.settings import Settings
+from tests.app.readers.reader import workbook
 from tests.keys import add_key, bearer
 from tests.shop import mentions, ok, refused, week
 

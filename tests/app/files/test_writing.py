@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
-from app.errors import InvalidInput
 from app.files import writing
-from app.files.reading.cells import guard, unguard
-from tests.app.files.reader import products
+from app.platform.errors import InvalidInput
+from app.readers.cells import guard, unguard
+from tests.app.readers.reader import products
 
 FORMULAS = ["=1+2", "+A1", "-A1", "@SUM(A1)", '=HYPERLINK("x")', "{=A1}"]
 AWKWARD = [

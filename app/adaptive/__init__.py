@@ -1,1 +1,0 @@
-"""Seasons whose demand_model is "adaptive"."""

@@ -1,0 +1,73 @@
+"""A repeat gets the first reply, another request with the same key 422, and one still in flight 409."""
+
+import re
+from tempfile import SpooledTemporaryFile
+
+import anyio
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from app.api.idempotency.attempt import Attempt
+from app.api.idempotency.fingerprint import fingerprint
+from app.api.idempotency.in_flight import InFlight
+from app.api.idempotency.service import Reply, StillInFlight, find_reply
+from app.api.problems import response_to
+from app.platform.database.context import Context
+from app.platform.database.engine import Database
+from app.platform.errors import Fault, InvalidInput, Problem
+
+HEADER = "Idempotency-Key"
+KEY_PATTERN = "^[ -~]{1,255}$"
+_BYTES_IN_MEMORY = 1 << 20
+
+
+class Idempotency:
+    def __init__(self, app: ASGIApp, database: Database) -> None:
+        self._app, self._database, self._in_flight = app, database, InFlight(database)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http" or scope["method"] != "POST" or not scope["path"].startswith("/v1/"):
+            return await self._app(scope, receive, send)
+        request, caller = Request(scope, receive), scope["state"]["caller"]
+        if HEADER not in request.headers or not caller.has_role("planner"):
+            return await self._app(scope, receive, send)
+        try:
+            response = await self._respond(request, Context(self._database, caller), _key_of(request))
+        except Problem as problem:
+            response = response_to(problem)
+        return await response(scope, receive, send)
+
+    async def _respond(self, request: Request, context: Context, key: str) -> Response:
+        first = await run_in_threadpool(context.read, find_reply, key)
+        if first and first.final:
+            return await _repeat(request, first)
+        if not await run_in_threadpool(self._in_flight.hold, context.caller.name, key):
+            await fingerprint(request)  # Many clients read no reply until they have sent their whole body.
+            raise StillInFlight
+        try:
+            # It may have ended between the first look and the lock.
+            if first := await run_in_threadpool(context.read, find_reply, key):
+                return await _repeat(request, first)
+            with SpooledTemporaryFile(_BYTES_IN_MEMORY) as body:
+                attempt = Attempt(request, context, key, await fingerprint(request, body))
+                reply = await attempt.run(self._app, body)
+            return Response(reply.body, reply.status, reply.headers)
+        finally:
+            with anyio.CancelScope(shield=True):
+                await run_in_threadpool(self._in_flight.release, context.caller.name, key)
+
+
+def _key_of(request: Request) -> str:
+    key = request.headers[HEADER].strip().strip('"')
+    if not re.fullmatch(KEY_PATTERN, key):
+        raise InvalidInput([Fault(detail=f"Give {HEADER} 1 to 255 ASCII characters, such as a UUID.")])
+    return key
+
+
+async def _repeat(request: Request, first: Reply) -> Response:
+    if await fingerprint(request) != first.fingerprint:
+        detail = f"This {HEADER} was used with another path, query or body. Give each request its own key."
+        raise InvalidInput([Fault(detail=detail)])
+    return Response(first.body, first.status, first.headers | {"Idempotent-Replayed": "true"})

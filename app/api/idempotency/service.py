@@ -1,0 +1,51 @@
+"""The first reply to each of a caller's keys."""
+
+from dataclasses import asdict, dataclass
+from datetime import timedelta
+
+from sqlalchemy import delete, insert, select, update
+from sqlalchemy.exc import IntegrityError
+
+from app.platform.database.schema import now
+from app.platform.database.transaction import Transaction
+from app.platform.errors import Conflict
+from app.records.idempotency_tables import idempotency_keys
+
+
+@dataclass(frozen=True)
+class Reply:
+    fingerprint: str
+    """Of the request that it answered."""
+    status: int
+    headers: dict[str, str]
+    body: bytes
+    final: bool = True
+
+
+class StillInFlight(Conflict):
+    def __init__(self) -> None:
+        super().__init__(
+            "A request with this Idempotency-Key is still running. Send it again in a moment for its reply.",
+            headers={"Retry-After": "1"},
+        )
+
+
+def find_reply(tx: Transaction, key: str) -> Reply | None:
+    row = tx.first(select(idempotency_keys).filter_by(caller=tx.caller.name, key=key))
+    return row and Reply(row.fingerprint, row.status, row.headers, row.body, row.final)
+
+
+def add_reply(tx: Transaction, key: str, reply: Reply) -> None:
+    """The primary key is what makes a write happen once, even if the lock on a key in flight was lost."""
+    expired = idempotency_keys.c.created_at < now() - timedelta(days=tx.settings.idempotency_days)
+    tx.execute(delete(idempotency_keys).where(expired))
+    try:
+        tx.execute(
+            insert(idempotency_keys).values(caller=tx.caller.name, key=key, created_at=now(), **asdict(reply))
+        )
+    except IntegrityError:
+        raise StillInFlight from None
+
+
+def replace_reply(tx: Transaction, key: str, reply: Reply) -> None:
+    tx.execute(update(idempotency_keys).filter_by(caller=tx.caller.name, key=key).values(asdict(reply)))

@@ -1,0 +1,62 @@
+"""Refuses a body that is too large or too deeply nested, as soon as that shows."""
+
+from contextlib import suppress
+
+from starlette.datastructures import Headers
+from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from app.api.nesting import NestingGauge
+from app.api.problems import response_to
+from app.platform.errors import Fault, InvalidInput, Problem, TooLarge
+from app.platform.settings import Settings
+
+DEEPEST_NESTING = 32
+# Enough for the sign-in form.
+_MOST_BYTES_FROM_A_STRANGER = 16_384
+
+
+class BodyLimits:
+    def __init__(self, app: ASGIApp, settings: Settings) -> None:
+        self._app, self._megabytes = app, settings.max_upload_megabytes
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        declared = Headers(scope=scope).get("content-length", "")
+        refusal = self._refusal(scope, int(declared[:20]) if declared.isdecimal() else 0, 0)
+        size, nesting = 0, NestingGauge()
+
+        async def receive_within_limits() -> Message:
+            nonlocal refusal, size
+            message = await receive()
+            if body := message.get("body"):
+                size += len(body)
+                nesting.feed(body)
+                refusal = refusal or self._refusal(scope, size, nesting.deepest)
+            # However the route reads its body, it then gives up as it does when a client leaves.
+            return {"type": "http.disconnect"} if refusal else message
+
+        async def send_unless_refused(message: Message) -> None:
+            if not refusal:
+                await send(message)
+
+        if not refusal:
+            with suppress(ClientDisconnect):
+                await self._app(scope, receive_within_limits, send_unless_refused)
+        if refusal:
+            await response_to(refusal)(scope, receive, send)
+        return None
+
+    def _refusal(self, scope: Scope, size: int, depth: int) -> Problem | None:
+        if size > _MOST_BYTES_FROM_A_STRANGER and "refusal" in scope["state"]:
+            return scope["state"]["refusal"]
+        if size > self._megabytes * 1e6:
+            return TooLarge(
+                f"The body is larger than {self._megabytes:g} MB. Send it in parts, or raise "
+                "NEXTSHELF_MAX_UPLOAD_MEGABYTES."
+            )
+        if depth > DEEPEST_NESTING:
+            detail = f"The JSON nests more than {DEEPEST_NESTING} levels deep. See the example at /docs."
+            return InvalidInput([Fault(detail=detail, pointer="#")])
+        return None

@@ -1,0 +1,61 @@
+"""What the OpenAPI document must say, and FastAPI cannot see: every refusal is a problem document."""
+
+from functools import cache
+from typing import Any
+
+from fastapi import FastAPI
+
+from app.api.problems import MEDIA_TYPE, ProblemDocument
+
+DESCRIPTION = """\
+Decide what goes on the shelves each week, while demand is still being learned.
+
+**Once:** post products, create a season, and create a shelf for each store and category.
+**Each week:** post sales, then commit the recommendation.
+
+On an empty database, the examples succeed when you run them from top to bottom.
+A week is sent as `2026-W10` or as any date inside it, and returned as its first day.
+The pages for merchandisers are at [/](/).
+"""
+
+_SCHEMAS = "#/components/schemas/"
+_CONTENT = {MEDIA_TYPE: {"schema": {"$ref": f"{_SCHEMAS}ProblemDocument"}}}
+_REFUSALS = {
+    "4XX": {
+        "description": "Refused, and nothing changed. `detail` has the cause and the cure.",
+        "content": _CONTENT,
+    },
+    "503": {
+        "description": "The database is not available.",
+        "headers": {"Retry-After": {"description": "Seconds.", "schema": {"type": "integer"}}},
+        "content": _CONTENT,
+    },
+}
+
+
+def describe_refusals(app: FastAPI) -> None:
+    build = app.openapi
+
+    @cache
+    def openapi() -> dict[str, Any]:
+        document = build()
+        schemas = document["components"]["schemas"]
+        problem = ProblemDocument.model_json_schema(ref_template=_SCHEMAS + "{model}")
+        schemas |= problem.pop("$defs") | {"ProblemDocument": problem}
+        # FastAPI's own form of a 422, which never leaves this service.
+        del schemas["HTTPValidationError"], schemas["ValidationError"]
+        for operations in document["paths"].values():
+            for operation in operations.values():
+                operation["responses"].pop("422", None)
+                operation["responses"] |= _REFUSALS
+        document["tags"] = _tags(document)
+        return document
+
+    app.openapi = openapi  # type: ignore[method-assign]
+
+
+def _tags(document: dict[str, Any]) -> list[dict[str, str]]:
+    """In the routes' order, but for the examples that remove what the others need."""
+    operations = (operation for methods in document["paths"].values() for operation in methods.values())
+    names = dict.fromkeys(operation["tags"][0] for operation in operations)
+    return [{"name": name} for name in sorted(names, key=lambda name: name == "Clean-up")]

@@ -1,0 +1,50 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Header, Path, Response
+
+from app.api.dependencies import Planner, Reader
+from app.platform.fields import IdInPath, WeekText, example
+from app.platform.paging import Page, PagingQuery
+from app.retail import assortments
+from app.retail.assortment_schemas import Assortment, AssortmentIn, AssortmentSaved
+
+router = APIRouter(prefix="/v1/shelves/{id}/assortments", tags=["Assortments"])
+
+WeekInPath = Annotated[WeekText, Path(openapi_examples=example("2026-W12"))]
+IfMatch = Annotated[str | None, Header(description="The ETag last seen. 412 if the week has changed since.")]
+IfNoneMatch = Annotated[str | None, Header(description="`*` commits only a week that has no commitment.")]
+
+
+@router.get("")
+def list_assortments(context: Reader, id: IdInPath, paging: PagingQuery) -> Page[Assortment]:
+    """The committed weeks."""
+    return context.read(assortments.list_assortments, id, paging)
+
+
+@router.put("/{week}")
+def commit_assortment(
+    context: Planner,
+    response: Response,
+    id: IdInPath,
+    week: WeekInPath,
+    body: AssortmentIn,
+    if_match: IfMatch = None,
+    if_none_match: IfNoneMatch = None,
+) -> AssortmentSaved:
+    """Commit any week of the season. For a reported week, this records what was really shown."""
+    saved = context.write(assortments.commit_assortment, id, week, body.skus, if_match, if_none_match)
+    response.headers["ETag"] = saved.etag
+    return saved
+
+
+@router.get("/{week}")
+def get_assortment(context: Reader, response: Response, id: IdInPath, week: WeekInPath) -> Assortment:
+    found = context.read(assortments.get_assortment, id, week)
+    response.headers["ETag"] = found.etag
+    return found
+
+
+@router.delete("/{week}", status_code=204)
+def delete_assortment(context: Planner, id: IdInPath, week: WeekInPath, if_match: IfMatch = None) -> None:
+    """Take a commitment back."""
+    context.write(assortments.delete_assortment, id, week, if_match)

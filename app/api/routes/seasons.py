@@ -1,0 +1,47 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+
+from app.api.dependencies import Admin, Planner, Reader
+from app.platform.fields import example
+from app.platform.paging import Page, PagingQuery
+from app.retail import seasons
+from app.retail.season_schemas import CodeInPath, SeasonChange, SeasonIn, SeasonOut
+
+router = APIRouter(prefix="/v1/seasons", tags=["Seasons"])
+clean_up = APIRouter(prefix="/v1/seasons", tags=["Clean-up"])
+
+
+@router.post("", status_code=201)
+def create_season(context: Planner, body: SeasonIn) -> SeasonOut:
+    return context.write(seasons.create_season, body)
+
+
+@router.get("")
+def list_seasons(context: Reader, paging: PagingQuery) -> Page[SeasonOut]:
+    return context.read(seasons.list_seasons, paging)
+
+
+@router.get("/{code}")
+def get_season(context: Reader, code: CodeInPath) -> SeasonOut:
+    return context.read(seasons.get_season, code)
+
+
+@router.patch("/{code}")
+def change_season(context: Planner, code: CodeInPath, body: SeasonChange) -> SeasonOut:
+    """Beliefs follow at once."""
+    return context.write(seasons.change_season, code, body)
+
+
+@clean_up.delete("/{code}", status_code=204)
+def delete_season(
+    context: Admin,
+    code: CodeInPath,
+    # Without a default in the schema, which Swagger UI would send in place of the example.
+    with_shelves: Annotated[
+        bool | None,
+        Query(description="Delete its shelves and their commitments too.", openapi_examples=example(True)),
+    ] = None,
+) -> None:
+    """Its sales are kept as history."""
+    context.write(seasons.delete_season, code, bool(with_shelves))

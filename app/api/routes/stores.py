@@ -1,0 +1,28 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+
+from app.api.dependencies import Admin, Planner, Reader
+from app.platform.fields import Name, example
+from app.platform.paging import Page, PagingQuery
+from app.retail import stores
+from app.retail.store_schemas import Store, StoresIn, StoresPosted
+
+router = APIRouter(prefix="/v1/stores", tags=["Stores"])
+
+
+@router.post("")
+def post_stores(context: Planner, body: StoresIn) -> StoresPosted:
+    """Needed only to set clusters: a store exists from its first mention on a shelf or in sales."""
+    return context.write(stores.upsert_stores, body.stores)
+
+
+@router.get("")
+def list_stores(context: Reader, paging: PagingQuery) -> Page[Store]:
+    return context.read(stores.list_stores, paging)
+
+
+@router.delete("", status_code=204)
+def delete_store(context: Admin, store: Annotated[Name, Query(openapi_examples=example("Pop-up"))]) -> None:
+    """Remove a store that has no shelves and no sales, such as a misspelt one."""
+    context.write(stores.delete_store, store)

@@ -1,1 +1,0 @@
-"""What was committed for each week of a shelf."""

@@ -1,1 +1,0 @@
-"""The calendar that a database counts its weeks in."""

@@ -1,7 +1,0 @@
-"""Charts as self-contained SVG: numbers and text in, markup out. They need no script, stylesheet or font."""
-
-from app.charts.bars import Bar, bar_chart
-from app.charts.canvas import Reference
-from app.charts.lines import Series, line_chart
-
-__all__ = ["Bar", "Reference", "Series", "bar_chart", "line_chart"]

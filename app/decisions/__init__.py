@@ -1,0 +1,1 @@
+"""From beliefs to assortments: recommendations, previews and plans."""

@@ -1,0 +1,102 @@
+"""Many shelves' decisions: those that asking and committing one by one, in order of id, would give."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from app.decisions.deciding import decide
+from app.decisions.plans.packing import pack
+from app.decisions.plans.schemas import PlanRequest, Status
+from app.decisions.presenting import draft
+from app.decisions.recommending import as_committed, why_decided
+from app.learning.groups import Group, load_group
+from app.learning.learners import load_outlook, own_outlook
+from app.learning.outlook import Outlook
+from app.ledger.shelf_facts import Situation, load_situations, require_few_candidates
+from app.platform.database.bulk import batches
+from app.platform.database.transaction import Transaction
+from app.platform.errors import Problem
+from app.records.shelves import Shelf, find_shelves
+from app.records.shelves_tables import shelves
+from core.arrays import Ints
+
+_SHELVES_AT_A_TIME = 250
+
+
+class Outcome(NamedTuple):
+    """The columns of `planned_shelves`, after the plan's id."""
+
+    shelf_id: int
+    store: str
+    category: str
+    shelf_version: int
+    category_version: int
+    status: Status
+    detail: str | None = None
+    has_warnings: bool = False
+    learns_alone: bool = False
+    commitments: Sequence[tuple[str, list[int] | None, bool]] = ()
+    recommendation: bytes | None = None
+
+
+def decide_shelves(
+    tx: Transaction, shelf_ids: Sequence[int], request: PlanRequest, progress: Callable[[float], None]
+) -> list[Outcome]:
+    """The shelves are of one season."""
+    outcomes: list[Outcome] = []
+
+    def own_outlook_unless_cancelled(tx: Transaction, situation: Situation) -> Outlook:
+        progress(len(outcomes) / len(shelf_ids))
+        return own_outlook(tx, situation)
+
+    for together in _runs(tx, shelf_ids):
+        situations = deque(load_situations(tx, together))
+        group = None
+        if together[0].season.pooling == "stores":
+            group = load_group(tx, situations[0], own_outlook_unless_cancelled, situations)
+        while situations:
+            outcome, proposed = _decide(tx, situations.popleft(), request, group)
+            group = group and group.expecting(proposed)
+            outcomes.append(outcome)
+            progress(len(outcomes) / len(shelf_ids))
+    return outcomes
+
+
+def _runs(tx: Transaction, shelf_ids: Sequence[int]) -> Iterator[list[Shelf]]:
+    """The shelves to read together: those that pool with each other, or else a batch."""
+    groups: dict[tuple[int, str | None], list[Shelf]] = {}
+    for batch in batches(sorted(shelf_ids), _SHELVES_AT_A_TIME):
+        if (found := find_shelves(tx, shelves.c.id.in_(batch))) and found[0].season.pooling == "none":
+            yield found
+            continue
+        for shelf in found:
+            groups.setdefault((shelf.category_id, shelf.cluster), []).append(shelf)
+    yield from groups.values()
+
+
+def _decide(
+    tx: Transaction, situation: Situation, request: PlanRequest, group: Group | None
+) -> tuple[Outcome, dict[int, Ints]]:
+    """Also the assortments, by week, that the shelf would commit."""
+    shelf = situation.shelf
+    identity = shelf.id, shelf.store, shelf.category, shelf.version, shelf.category_version
+    try:
+        situation = situation.at_week(tx, request.current_week)
+        if situation.is_decided:
+            return Outcome(*identity, "finished", why_decided(situation)), {}
+        require_few_candidates(tx, situation)
+        decision = decide(tx, load_outlook(tx, situation, group))
+        drafted = draft(as_committed(decision) if request.commit else decision)
+    except Problem as problem:
+        return Outcome(*identity, "failed", problem.detail), {}
+    commitments, reply = decision.commitments(), drafted.heading
+    rows = [commitment.row for commitment in commitments if request.commit]
+    outcome = Outcome(
+        *identity,
+        "planned",
+        has_warnings=bool(reply.warnings),
+        learns_alone=reply.pooling is not None and reply.pooling.status != "pooled",
+        commitments=[(row.day.isoformat(), row.product_ids, row.is_reported) for row in rows],
+        recommendation=pack(drafted),
+    )
+    return outcome, {week: products for _, week, products in commitments if products is not None}

@@ -1,0 +1,145 @@
+"""Check a plan's request, and read what the plan found."""
+
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+from sqlalchemy import Select, select
+
+from app.decisions.plans.deciding import Outcome
+from app.decisions.plans.packing import unpack
+from app.decisions.plans.parts import covered_shelves
+from app.decisions.plans.schemas import (
+    FailedShelf,
+    PlannedShelf,
+    PlanOrder,
+    PlanRequest,
+    PlanSummary,
+    ShelfName,
+    Status,
+)
+from app.platform.database.transaction import Transaction
+from app.platform.errors import Conflict, Fault, InvalidInput, NotFound
+from app.platform.jobs.service import get_job
+from app.platform.paging import Page, Paging
+from app.platform.phrases import counted, suggestion
+from app.records.plans_tables import planned_shelves
+from app.records.seasons import find_season
+from app.retail.calendar import parse_week
+
+KIND = "plan"
+_LONGEST_PAGE = 1000
+_MOST_NAMES_SUGGESTED = 10
+
+
+def check_request(tx: Transaction, code: str, request: PlanRequest) -> None:
+    tx.caller.require_stores(request.stores or ())
+    season = find_season(tx, code)
+    if request.current_week is not None:
+        season.number_within(parse_week(tx, "current_week", request.current_week), "current_week")
+    if request.stores is None and request.categories is None:
+        return
+    rows = covered_shelves(tx, season, PlanRequest())
+    faults: list[Fault] = []
+    for field, names, known in (
+        ("stores", request.stores, {row.store for row in rows}),
+        ("categories", request.categories, {row.category for row in rows}),
+    ):
+        for position, name in enumerate(names or ()):
+            if name not in known:
+                hint = suggestion(name, known) if len(faults) < _MOST_NAMES_SUGGESTED else ""
+                detail = f"{name!r} has no shelf in {code}.{hint or ' Create one with POST /v1/shelves.'}"
+                faults.append(Fault(detail=detail, pointer=f"#/{field}/{position}"))
+    if faults:
+        raise InvalidInput(faults)
+
+
+def summarise(tx: Transaction, plan_id: int, order: PlanOrder, committed_weeks: int) -> PlanSummary:
+    names = "shelf_id", "store", "category", "status", "detail", "has_warnings", "learns_alone"
+    rows = tx.all(_of_plan(plan_id).with_only_columns(*(planned_shelves.c[name] for name in names)))
+    failed = [FailedShelf(**row._mapping) for row in rows if row.status == "failed"]
+    url = f"/v1/plans/{plan_id}/shelves"
+    notes = (
+        (len(failed), "No recommendation for {}: `failed` says why."),
+        (sum(row.learns_alone for row in rows), "Pooling fell back to the store's own sales for {}."),
+        (sum(row.has_warnings for row in rows), f"There are warnings for {{}}: see GET {url}."),
+    )
+    warnings = [note.format(counted(count, "shelf", "shelves")) for count, note in notes if count]
+    return PlanSummary(
+        season=order.season,
+        commit=order.request.commit,
+        shelves=len(rows),
+        planned=sum(row.status == "planned" for row in rows),
+        committed_weeks=committed_weeks,
+        finished=[ShelfName(**row._mapping) for row in rows if row.status == "finished"],
+        failed=failed,
+        warnings=warnings if rows else ["There is no shelf to plan. Create some with POST /v1/shelves."],
+        url=url,
+    )
+
+
+def list_planned_shelves(
+    tx: Transaction,
+    plan_id: int,
+    paging: Paging,
+    store: str | None = None,
+    category: str | None = None,
+    status: Status | None = None,
+) -> Page[PlannedShelf]:
+    query = _matching(tx, plan_id, store, category, status)
+    paging = replace(paging, limit=min(paging.limit, _LONGEST_PAGE))
+    if after := paging.after_numbers(1):
+        query = query.where(planned_shelves.c.shelf_id > after[0])
+    outcomes = [Outcome(*row[1:]) for row in tx.all(query.limit(paging.limit + 1))]
+    return paging.page(outcomes, planned_shelf, lambda row: row.shelf_id)
+
+
+def stored_outcomes(
+    tx: Transaction, plan_id: int, store: str | None, category: str | None, status: Status | None
+) -> list[Outcome]:
+    return [Outcome(*row[1:]) for row in tx.all(_matching(tx, plan_id, store, category, status))]
+
+
+def planned_shelf(outcome: Outcome) -> PlannedShelf:
+    packed = outcome.recommendation
+    return PlannedShelf(
+        shelf_id=outcome.shelf_id,
+        store=outcome.store,
+        category=outcome.category,
+        status=outcome.status,
+        detail=outcome.detail,
+        committed_weeks=[date.fromisoformat(day) for day, *_ in outcome.commitments],
+        recommendation=unpack(packed).worded() if packed else None,
+    )
+
+
+def _matching(
+    tx: Transaction, plan_id: int, store: str | None, category: str | None, status: Status | None
+) -> Select[Any]:
+    find_plan(tx, plan_id)
+    tx.caller.require_stores([] if store is None else [store])
+    filters = {"store": store, "category": category, "status": status}
+    return _of_plan(plan_id).where(
+        *(planned_shelves.c[name] == value for name, value in filters.items() if value is not None)
+    )
+
+
+def find_plan(tx: Transaction, plan_id: int) -> PlanSummary:
+    job = get_job(tx, plan_id)
+    if job.kind != KIND:
+        raise NotFound(f"Job {plan_id} is no plan. GET /v1/jobs?kind={KIND} lists them.")
+    if job.status in ("queued", "running"):
+        raise Conflict(
+            f"Plan {plan_id} is still {job.status}. Wait for it with GET /v1/jobs/{plan_id}?wait=60."
+        )
+    if job.status != "succeeded":
+        raise Conflict(f"Plan {plan_id} has no result, as it ended as {job.status}. Start another.")
+    return PlanSummary.model_validate(job.result)
+
+
+def _of_plan(plan_id: int) -> Select[Any]:
+    return (
+        select(planned_shelves)
+        .where(planned_shelves.c.plan_id == plan_id)
+        .order_by(planned_shelves.c.shelf_id)
+    )

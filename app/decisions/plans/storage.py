@@ -1,0 +1,61 @@
+"""Keep a plan's outcomes, and commit them all at once."""
+
+import json
+from collections.abc import Callable, Sequence
+from datetime import date
+
+from sqlalchemy import delete, select
+
+from app.decisions.plans.deciding import Outcome, decide_shelves
+from app.decisions.plans.schemas import PlanRequest
+from app.ledger.committing import CommitmentRow, write_commitments
+from app.platform.database.bulk import batches, insert_rows
+from app.platform.database.transaction import Transaction
+from app.records.catalog_tables import categories
+from app.records.plans_tables import planned_shelves
+from app.records.shelves_tables import shelves
+from app.records.stores import lock_stores
+
+_SHELVES_AT_A_TIME = 1000
+_WITH_SHELVES = planned_shelves.join(shelves, shelves.c.id == planned_shelves.c.shelf_id)
+
+
+def store_outcomes(tx: Transaction, plan_id: int, outcomes: Sequence[Outcome]) -> None:
+    rows = (
+        (plan_id, *outcome[:-2], json.dumps(outcome.commitments), outcome.recommendation)
+        for outcome in outcomes
+    )
+    insert_rows(tx, planned_shelves, ["plan_id", *Outcome._fields], rows)
+
+
+def commit_plan(tx: Transaction, plan_id: int, request: PlanRequest, check: Callable[[], None]) -> int:
+    """The number of weeks committed. A shelf that has changed since it was decided is decided again."""
+    of_plan, planned = planned_shelves.c.plan_id == plan_id, planned_shelves.c
+    lock_stores(tx, tx.scalars(select(shelves.c.store_id).select_from(_WITH_SHELVES).where(of_plan)))
+    is_current = (shelves.c.version == planned.shelf_version) & (
+        categories.c.version == planned.category_version
+    )
+    current = select(planned.shelf_id).select_from(_WITH_SHELVES.join(categories)).where(of_plan, is_current)
+    unchanged = sorted(tx.scalars(current))
+    changed = sorted(set(tx.scalars(select(planned.shelf_id).where(of_plan))).difference(unchanged))
+    weeks = _commit(tx, plan_id, unchanged)
+    for batch in batches(changed, _SHELVES_AT_A_TIME):
+        tx.execute(delete(planned_shelves).where(of_plan, planned.shelf_id.in_(batch)))
+        store_outcomes(tx, plan_id, decide_shelves(tx, batch, request, lambda _: check()))
+        weeks += _commit(tx, plan_id, batch)
+    return weeks
+
+
+def _commit(tx: Transaction, plan_id: int, shelf_ids: Sequence[int]) -> int:
+    query = select(shelves.c.id, shelves.c.store_id, planned_shelves.c.commitments).select_from(_WITH_SHELVES)
+    weeks = 0
+    for batch in batches(shelf_ids, _SHELVES_AT_A_TIME):
+        found = tx.all(query.where(planned_shelves.c.plan_id == plan_id, shelves.c.id.in_(batch)))
+        rows = [
+            CommitmentRow(shelf_id, store_id, date.fromisoformat(day), product_ids, is_reported)
+            for shelf_id, store_id, commitments in found
+            for day, product_ids, is_reported in commitments
+        ]
+        write_commitments(tx, rows)
+        weeks += len(rows)
+    return weeks

@@ -1,0 +1,59 @@
+"""The selector of a shelf with substitution, rules or products that take more than one slot."""
+
+from dataclasses import dataclass, replace
+from hashlib import blake2b
+
+import numpy as np
+
+from app.learning.outlook import Outlook
+from app.platform.database.cache import Cache
+from app.platform.database.transaction import Transaction
+from app.retail.rules.conflicts import refusing_conflicts
+from app.retail.rules.rulebook import Rulebook
+from app.retail.rules.schemas import RulesIn
+from core.arrays import Floats, Ints
+from core.selection.optimal import OptimalSelector
+from core.selection.rules import Constraints
+from core.selection.top import Selection, Selector, TopScores
+from core.shelf import ShelfState
+from core.substitution import Substitution
+
+
+@dataclass(frozen=True, eq=False)
+class ShelfSelector:
+    """It remembers its answers, so that one cut short by the time limit is committed as it was seen."""
+
+    rulebook: Rulebook
+    substitution: Substitution | None
+    time_limit: float
+    cache: Cache
+
+    @classmethod
+    def of(cls, tx: Transaction, outlook: Outlook, rulebook: Rulebook) -> "ShelfSelector":
+        """The proposed weeks, the week decided and the cost of the rules share the solver's time."""
+        situation = outlook.situation
+        proposed = set(range(situation.current_week, situation.decision_week)) - situation.committed.keys()
+        programs = len(proposed) + (1 if rulebook.is_empty else 2)
+        return cls(rulebook, outlook.substitution, tx.settings.solver_seconds / programs, tx.cache)
+
+    def without_rules(self) -> "ShelfSelector":
+        return replace(self, rulebook=Rulebook(self.rulebook.situation, RulesIn()))
+
+    def select(self, state: ShelfState, week: int, scores: Floats, previous: Ints | None) -> Selection:
+        selector = OptimalSelector(self.substitution, self.rulebook.rules, self.time_limit)
+        shelf = self.rulebook.situation.shelf
+        constraints = Constraints.of(selector.rules, state.slots, state.availability[week], previous)
+        digest = blake2b(scores.tobytes() + state.beliefs.mean.tobytes() + constraints.fingerprint()).digest()
+        key = shelf.id, shelf.store, shelf.category_version, shelf.substitution_version, digest
+        with refusing_conflicts(self.rulebook):
+            return self.cache.get(
+                "selections", key, lambda: selector.select(state, week, scores, previous), 1024
+            )
+
+
+def selector_for(tx: Transaction, outlook: Outlook) -> Selector:
+    situation = outlook.situation
+    is_bulky = np.any(situation.catalog.space > 1, where=situation.candidates)
+    if outlook.substitution is None and situation.shelf.rules is None and not is_bulky:
+        return TopScores()
+    return ShelfSelector.of(tx, outlook, Rulebook.stored(situation))

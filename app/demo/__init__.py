@@ -1,1 +1,0 @@
-"""A generated chain in mid-season, to try the service on."""

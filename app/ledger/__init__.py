@@ -1,0 +1,1 @@
+"""From stored sales and commitments to what each shelf has observed."""

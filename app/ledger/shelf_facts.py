@@ -1,0 +1,197 @@
+"""Everything stored about a shelf, as arrays over its category. Weeks count from the season's first."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from sqlalchemy import Select, bindparam, select
+
+from app.ledger.reading import ENTRY
+from app.platform.database.bulk import batches
+from app.platform.database.transaction import Transaction
+from app.platform.errors import Conflict
+from app.records.assortments_tables import assortments
+from app.records.beliefs_tables import observations
+from app.records.catalog import Catalog, load_catalog
+from app.records.shelves import Shelf
+from app.retail.calendar import parse_week
+from app.retail.shelves.validation import too_many_candidates
+from core.arrays import Bools, Floats, Ints
+from core.belief import Beliefs
+from core.observations import Observations
+from core.shelf import ShelfState
+from core.substitution import Substitution
+
+
+@dataclass(frozen=True, eq=False)
+class Situation:
+    shelf: Shelf
+    catalog: Catalog
+    observations: Observations
+    reported: frozenset[int]
+    open_weeks: frozenset[int]
+    """Those of the reported weeks that have more to come."""
+    committed: Mapping[int, Ints]
+    current_week: int
+    """c. It equals the season's weeks once the season is over."""
+    assumed_substitution: Substitution | None = None
+    """In a preview, it stands in for the stored one."""
+
+    @property
+    def decision_week(self) -> int:
+        return self.current_week + self.shelf.lead_time
+
+    @property
+    def is_decided(self) -> bool:
+        """Whether the lead time leaves no week of the season to decide."""
+        return self.decision_week >= self.shelf.season.weeks
+
+    @cached_property
+    def listed(self) -> Bools:
+        """The category's products, or those that the shelf names."""
+        if self.shelf.candidates is None:
+            return self.catalog.members
+        return self.catalog.members & self.catalog.mask(self.shelf.candidates)
+
+    @cached_property
+    def candidates(self) -> Bools:
+        """Listed products that are available in some week of the season."""
+        return self.listed & self._available_between(0, self.shelf.season.weeks - 1)
+
+    @property
+    def margins(self) -> Floats:
+        return self.catalog.positive_margins
+
+    @cached_property
+    def totals(self) -> tuple[Floats, Floats]:
+        """Each product's units and weeks on the shelf."""
+        return self.observations.totals(len(self.catalog))
+
+    def available(self, week: int) -> Bools:
+        """The products that may be chosen for `week`."""
+        if 0 <= week < self.shelf.season.weeks:
+            return self.listed & self._offered[week]
+        return self.listed & (self.margins > 0) & self._available_between(week, week)
+
+    @cached_property
+    def last_shown(self) -> Ints | None:
+        """The latest assortment of the season before the current week: as committed, or else as it sold."""
+        for week in reversed(range(self.current_week)):
+            if week in self.committed:
+                return self.committed[week]
+            if week in self.reported:
+                return self.observations.products[self.observations.weeks == week]
+        return None
+
+    def shown_before(self, week: int) -> Ints | None:
+        """The assortment that `week` follows, where that is committed or past."""
+        if week > self.current_week:
+            return self.committed.get(week - 1)
+        return replace(self, current_week=week).last_shown
+
+    def state(self, beliefs: Beliefs) -> ShelfState:
+        """For `core`, whose week 0 is the current week. The season must not be over."""
+        return ShelfState(
+            margins=self.margins,
+            beliefs=beliefs,
+            slots=self.shelf.slots,
+            weeks=self.shelf.season.weeks - self.current_week,
+            lead_time=self.shelf.lead_time,
+            available=self.listed & self._offered[self.current_week :],
+            committed={
+                week - self.current_week: products
+                for week, products in self.committed.items()
+                if week >= self.current_week
+            },
+            tie_order=self.catalog.tie_order(self.shelf.store),
+        )
+
+    def as_of(self, week: int) -> Self:
+        """As it stood when `week` was the current one, with only the sales before it."""
+        return replace(
+            self,
+            observations=self.observations[self.observations.weeks < week],
+            reported=frozenset(number for number in self.reported if number < week),
+            current_week=week,
+        )
+
+    def at_week(self, tx: Transaction, current_week: str | None) -> Self:
+        """With the current week that a request names, if it names one."""
+        if current_week is None:
+            return self
+        number = self.shelf.season.number_within(parse_week(tx, "current_week", current_week), "current_week")
+        return replace(self, current_week=number)
+
+    @property
+    def _offered(self) -> Bools:
+        return self.catalog.offered(self.shelf.season.first_week, self.shelf.season.weeks)
+
+    def _available_between(self, first_week: int, last_week: int) -> Bools:
+        start = self.shelf.season.first_week.toordinal()
+        arrived = self.catalog.available_from <= start + 7 * last_week + 6
+        return arrived & (self.catalog.available_until >= start + 7 * first_week)
+
+
+def _of_shelves(table: Any, *columns: Any) -> Select[*tuple[Any, ...]]:
+    wanted = table.c.shelf_id.in_(bindparam("shelf_ids", expanding=True))
+    return select(table.c.shelf_id, table.c.week, *columns).where(wanted)
+
+
+_OBSERVATIONS = _of_shelves(
+    observations, observations.c.is_reported, observations.c.is_open, observations.c.entries
+)
+_ASSORTMENTS = _of_shelves(assortments, assortments.c.product_ids)
+
+
+def load_situation(tx: Transaction, shelf: Shelf) -> Situation:
+    (situation,) = load_situations(tx, [shelf])
+    require_few_candidates(tx, situation)
+    return situation
+
+
+def require_few_candidates(tx: Transaction, situation: Situation) -> None:
+    if refusal := too_many_candidates(tx, int(np.count_nonzero(situation.candidates))):
+        raise Conflict(refusal)
+
+
+def load_situations(tx: Transaction, shelves: Sequence[Shelf]) -> list[Situation]:
+    observed, committed = (_by_shelf(tx, query, shelves) for query in (_OBSERVATIONS, _ASSORTMENTS))
+    return [_situation(tx, shelf, observed[shelf.id], committed[shelf.id]) for shelf in shelves]
+
+
+def _by_shelf(
+    tx: Transaction, query: Select[*tuple[Any, ...]], shelves: Sequence[Shelf]
+) -> dict[int, list[Any]]:
+    found: dict[int, list[Any]] = {shelf.id: [] for shelf in shelves}
+    for batch in batches(found):
+        for row in tx.all(query, {"shelf_ids": batch}):
+            found[row[0]].append(row)
+    return found
+
+
+def _situation(tx: Transaction, shelf: Shelf, observed: list[Any], committed: list[Any]) -> Situation:
+    catalog, number_of = load_catalog(tx, shelf.category_id, shelf.category_version), shelf.season.number_of
+    weeks: list[Any] = sorted((number_of(week), *rest) for _, week, *rest in observed)
+    return Situation(
+        shelf=shelf,
+        catalog=catalog,
+        observations=observations_of(catalog, [week[0] for week in weeks], [week[3] for week in weeks]),
+        reported=frozenset(number for number, is_reported, _, _ in weeks if is_reported),
+        open_weeks=frozenset(number for number, _, is_open, _ in weeks if is_open),
+        committed={number_of(week): catalog.positions(product_ids) for _, week, product_ids in committed},
+        current_week=shelf.current_week,
+    )
+
+
+def observations_of(catalog: Catalog, weeks: Sequence[int], packed_entries: Sequence[bytes]) -> Observations:
+    entries = np.frombuffer(b"".join(packed_entries), ENTRY)
+    sizes = np.array([len(packed) // ENTRY.itemsize for packed in packed_entries], dtype=np.int64)
+    return Observations(
+        weeks=np.array(weeks, dtype=np.int64).repeat(sizes),
+        products=catalog.positions(entries["product_id"]),
+        units=entries["units"].copy(),
+        exposure=entries["exposure"].copy(),
+        promoted=entries["promoted"].copy(),
+    )

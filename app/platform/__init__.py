@@ -1,0 +1,1 @@
+"""What knows nothing of retail: settings, errors, the database, keys, jobs and charts."""

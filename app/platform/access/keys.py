@@ -1,0 +1,77 @@
+"""API keys: shown once, stored as digests."""
+
+import hashlib
+import secrets
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from sqlalchemy import Row, insert, select, update
+
+from app.platform.access.tables import api_keys
+from app.platform.caller import LOCAL, Caller, Role
+from app.platform.database.schema import now
+from app.platform.database.transaction import Transaction
+from app.platform.errors import Conflict, NotFound, Problem, Unauthorized
+from app.platform.fields import clean_name
+from app.platform.phrases import suggestion
+
+KEY_PREFIX = "nsk_"
+CREATE_COMMAND = "nextshelf keys create NAME --role admin"
+
+
+def digest(secret: str) -> str:
+    """A secret is 256 random bits, so a fast hash is enough: there is nothing to guess."""
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def unauthorized(detail: str) -> Unauthorized:
+    return Unauthorized(detail, headers={"WWW-Authenticate": "Bearer"})
+
+
+def create_key(tx: Transaction, name: str, role: Role, stores: Iterable[str] | None = None) -> str:
+    """The new key's secret."""
+    try:
+        name = clean_name(name)
+        confined_to = None if stores is None else sorted({clean_name(store) for store in stores})
+    except ValueError as error:
+        raise Problem(f"The name of the key or of a store cannot be used. {error}") from None
+    tx.lock_catalog()
+    if name == LOCAL.name or tx.first(select(api_keys.c.id).where(api_keys.c.name == name)):
+        raise Conflict(f"The name {name!r} is taken, and records refer to it. Choose another.")
+    secret = KEY_PREFIX + secrets.token_hex(32)
+    key = {"name": name, "digest": digest(secret), "role": role, "stores": confined_to, "created_at": now()}
+    tx.execute(insert(api_keys), key)
+    return secret
+
+
+def list_keys(tx: Transaction) -> Sequence[Row[Any]]:
+    return tx.all(select(api_keys).order_by(api_keys.c.id))
+
+
+def revoke_key(tx: Transaction, name: str) -> None:
+    names = tx.scalars(select(api_keys.c.name))
+    if name not in names:
+        raise NotFound(f"No key is named {name!r}.{suggestion(name, names)} See `nextshelf keys list`.")
+    in_force = update(api_keys).where(api_keys.c.name == name, api_keys.c.revoked_at.is_(None))
+    tx.execute(in_force.values(revoked_at=now()))
+
+
+def has_keys(tx: Transaction) -> bool:
+    return tx.first(select(api_keys.c.id).limit(1)) is not None
+
+
+def find_key(tx: Transaction, secret: str) -> Row[Any]:
+    key = tx.first(select(api_keys).where(api_keys.c.digest == digest(secret)))
+    if key is None:
+        raise unauthorized("This key is not known. Check that all of it was copied.")
+    if key.revoked_at:
+        raise unauthorized("This key has been revoked. Ask for a new one.")
+    return key
+
+
+def caller_of(key: Row[Any]) -> Caller:
+    return Caller(key.name, key.role, None if key.stores is None else frozenset(key.stores))
+
+
+def caller_with_key(tx: Transaction, secret: str) -> Caller:
+    return caller_of(find_key(tx, secret))

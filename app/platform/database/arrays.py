@@ -1,0 +1,80 @@
+"""Columns of numbers into a table, without a Python object for each value where the database allows."""
+
+import struct
+from collections.abc import Iterator, Mapping
+from datetime import date
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import Boolean, Column, Date, Double, Integer, SmallInteger, Table
+
+from app.platform.database.bulk import insert_rows
+from app.platform.database.transaction import Transaction
+from core.arrays import Bools
+
+Nulls = Mapping[str, Bools]
+"""For each column that can be NULL, the rows in which it is."""
+
+_ROWS_AT_A_TIME = 50_000
+# PostgreSQL's binary COPY format: big-endian values behind their lengths, and dates counted from 2000.
+_HEADER, _TRAILER = b"PGCOPY\n\xff\r\n\0" + struct.pack(">ii", 0, 0), struct.pack(">h", -1)
+_WIRE_TYPES: dict[type, str] = {Integer: ">i4", SmallInteger: ">i2", Date: ">i4", Double: ">f8", Boolean: "?"}
+_EPOCH = date(2000, 1, 1).toordinal()
+
+
+def insert_array(tx: Transaction, table: Table, rows: NDArray[np.void], nulls: Nulls) -> None:
+    """`rows` has a field for each column. Dates are ordinals."""
+    if not tx.is_postgresql:
+        insert_rows(tx, table, table.c.keys(), as_tuples(list(table.c), rows, nulls))
+        return
+    cursor: Any = tx.connection.connection.cursor()
+    with cursor.copy(f"COPY {table.name} ({', '.join(table.c.keys())}) FROM STDIN (FORMAT BINARY)") as copy:
+        copy.write(_HEADER)
+        for part, its_nulls in _parts(rows, nulls):
+            # Rows with the same NULLs have the same layout.
+            layouts = np.zeros(len(part), dtype=np.int64)
+            for mask in its_nulls.values():
+                layouts = 2 * layouts + mask
+            for layout, first in zip(*np.unique(layouts, return_index=True), strict=True):
+                absent = {name for name, mask in its_nulls.items() if mask[first]}
+                copy.write(_on_the_wire(table, part[layouts == layout], absent))
+        copy.write(_TRAILER)
+
+
+def as_tuples(columns: list[Column[Any]], rows: NDArray[np.void], nulls: Nulls) -> Iterator[tuple[Any, ...]]:
+    """For `app.platform.database.bulk`."""
+    for part, its_nulls in _parts(rows, nulls):
+        lists = (_as_list(column, part[column.name], its_nulls.get(column.name)) for column in columns)
+        yield from zip(*lists, strict=True)
+
+
+def _parts(rows: NDArray[np.void], nulls: Nulls) -> Iterator[tuple[NDArray[np.void], Nulls]]:
+    for start in range(0, len(rows), _ROWS_AT_A_TIME):
+        part = slice(start, start + _ROWS_AT_A_TIME)
+        yield rows[part], {name: mask[part] for name, mask in nulls.items()}
+
+
+def _as_list(column: Column[Any], values: NDArray[Any], is_null: Bools | None) -> list[Any]:
+    if isinstance(column.type, Date):
+        days, which = np.unique(values, return_inverse=True)
+        values = np.array([date.fromordinal(day).isoformat() for day in days.tolist()], object)[which]
+    if is_null is not None:
+        values = values.astype(object)
+        values[is_null] = None
+    return values.tolist()
+
+
+def _on_the_wire(table: Table, rows: NDArray[np.void], absent: set[str]) -> bytes:
+    fields: list[tuple[str, Any]] = [(">i2", len(table.c))]
+    for column in table.c:
+        if column.name in absent:
+            fields.append((">i4", -1))
+        else:
+            wire_type, values = _WIRE_TYPES[type(column.type)], rows[column.name]
+            fields.append((">i4", np.dtype(wire_type).itemsize))
+            fields.append((wire_type, values - _EPOCH if isinstance(column.type, Date) else values))
+    packed = np.empty(len(rows), [(str(number), wire_type) for number, (wire_type, _) in enumerate(fields)])
+    for number, (_, values) in enumerate(fields):
+        packed[str(number)] = values
+    return packed.tobytes()

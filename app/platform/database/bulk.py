@@ -1,0 +1,63 @@
+"""Many rows at once, through the driver: SQLAlchemy's work on each would cost more than the database's."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import ColumnElement, Integer, Select, Table, cast, func, literal_column
+
+from app.platform.database.transaction import Transaction
+
+Item = TypeVar("Item")
+
+
+def batches(items: Iterable[Item], size: int = 5000) -> Iterator[list[Item]]:
+    """`items` in lists short enough for an IN clause."""
+    iterator = iter(items)
+    while batch := list(islice(iterator, size)):
+        yield batch
+
+
+def insert_rows(tx: Transaction, table: Table, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Dates in `rows` are ISO text."""
+    target = f"{table.name} ({', '.join(columns)})"
+    cursor: Any = tx.connection.connection.cursor()
+    if tx.is_postgresql:
+        with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+            for row in rows:
+                copy.write_row(row)
+    else:
+        cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join('?' * len(columns))})", rows)
+
+
+def delete_rows(tx: Transaction, table: Table, keys: Iterable[Sequence[Any]]) -> None:
+    """Delete by primary key. Dates in `keys` are ISO text."""
+    columns = list(table.primary_key)
+    cursor: Any = tx.connection.connection.cursor()
+    if not tx.is_postgresql:
+        condition = " AND ".join(f"{column.name} = ?" for column in columns)
+        cursor.executemany(f"DELETE FROM {table.name} WHERE {condition}", keys)
+        return
+    names = ", ".join(column.name for column in columns)
+    arrays = ", ".join(f"%s::{column.type.compile(tx.connection.dialect)}[]" for column in columns)
+    for batch in batches(keys, 200_000):
+        values = ["{" + ",".join(map(str, column)) + "}" for column in zip(*batch, strict=True)]
+        statement = f"DELETE FROM {table.name} WHERE ({names}) IN (SELECT * FROM unnest({arrays}))"
+        cursor.execute(statement, values, prepare=False)
+
+
+def read_array(tx: Transaction, query: Select[Any], dtype: np.dtype[np.void]) -> NDArray[np.void]:
+    """A query of plain numbers as a structured array. NULL becomes NaN in a float field."""
+    with tx.execute(query) as result:
+        cursor: Any = result.cursor
+        parts = [np.array(rows, dtype) for rows in iter(lambda: cursor.fetchmany(20_000), [])]
+    return np.concatenate(parts) if parts else np.zeros(0, dtype)
+
+
+def ordinal(tx: Transaction, day: ColumnElement[Any]) -> ColumnElement[int]:
+    """`date.toordinal()`, in SQL."""
+    if tx.is_postgresql:
+        return cast(day.op("-")(literal_column("DATE '0001-01-01'")), Integer) + 1
+    return cast(func.julianday(day) - 1721424.5, Integer)

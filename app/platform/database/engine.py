@@ -1,0 +1,145 @@
+"""The database: one engine, and the transactions it hands out."""
+
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, select
+from sqlalchemy.exc import ArgumentError
+
+from app.platform.caller import LOCAL, Caller
+from app.platform.database.cache import Cache
+from app.platform.database.outages import noticing_outages
+from app.platform.database.transaction import Transaction
+from app.platform.errors import Problem
+from app.platform.settings import Settings
+
+_SQLITE_BUSY_SECONDS = 120
+# A server that has gone silent is given up on within half a minute.
+_POSTGRESQL_DEFAULTS = {
+    "application_name": "nextshelf",
+    "connect_timeout": 5,
+    "keepalives_idle": 10,
+    "keepalives_interval": 5,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 25_000,
+}
+
+
+class Database:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.url = _with_password(_checked_url(settings.database_url), settings.database_password_file)
+        self.is_postgresql = self.url.get_backend_name() == "postgresql"
+        self.engine = _postgresql_engine(self.url) if self.is_postgresql else _sqlite_engine(self.url)
+        self.cache = Cache()
+
+    @contextmanager
+    def reading(self, caller: Caller = LOCAL) -> Iterator[Transaction]:
+        """One consistent snapshot."""
+        with noticing_outages(), self.engine.connect() as connection:
+            if self.is_postgresql:
+                connection.execution_options(isolation_level="REPEATABLE READ")
+            yield Transaction(connection, caller, self.settings, self.cache, answers={})
+
+    @contextmanager
+    def writing(self, caller: Caller = LOCAL) -> Iterator[Transaction]:
+        """All or nothing: committed when the block ends well, unless it was discarded."""
+        with noticing_outages(), self.engine.connect() as connection:
+            connection.execution_options(writing=True).begin()
+            transaction = Transaction(connection, caller, self.settings, self.cache)
+            yield transaction
+            if not transaction.discarded:
+                connection.commit()
+
+    def ping(self) -> None:
+        with self.reading() as tx:
+            tx.execute(select(1))
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+def _checked_url(text: str) -> URL:
+    cure = "Set NEXTSHELF_DATABASE_URL to sqlite:///FILE or postgresql://USER:PASSWORD@HOST/DATABASE."
+    try:
+        url = make_url(text)
+    except (ArgumentError, ValueError):
+        raise Problem(f"The database URL cannot be read. {cure}") from None
+    if url.get_backend_name() in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
+        raise Problem(f"The database must be a SQLite file or PostgreSQL. {cure}")
+    return url
+
+
+def _with_password(url: URL, file: Path | None) -> URL:
+    if file is None or url.get_backend_name() == "sqlite":
+        return url
+    try:
+        return url.set(password=file.read_text().strip())
+    except (OSError, UnicodeError) as error:
+        raise Problem(f"NEXTSHELF_DATABASE_PASSWORD_FILE cannot be read: {error}.") from None
+
+
+def _postgresql_engine(url: URL) -> Engine:
+    engine = create_engine(
+        url,
+        pool_size=10,
+        max_overflow=20,
+        pool_pre_ping=True,
+        hide_parameters=True,
+        connect_args={name: value for name, value in _POSTGRESQL_DEFAULTS.items() if name not in url.query},
+    )
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, record: Any) -> None:
+        # The server would otherwise keep the locks of a machine that has vanished for two hours.
+        connection.execute(
+            "SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3"
+        )
+        connection.commit()
+
+    return engine
+
+
+def _sqlite_engine(url: URL) -> Engine:
+    engine = create_engine(
+        url,
+        pool_size=10,
+        max_overflow=-1,
+        hide_parameters=True,
+        connect_args={"timeout": _SQLITE_BUSY_SECONDS},
+    )
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, record: Any) -> None:
+        connection.isolation_level = None
+        connection.execute("PRAGMA foreign_keys = ON")
+        # A load touches an index page for each product. With the default 2 MB they spill over and over.
+        connection.execute("PRAGMA cache_size = -32768")
+        _use_write_ahead_log(connection)
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        # A writer takes the lock at once: SQLite fails, without waiting, a reader that turns writer.
+        writing = connection.get_execution_options().get("writing")
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
+
+    return engine
+
+
+def _use_write_ahead_log(connection: sqlite3.Connection) -> None:
+    """This pragma ignores the busy timeout, so two processes that open a new file must retry it."""
+    deadline = time.monotonic() + _SQLITE_BUSY_SECONDS
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+            time.sleep(0.05)

@@ -1,0 +1,54 @@
+"""Bring the schema up to date."""
+
+from importlib import import_module, resources
+
+from alembic import command
+from alembic.config import Config
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import MetaData, func, select
+
+from app.platform.database.engine import Database
+from app.platform.database.schema import metadata
+from app.platform.errors import Conflict
+
+_MIGRATION_LOCK = int.from_bytes(b"nxshelfM")
+
+
+def alembic_config() -> Config:
+    config = Config()
+    config.set_main_option("script_location", str(resources.files("migrations")).replace("%", "%%"))
+    return config
+
+
+def is_up_to_date(database: Database) -> bool:
+    head = ScriptDirectory.from_config(alembic_config()).get_current_head()
+    with database.reading() as tx:
+        return MigrationContext.configure(tx.connection).get_current_revision() == head
+
+
+def migrate(database: Database, revision: str = "head") -> None:
+    """One transaction under a lock: of two services that start together, the second finds nothing to do."""
+    # Usually there is nothing to do, and then no need to wait for a long import's lock.
+    if is_up_to_date(database):
+        return
+    config = alembic_config()
+    with database.writing() as tx:
+        if tx.is_postgresql:
+            tx.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+        current = MigrationContext.configure(tx.connection).get_current_revision()
+        known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
+        if current is not None and current not in known:
+            raise Conflict(f"A newer nextshelf wrote this database (schema {current}). Upgrade nextshelf.")
+        config.attributes["connection"] = tx.connection
+        command.upgrade(config, revision)
+
+
+def all_tables() -> MetaData:
+    """The schema that the code expects: every feature's `tables` module."""
+    for file in resources.files("app.records").iterdir():
+        if file.name.endswith("_tables.py"):
+            import_module(f"app.records.{file.name.removesuffix('.py')}")
+    for feature in ("jobs", "access"):
+        import_module(f"app.platform.{feature}.tables")
+    return metadata

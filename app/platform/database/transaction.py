@@ -1,0 +1,76 @@
+"""What a service function works with: one transaction, on behalf of one caller.
+
+Writers lock in one order, so they cannot deadlock: first the catalog, then stores by id. SQLite has
+one writer at a time, and needs neither lock.
+"""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+from sqlalchemy import Connection, CursorResult, Executable, func, select
+
+from app.platform.calendar import Calendar
+from app.platform.caller import Caller
+from app.platform.database.cache import Cache
+from app.platform.database.configuration import configuration
+from app.platform.settings import Settings
+
+Answer = TypeVar("Answer")
+
+_CATALOG_LOCK = int.from_bytes(b"nxshelfC")
+
+
+@dataclass
+class Transaction:
+    connection: Connection
+    caller: Caller
+    settings: Settings
+    cache: Cache
+    discarded: bool = False
+    """Set by a dry run: the transaction is then rolled back."""
+    answers: dict[Hashable, Any] | None = None
+    """Only a snapshot has these: within it, the same question has the same answer."""
+
+    @property
+    def is_postgresql(self) -> bool:
+        return self.connection.dialect.name == "postgresql"
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        name = self.scalar(select(configuration.c.value).where(configuration.c.name == "calendar"))
+        return Calendar(name or "iso")
+
+    def execute(self, statement: Executable, parameters: Any = None) -> CursorResult[Any]:
+        return self.connection.execute(statement, parameters)
+
+    def all(self, statement: Executable, parameters: Any = None) -> Sequence[Any]:
+        return self.execute(statement, parameters).all()
+
+    def first(self, statement: Executable, parameters: Any = None) -> Any:
+        return self.execute(statement, parameters).first()
+
+    def scalar(self, statement: Executable, parameters: Any = None) -> Any:
+        return self.execute(statement, parameters).scalar()
+
+    def scalars(self, statement: Executable, parameters: Any = None) -> list[Any]:
+        return list(self.execute(statement, parameters).scalars())
+
+    def once(self, question: Hashable, ask: Callable[[], Answer]) -> Answer:
+        """For a query that many shelves of one plan would repeat."""
+        if self.answers is None:
+            return ask()
+        if question not in self.answers:
+            self.answers[question] = ask()
+        return self.answers[question]
+
+    def lock_catalog(self) -> None:
+        """Wait for every other writer and keep them out: products, seasons or the calendar will change."""
+        if self.is_postgresql:
+            self.execute(select(func.pg_advisory_xact_lock(_CATALOG_LOCK)))
+
+    def share_catalog(self) -> None:
+        """Keep products, seasons and the calendar as they are, while other stores are written too."""
+        if self.is_postgresql:
+            self.execute(select(func.pg_advisory_xact_lock_shared(_CATALOG_LOCK)))

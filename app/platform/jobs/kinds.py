@@ -1,0 +1,49 @@
+"""Kinds of job. A feature defines its own in its `jobs` module."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_type_hints
+
+from pydantic import BaseModel
+
+from app.platform.errors import Conflict
+
+if TYPE_CHECKING:
+    from app.platform.jobs.run import Run
+
+Arguments = TypeVar("Arguments", bound=BaseModel)
+Result = TypeVar("Result", bound=BaseModel)
+
+
+@dataclass(frozen=True)
+class JobKind(Generic[Arguments, Result]):
+    name: str
+    work: Callable[["Run", Arguments], Result]
+    arguments: type[Arguments]
+    result: type[Result]
+
+
+_KINDS: dict[str, JobKind[Any, Any]] = {}
+
+
+def job(name: str) -> Callable[[Callable[["Run", Arguments], Result]], JobKind[Arguments, Result]]:
+    """Make a kind of job from `work(run, arguments) -> result`. Its name is stored, and must not change."""
+
+    def register(work: Callable[["Run", Arguments], Result]) -> JobKind[Arguments, Result]:
+        *_, arguments, result = get_type_hints(work).values()
+        _KINDS[name] = JobKind(name, work, arguments, result)
+        return _KINDS[name]
+
+    return register
+
+
+def load_kinds() -> None:
+    for feature in ("decisions.plans", "studies.analyses", "studies.backtests"):
+        import_module(f"app.{feature}.jobs")
+
+
+def kind_named(name: str) -> JobKind[Any, Any]:
+    if name not in _KINDS:
+        raise Conflict(f"The worker knows no job of the kind {name!r}. Upgrade it, and start the job again.")
+    return _KINDS[name]

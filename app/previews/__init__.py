@@ -1,1 +1,0 @@
-"""What a shelf would recommend under other settings."""

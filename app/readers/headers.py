@@ -1,0 +1,223 @@
+"""Finding the header among a file's first rows, and each field's column in it."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+from app.platform.phrases import listed
+from app.readers.cells import Cell, quoted, text_of
+from app.readers.header_names import HeaderName
+from app.readers.options import FileOptions
+from app.readers.periods import names_a_period, without_units_word
+from app.readers.report import FileRefused, refusal
+from app.readers.source import Row, Source
+from app.readers.vocabulary import Subject, fold, header_ranks
+
+_SEARCHED_ROWS = 100
+_LOOKS_LIKE_DATA = re.compile(r"^[-+(]?\d[\d.,:/ -]*$|@")
+
+
+@dataclass
+class Header:
+    source: Source
+    row: int
+    cells: list[Cell]
+    names: list[str]
+    positions: dict[str, int] = field(default_factory=dict)
+    side_positions: dict[str, int] = field(default_factory=dict, kw_only=True)
+    periods: list[int] = field(default_factory=list)
+    doubts: list[FileRefused] = field(default_factory=list)
+
+    @property
+    def first_rows(self) -> list[Row]:
+        """The first rows of data that reach every used column, padded to the header's width."""
+        reach, sku = max([*self.positions.values(), *self.periods]), self.positions["sku"]
+        rows = (row for row in self.source.head[self.row :] if len(row) > reach and row != self.cells)
+        return [row + [""] * (len(self.names) - len(row)) for row in rows if text_of(row[sku])]
+
+    @property
+    def unused(self) -> list[int]:
+        return sorted(set(range(len(self.names))) - {*self.positions.values(), *self.periods})
+
+    def missing(self, subject: Subject) -> list[str]:
+        needed = ["sku", "units"] if subject == "sales" and not self.periods else ["sku"]
+        return [name for name in needed if name not in self.positions]
+
+    @property
+    def mapping(self) -> dict[str, str]:
+        return {name: self.names[position] for name, position in self.positions.items()}
+
+    @property
+    def recognised(self) -> int:
+        return len(self.positions) + bool(self.periods)
+
+
+def find_header(sources: list[Source], subject: Subject, options: FileOptions) -> Header:
+    """The best header of the best source. It may still lack columns, which `check_header` refuses."""
+    chosen = _chosen_columns(subject, options)
+    headers = [_best_header(source, subject, chosen, options.header_row) for source in sources]
+    complete = [header for header in headers if not header.missing(subject)]
+    if len(complete) > 1 and "sheet" in sources[0].facts:
+        names = ", ".join(header.source.facts["sheet"] for header in complete)
+        doubt = f"Several sheets hold {subject}: {names}. Send the file once for each, with ?sheet=."
+        complete[0].doubts.insert(0, refusal(doubt, parameter="sheet"))
+        return complete[0]
+    return max(complete or headers, key=lambda header: (header.recognised, len(header.names)))
+
+
+def check_header(header: Header, subject: Subject) -> None:
+    if not any(text_of(cell) for row in header.source.head for cell in row):
+        raise refusal("The file is empty. Check the export that made it.")
+    if header.doubts:
+        raise header.doubts[0]
+    if missing := header.missing(subject):
+        if "sheet" in header.source.facts and len(header.names) == 1 and re.search("[,;]", header.names[0]):
+            raise refusal("The sheet has whole lines in one column. Send the CSV that it was opened from.")
+        found = (
+            f"Row {header.row} has the headers {listed(header.names, 30)}."
+            if header.row
+            else ("It seems to have no header: add one, or send ?header_row=0 and number the columns, as #2.")
+        )
+        cure = "&".join(f"column={name}:HEADER" for name in missing)
+        encoding = " If they look garbled, add ?encoding=." if header.source.guessed_encoding else ""
+        raise refusal(
+            f"The file has no column for {' or '.join(missing)}. {found}{encoding} Name it with ?{cure}.",
+            row=header.row or None,
+            column=missing[0],
+            parameter="column",
+        )
+
+
+def position_of(wanted: str, names: list[str]) -> int | None:
+    """The column that a caller means by a header or by `#3`."""
+    for matches in (
+        [i for i, name in enumerate(names) if name == wanted],
+        [i for i in range(len(names)) if wanted == f"#{i + 1}"],
+        [i for i, name in enumerate(names) if fold(name) == fold(wanted)],
+    ):
+        if matches:
+            return matches[0]
+    return None
+
+
+def _chosen_columns(subject: Subject, options: FileOptions) -> dict[str, str]:
+    chosen = {}
+    for choice in options.column:
+        parts = re.fullmatch(r"\s*(\w+)\s*[:=](.*)", choice, re.DOTALL)
+        if not parts or parts[1].lower() not in header_ranks(subject):
+            raise refusal(
+                f"Write ?column= as field:Header, not {quoted(choice)}. "
+                f"The fields are {', '.join(header_ranks(subject))}.",
+                parameter="column",
+            )
+        chosen[parts[1].lower()] = parts[2].strip()
+    return chosen
+
+
+def _best_header(source: Source, subject: Subject, chosen: dict[str, str], named_row: int | None) -> Header:
+    rows = source.head[:_SEARCHED_ROWS]
+    if named_row:
+        cells = source.head[named_row - 1] if named_row <= len(source.head) else []
+        return _match(source, named_row, cells, subject, chosen)
+    widths = Counter(len(row) for row in rows if row)
+    unnamed: Row = [""] * max(widths, key=lambda width: width * widths[width], default=0)
+    best = _match(source, 0, unnamed, subject, chosen)
+    if named_row == 0:
+        return best
+    best.positions, best.doubts, best_rank = {}, [], (False, 0, 0)
+    for number, row in enumerate(rows, 1):
+        texts = [text for text in map(text_of, row) if text]
+        if best_rank[0] and best_rank[1] > 1 and any(map(_LOOKS_LIKE_DATA.search, texts)):
+            break  # The table has begun; what follows cannot be its header.
+        header = _match(source, number, row, subject, chosen)
+        labels = [text_of(cell) for i, cell in enumerate(row) if i not in header.periods]
+        if len(header.positions) < 2 and any(map(_LOOKS_LIKE_DATA.search, labels)):
+            continue
+        if header.periods and not header.positions and len(header.periods) < 3:
+            continue  # A title or a row of data that holds a date.
+        rank = (not header.missing(subject), header.recognised, len(texts))
+        if rank > best_rank and (header.recognised or not best_rank[1]):
+            best, best_rank = header, rank
+    return (
+        best if best.recognised or _heads_the_table(best, rows) else _match(source, 0, unnamed, subject, {})
+    )
+
+
+def _heads_the_table(header: Header, rows: list[Row]) -> bool:
+    """Unknown headers are shown to the caller, so make sure that they are not a row of data."""
+    filled = sum(1 for cell in header.cells if text_of(cell))
+    return all(sum(1 for cell in row if text_of(cell)) < filled for row in rows[: max(header.row - 1, 0)])
+
+
+def _match(source: Source, row: int, cells: Row, subject: Subject, chosen: dict[str, str]) -> Header:
+    names = [" ".join(text_of(cell).split())[:200] or f"#{i}" for i, cell in enumerate(cells, 1)]
+    header = Header(source, row, cells, names)
+    for name, wanted in chosen.items():
+        if wanted and (position := position_of(wanted, names)) is not None:
+            header.positions[name] = position
+        elif wanted:
+            doubt = f"The file has no column {quoted(wanted)} for {name}. It has {listed(names, 30)}."
+            header.doubts.append(refusal(doubt, row=row or None, parameter="column"))
+    parsed = [HeaderName.of(name) for name in names]
+    for name, ranks in header_ranks(subject).items():
+        if name not in chosen and (found := _candidates(name, ranks, parsed, set(header.positions.values()))):
+            header.positions[name] = _one_of(found, name, header)
+    if subject == "sales":
+        _find_periods(header, chosen)
+    return header
+
+
+def _candidates(
+    name: str, ranks: list[list[tuple[str, str]]], parsed: list[HeaderName], taken: set[int]
+) -> list[int]:
+    """The free columns in the field's best rank."""
+    present = {"", *(header.stem for header in parsed)}
+    for despite_remark in (False, True) if any(header.remark for header in parsed) else (False,):
+        keys = [header.keys(name, despite_remark=despite_remark) for header in parsed]
+        for rank in ranks:
+            known = {key for key, beside in rank if beside in present}
+            if found := [i for i, own in enumerate(keys) if own & known and i not in taken]:
+                return found
+    return []
+
+
+def _one_of(found: list[int], name: str, header: Header) -> int:
+    """`Store` beside `Store ID`, or `Margin` beside `Margin %`, is in no doubt."""
+    plain = [i for i in found if "%" not in header.names[i]] or found
+    own = [i for i in plain if fold(header.names[i]) == fold(name)]
+    found = own if len(own) == 1 and name != "units" else plain
+    if len(found) > 1 and name not in ("status", "order", "returned"):
+        rivals = " and ".join(f"{header.names[i]!r} (#{i + 1})" for i in found[:5])
+        header.doubts.append(
+            refusal(
+                f"The columns {rivals} could each be {name}. Choose with ?column={name}:#{found[0] + 1}.",
+                row=header.row,
+                column=header.names[found[1]],
+                parameter="column",
+            )
+        )
+    return found[0]
+
+
+def _find_periods(header: Header, chosen: dict[str, str]) -> None:
+    """Columns headed by a week or a day. Beside those, a column of units is only their total."""
+    if ("units" in header.positions and {"week", "date"} & header.positions.keys()) or chosen.get("units"):
+        return
+    taken = {position for name, position in header.positions.items() if name != "units"}
+    free = {i: cell for i, cell in enumerate(header.cells) if i not in taken}
+    periods = [i for i, cell in free.items() if names_a_period(without_units_word(cell))]
+    # Beside `Week 10 Units`, `Week 10 Sales` is another measure.
+    header.periods = [i for i in periods if without_units_word(free[i]) != free[i]] or periods
+    if not header.periods and "sku" in header.positions and "units" not in header.positions:
+        header.periods = _bare_week_numbers(free)
+    if header.periods:
+        for name in ("units", "week", "date"):
+            header.positions.pop(name, None)
+        header.doubts = [d for d in header.doubts if "could each be units" not in d.detail]
+
+
+def _bare_week_numbers(cells: dict[int, Cell]) -> list[int]:
+    """A pivot table by week number heads its columns 10, 11, 12."""
+    texts = {i: text_of(cell) for i, cell in cells.items()}
+    numbers = {i: int(text) for i, text in texts.items() if re.fullmatch("[0-5]?[0-9]", text)}
+    return list(numbers) if any(numbers.get(i + 1) == number + 1 for i, number in numbers.items()) else []

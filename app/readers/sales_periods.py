@@ -1,0 +1,242 @@
+"""The week or day of each row of sales, and whether a date stands for a day or for its week."""
+
+import re
+from collections.abc import Collection
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.platform.calendar import Calendar
+from app.readers.cells import Cell, is_missing, quoted, text_of
+from app.readers.dates import time_of_day
+from app.readers.options import SalesFileOptions
+from app.readers.periods import WeekNumber, read_days, spans_a_week, week_number
+from app.readers.report import refusal
+from app.readers.table import Column, Mask, Table
+from app.readers.vocabulary import header_hints
+
+Texts = NDArray[Any]
+
+
+def read_periods(table: Table, options: SalesFileOptions, calendar: Calendar) -> tuple[Texts, Texts]:
+    """Each row's `week` and `date` as the shared validation takes them: one is text and the other None."""
+    _add_given_period(table, options)
+    nowhere = np.zeros(len(table.rows), bool)
+    has_week, has_date = (
+        table.live & ~table.columns[name].where(is_missing) if name in table.columns else nowhere
+        for name in ("week", "date")
+    )
+    weeks, dates = np.full(len(table.rows), None), np.full(len(table.rows), None)
+    blank = "week" if has_week.any() or "date" not in table.columns else "date"
+    table.fault(~has_week & ~has_date, blank, f"The {blank} is empty.")
+    if options.grain == "week":
+        has_date = has_date & ~has_week
+    if has_date.any():
+        column = table.columns["date"]
+        cells = column.distinct(has_date)
+        if not has_week.any() and all(map(_is_week_label, cells)):
+            has_week, has_date = has_date, nowhere
+            weeks = _read_weeks(table, "date", has_week, options, calendar)
+        else:
+            days = read_days(table, "date", cells, options.date_order)
+            if not options.grain:
+                _check_daily(table, days, beside_weeks=bool((has_week & has_date).any()))
+            texts = {day: day.isoformat() for day in set(days.values())}
+            spread = column.spread({cell: texts[day] for cell, day in days.items()})
+            (weeks if options.grain == "week" else dates)[has_date] = spread[has_date]
+    if "week" in table.columns and (has_week := has_week & ~has_date).any():
+        weeks[has_week] = _read_weeks(table, "week", has_week, options, calendar)[has_week]
+    daily = has_date.any() and options.grain != "week"
+    table.report.grain = "week" if not daily else "mixed" if has_week.any() else "day"
+    return weeks, dates
+
+
+def _is_week_label(cell: Cell) -> bool:
+    return isinstance(cell, str) and "w" in cell.lower() and week_number(cell) is not None
+
+
+def _add_given_period(table: Table, options: SalesFileOptions) -> None:
+    given = {name: text for name, text in (("week", options.week), ("date", options.date)) if text}
+    if len(given) == 2:
+        raise refusal("Send ?week= or ?date=, not both.", parameter="week")
+    own = [table.columns[name] for name in ("week", "date") if name in table.columns]
+    filled = [column for column in own if (column.filled() & table.live).any()]
+    for name, text in given.items():
+        if filled:
+            table.warn(f"?{name}= was not used, because the file has its own {filled[0].header}.")
+        else:
+            table.columns[name] = Column(f"?{name}=", [text], np.zeros(len(table.rows), np.int32))
+    if not own and not given:
+        raise refusal(
+            "The file has no column of weeks or dates. If it covers one week or day, add ?week=2026-W10 or "
+            "?date=2026-03-02. Otherwise name the column with ?column=week:HEADER or ?column=date:HEADER.",
+            column="week",
+            parameter="week",
+        )
+
+
+def _are_months(days: Collection[date]) -> bool:
+    return len(days) > 1 and any(all((day + timedelta(n)).day == 1 for day in days) for n in (0, 1))
+
+
+def _check_daily(table: Table, days: dict[Cell, date], *, beside_weeks: bool) -> None:
+    distinct = set(days.values())
+    one_weekday = len({day.weekday() for day in distinct}) == 1 and (len(distinct) > 1 or beside_weeks)
+    if not one_weekday and not _are_months(distinct):
+        return
+    first = next(iter(days))
+    first_time = time_of_day(first)
+    if any(time_of_day(cell) != first_time for cell in days):
+        return  # Totals carry no times of sale.
+    if one_weekday:
+        doubt = f"Every date is a {days[first]:%A}. Send ?grain=week if rows are weekly totals, or ?grain=day"
+    else:
+        doubt = (
+            "The dates are whole months apart, and monthly totals cannot be split into weeks. Send ?grain=day"
+        )
+    raise table.refusal("date", first, f"{doubt} if each row is the sales of that one day.", "grain")
+
+
+def _read_weeks(table: Table, name: str, rows: Mask, options: SalesFileOptions, calendar: Calendar) -> Texts:
+    column = table.columns[name]
+    cells = column.distinct(rows)
+    numbers = {cell: number for cell in cells if (number := week_number(cell))}
+    dated = [cell for cell in cells if cell not in numbers]
+    days = read_days(table, name, dated, options.date_order, as_weeks=True)
+    _check_week_dates(table, name, days, calendar, beside_numbers=bool(numbers), sure=options.grain == "week")
+    weeks = column.spread(_week_texts(table, name, days, calendar))
+    if not numbers:
+        return weeks
+    _restore_lost_zeros(table, name, numbers)
+    numbering = _numbering(table, name, next(iter(numbers)), options, calendar)
+
+    def label(cell: Cell) -> str:
+        year, number = numbers[cell].year or options.year, numbers[cell].number
+        if year is None:
+            raise ValueError(
+                f"Week {number} has no year. Add ?year=, a year column, or write it as 2026-W10."
+            )
+        try:
+            return calendar.label(numbering.numbered_week(year, number) + timedelta(3))
+        except ValueError as error:
+            written = "" if text_of(cell) in str(error) else f"{quoted(cell)} is no week. "
+            raise ValueError(f"{written}{error}") from None
+
+    bare = column.where(lambda cell: cell in numbers and numbers[cell].year is None) & rows
+    if bare.any() and "year" in table.columns:
+        return _with_year_column(table, name, rows, options, calendar, bare)
+    if (
+        bare.any()
+        and options.year
+        and {1, 52} <= (found := {n.number for n in numbers.values()})
+        and len(found) < 27
+    ):
+        raise table.refusal(
+            name, next(iter(numbers)), "The weeks run into a new year. Add a year column.", None
+        )
+    return np.where(
+        column.where(numbers.__contains__), column.spread(table.parse(name, label, numbers)), weeks
+    )
+
+
+def _with_year_column(
+    table: Table, name: str, rows: Mask, options: SalesFileOptions, calendar: Calendar, bare: Mask
+) -> Texts:
+    """Write each bare week number out with its row's year, and read the column again."""
+    weeks, years = table.columns[name], table.columns.pop("year")
+    pairs, codes = np.unique(
+        weeks.codes[bare].astype(np.int64) * len(years.values) + years.codes[bare], return_inverse=True
+    )
+    weeks.codes[bare] = codes + len(weeks.values)
+    for pair in pairs.tolist():
+        week, year = divmod(pair, len(years.values))
+        number = week_number(weeks.values[week])
+        assert number is not None
+        weeks.values.append(f"{text_of(years.values[year])} W{number.number:02}".strip())
+    return _read_weeks(table, name, rows, options, calendar)
+
+
+def _numbering(
+    table: Table, name: str, cell: Cell, options: SalesFileOptions, calendar: Calendar
+) -> Calendar:
+    header = table.columns[name].header
+    numbering = Calendar(options.calendar) if options.calendar else calendar
+    for other in ("iso", "nrf", "walmart"):
+        hinted = Calendar(other)
+        if (
+            other in header_hints(header)
+            and not options.calendar
+            and hinted.year_start(2026) != calendar.year_start(2026)
+        ):
+            raise table.refusal(
+                name,
+                cell,
+                f"{header} numbers weeks by the {other} calendar, and this service by {calendar.name}. Set "
+                f"NEXTSHELF_CALENDAR={other}, or send ?calendar={other} to put each week into the "
+                f"{calendar.name} week that shares most of its days.",
+                "calendar",
+            )
+    if numbering != calendar:
+        table.warn(
+            f"Each {numbering.name} week went into the {calendar.name} week that shares most of its days."
+        )
+    return numbering
+
+
+def _restore_lost_zeros(table: Table, name: str, numbers: dict[Cell, WeekNumber]) -> None:
+    """As a number, `2026.10` becomes `2026.1`. The column's other weeks may show whether it did."""
+    tails = {
+        cell: found[1] for cell in numbers if (found := re.fullmatch(r"\d{4}[.,](\d\d?)", text_of(cell)))
+    }
+    zeros_survive = any(tail.endswith("0") for tail in tails.values())
+    padded = any(tail.startswith("0") for tail in tails.values())
+    unpadded = any(tail in "6789" and len(tail) == 1 for tail in tails.values())
+    for cell, tail in tails.items():
+        if tail not in ("1", "2", "3", "4", "5") or (zeros_survive and not padded):
+            continue
+        if not padded or zeros_survive or unpadded:
+            doubt = (
+                f"{quoted(cell)} may be week {tail}, or week {tail}0 after a spreadsheet dropped its zero."
+            )
+            raise table.refusal(name, cell, f"{doubt} Write weeks as 2026-W10.", None)
+        numbers[cell] = WeekNumber(numbers[cell].year, int(tail) * 10)
+
+
+def _check_week_dates(
+    table: Table, name: str, days: dict[Cell, date], calendar: Calendar, *, beside_numbers: bool, sure: bool
+) -> None:
+    distinct = set(days.values())
+    off_start = [cell for cell, day in days.items() if calendar.week_of(day) != day]
+    converted = beside_numbers or all(isinstance(cell, date) for cell in days)
+    if off_start and not sure and all(day.day == 1 for day in distinct) and (converted or len(distinct) > 1):
+        raise table.refusal(
+            name,
+            off_start[0],
+            f"{quoted(off_start[0])} is the first of a month: a spreadsheet may have turned a week such as "
+            "10.2026 into a date. Write weeks as 2026-W10, or send ?grain=week if these dates are right.",
+            "grain",
+        )
+
+
+def _week_texts(table: Table, name: str, days: dict[Cell, date], calendar: Calendar) -> dict[Cell, str]:
+    """A date that marks a week's start or end, or a range, becomes the week that has most of its days."""
+    header, distinct = table.columns[name].header, set(days.values())
+    hints = header_hints(header)
+    to_middle = timedelta(3 if "week_starts" in hints else -3 if "week_ends" in hints else 0)
+    # Dates stay dates where several share a week, so that validation sees the daily feed.
+    daily = len({calendar.week_of(day) for day in distinct}) < len(distinct)
+    texts = {}
+    for cell, day in days.items():
+        if daily or not (to_middle or spans_a_week(cell)):
+            texts[cell] = day.isoformat()
+            continue
+        middle = day if spans_a_week(cell) else day + to_middle
+        texts[cell] = calendar.label(middle)
+        if (middle - calendar.week_of(middle)).days != 3:
+            table.warn(
+                f"The weeks of {header} start on another weekday than the {calendar.name} calendar's. "
+                "Each went into the week that shares most of its days."
+            )
+    return texts

@@ -1,0 +1,178 @@
+"""Lines of a till or a stock ledger: which of them are sales, and with what sign."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.readers.cells import Cell, is_missing, quoted, quoted_list, text_of
+from app.readers.dates import date_readings
+from app.readers.numbers import is_zero
+from app.readers.options import SalesFileOptions
+from app.readers.report import refusal
+from app.readers.table import Mask, Table
+from app.readers.vocabulary import fold, header_hints, words
+
+ORDER_FIELDS = ("store", "date", "week", "cancelled", "status")
+
+# Fewer rows than this may well be all returns.
+_ROWS_TO_DOUBT_THE_SIGN = 5
+
+
+def fill_down(table: Table, group: str, names: tuple[str, ...]) -> None:
+    """Give the blank cells of an order's, or a handle's, later rows the values of its first."""
+    if group not in table.columns:
+        return
+    groups = table.columns[group]
+    _, first_rows, numbers = np.unique(groups.codes, return_index=True, return_inverse=True)
+    in_group = groups.filled()
+    for name in names:
+        if column := table.columns.get(name):
+            blank = in_group & ~column.filled()
+            column.codes[blank] = column.codes[first_rows[numbers[blank]]]
+
+
+def continue_orders(table: Table) -> None:
+    """Some exports leave even the order's number blank on its later lines."""
+    if "order" not in table.columns or "date" not in table.columns:
+        return
+    columns = [table.columns[name] for name in ("order", *ORDER_FIELDS) if name in table.columns]
+    blank = table.live & ~np.logical_or.reduce([column.filled() for column in columns])
+    above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
+    if (continued := blank & table.columns["order"].filled()[above]).any():
+        for column in columns:
+            column.codes[continued] = column.codes[above[continued]]
+        table.warn(
+            f"Lines with no order and no date, the first in row {table.rows[continued][0]}, were taken as "
+            "part of the order above them."
+        )
+
+
+def _is_cancelled(cell: Cell) -> bool:
+    """A flag, or the moment of cancelling. A count of cancelled units says nothing of the whole line."""
+    word = fold(text_of(cell))
+    if is_missing(cell) or is_zero(cell) or word in words("no"):
+        return False
+    if word in words("yes") or word in words("cancelled"):
+        return True
+    try:
+        return bool(date_readings(cell))
+    except ValueError:
+        raise ValueError(
+            f"It is unclear whether {quoted(cell)} cancels this line. Write yes or no, or ignore this column "
+            "with ?column=cancelled:."
+        ) from None
+
+
+def skip_cancelled(table: Table) -> None:
+    if column := table.columns.get("cancelled"):
+        table.skip(column.spread(table.parse("cancelled", _is_cancelled), bool, False), "cancelled")
+    if column := table.columns.get("status"):
+        table.skip(column.where(lambda cell: fold(text_of(cell)) in words("cancelled")), "cancelled")
+        refunded = table.live & column.where(lambda cell: fold(text_of(cell)) in words("refund"))
+        if refunded.any() and "type" not in table.columns:
+            first = int(np.argmax(refunded))
+            table.warn(
+                f"Lines whose {column.header} is {quoted(column[first])} were read as they stand, "
+                f"the first in row {table.rows[first]}. If they are refunds themselves, send "
+                f"?column=type:{column.header} with ?sale_type=."
+            )
+
+
+@cache
+def kinds_of_line() -> dict[str, str]:
+    return {word: kind for kind in ("sale", "refund", "not_a_sale", "cancelled") for word in words(kind)}
+
+
+def _kinds_in(header: str, present: set[str]) -> dict[str, str]:
+    """What each word means in a column with this header and these values."""
+    kinds, hints = dict(kinds_of_line()), header_hints(header)
+    if "flags_refunds" in hints:
+        return dict.fromkeys(("", *words("no")), "sale") | dict.fromkeys(words("yes"), "refund") | kinds
+    if {kinds.get(word) for word in present - {""}} == {"refund"}:
+        kinds[""] = "sale"  # Only the refunds are marked.
+    if not present & words("sale") and "sales_are_negative" not in hints:
+        for word in words("may_be_a_sale"):
+            del kinds[word]
+    return kinds
+
+
+def sort_by_type(table: Table, options: SalesFileOptions) -> Mask:
+    """Skip what is neither a sale nor a refund. Returns the refunds."""
+    column, nowhere = table.columns.get("type"), np.zeros(len(table.rows), bool)
+    if column is None:
+        if options.sale_type or options.refund_type:
+            raise refusal(
+                "The file has no column of types. Name it with ?column=type:HEADER.", parameter="column"
+            )
+        return nowhere
+    cells = table.distinct("type")
+    kinds = _kinds_in(column.header, {fold(text_of(cell)) for cell in cells})
+    if options.sale_type:
+        kinds = dict.fromkeys(words("refund"), "refund") | dict.fromkeys(map(fold, options.sale_type), "sale")
+    kinds |= dict.fromkeys(map(fold, options.refund_type), "refund")
+    found = {
+        cell: kinds.get(fold(text_of(cell)), "not_a_sale" if options.sale_type else None) for cell in cells
+    }
+    named = options.names_column("type")
+    product_types = "may_be_no_transaction_type" in header_hints(column.header) and not named
+    if not any(found.values()) and (product_types or not any(map(text_of, cells))):
+        if named_cells := [cell for cell in cells if text_of(cell)]:
+            table.warn(
+                f"{column.header} holds {quoted_list(named_cells)}, so every row was taken as a sale. If it "
+                "tells sales from refunds, send ?sale_type= and ?refund_type=."
+            )
+        del table.columns["type"], table.report.mapping["type"]
+        return nowhere
+
+    def kind_of(cell: Cell) -> str:
+        if kind := found[cell]:
+            return kind
+        raise ValueError(
+            f"It is unclear whether {quoted(cell)} is a sale. List the types that are with ?sale_type= and "
+            "?refund_type=, or ignore this column with ?column=type:."
+        )
+
+    kind_by_row = column.spread(table.parse("type", kind_of))
+    table.skip(kind_by_row == "not_a_sale", "neither a sale nor a refund")
+    table.skip(kind_by_row == "cancelled", "cancelled")
+    return kind_by_row == "refund"
+
+
+def apply_signs(table: Table, units: NDArray[np.float64], refunds: Mask, options: SalesFileOptions) -> None:
+    """Make sales positive and refunds negative, in place."""
+    usable = table.live & ~table.faulty
+    sign = options.sales_sign or _sign_of_sales(table, units, usable & ~refunds)
+    if sign == "negative":
+        np.subtract(0, units, out=units)
+        table.warn("The file counts sales as negative stock movements, so its signs were reversed.")
+    positive, negative = usable & refunds & (units > 0), usable & refunds & (units < 0)
+    if positive.any() and negative.any():
+        table.warn("Some refunds are positive and some negative. All of them were subtracted.")
+    units[positive] *= -1
+
+
+def _sign_of_sales(table: Table, units: NDArray[np.float64], sales: Mask) -> str:
+    negative, positive = int((sales & (units < 0)).sum()), int((sales & (units > 0)).sum())
+    types = table.columns.get("type")
+    if types and "sales_are_negative" in header_hints(types.header):
+        if negative >= positive or units[sales].sum() < 0:
+            return "negative"
+        doubt = f"A ledger with {types.header} counts sales as negative, yet most quantities are positive."
+    elif table.columns["units"].header == "units" and not types:
+        return "positive"  # Our own field, as in JSON and in downloads.
+    elif negative > 4 * positive and (negative >= _ROWS_TO_DOUBT_THE_SIGN or _are_called_sales(table, sales)):
+        doubt = "Nearly all quantities are negative."
+    else:
+        return "positive"
+    raise table.refusal(
+        "units",
+        table.columns["units"][int(np.argmax(sales))],
+        f"{doubt} Send ?sales_sign=negative if the negative ones are sales, or ?sales_sign=positive if they "
+        "are returns.",
+        "sales_sign",
+    )
+
+
+def _are_called_sales(table: Table, sales: Mask) -> bool:
+    return "type" in table.columns and bool(sales.any())

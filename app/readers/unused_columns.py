@@ -1,0 +1,128 @@
+"""Columns with unknown headers whose first values show that rows cannot simply be added up."""
+
+import re
+from collections import Counter, defaultdict
+from contextlib import suppress
+
+from app.readers.cells import Cell, quoted, text_of
+from app.readers.dates import date_readings
+from app.readers.headers import Header
+from app.readers.numbers import readings
+from app.readers.options import SalesFileOptions
+from app.readers.periods import has_week_word, week_number
+from app.readers.report import refusal
+from app.readers.source import HEAD_ROWS, Row
+from app.readers.stray_rows import is_total_word
+from app.readers.totals import LABEL
+from app.readers.transactions import kinds_of_line
+from app.readers.vocabulary import fold, header_hints, headers_of_units, words
+
+# More distinct values than this are names or notes.
+_MOST_TYPES = 5
+
+
+def examine_unused_columns(header: Header, options: SalesFileOptions) -> None:
+    rows = [row for row in header.first_rows if any(text_of(row[i]) for i in _amounts(header))]
+    if not options.names_column("type"):
+        _find_type_column(header, rows)
+    for position in header.unused:
+        if {is_total_word(text) for text in {text_of(row[position]) for row in rows}} == {True, False}:
+            header.positions[LABEL] = position
+            break
+    has_period = header.periods or {"week", "date"} & header.positions.keys()
+    if not has_period and not options.names_column("week") and not options.names_column("date"):
+        _check_one_period(header, rows)
+
+
+def _amounts(header: Header) -> list[int]:
+    return header.periods or [header.positions["units"]]
+
+
+def _find_type_column(header: Header, rows: list[Row]) -> None:
+    """Whatever its header, a column that says Sale, Refund or Transfer in each row holds the types."""
+    if (position := header.positions.get("type")) is not None:
+        doubtful = "may_be_no_transaction_type" in header_hints(header.names[position])
+        if not doubtful or any(fold(text_of(row[position])) in kinds_of_line() for row in rows):
+            return
+    status = [position for name, position in header.positions.items() if name == "status"]
+    for test in (_names_types, _marks_refunds, _names_measures):
+        for position in sorted(header.unused + status):
+            if test(header, rows, position):
+                header.positions["type"] = position
+                return
+
+
+def _names_types(header: Header, rows: list[Row], position: int) -> bool:
+    texts = {text_of(row[position]) for row in rows} - {""}
+    kinds = Counter(kinds_of_line().get(fold(text)) for text in texts)
+    if kinds.keys() == {"sale"}:  # The first refund may come later.
+        return len(header.source.head) == HEAD_ROWS and all(text_of(row[position]) for row in rows)
+    return bool(kinds["sale"] and kinds["refund"] + kinds["not_a_sale"] and kinds[None] < len(texts) / 2)
+
+
+def _marks_refunds(header: Header, rows: list[Row], position: int) -> bool:
+    """`Is Return` with yes and no, or `Return` on a row whose units are positive."""
+    name, values = header.names[position], [fold(text_of(row[position])) for row in rows]
+    present = set(values) - {""}
+    if "flags_refunds" in header_hints(name):
+        may_be_counts = present <= {"0", "1"} and fold(name) in words("refund")
+        return present <= words("yes") | words("no") and not may_be_counts
+    # A status of `refunded` is on the sale itself.
+    if re.search("stat(us|e)", name, re.IGNORECASE) or len(present) > _MOST_TYPES:
+        return False
+    marks = words("refund") | (words("yes") - {"1"} if fold(name) in words("refund") else set())
+    marked = [row for row, value in zip(rows, values, strict=True) if value in marks]
+    return any(_is_positive(row[amount]) for row in marked for amount in _amounts(header))
+
+
+def _is_positive(cell: Cell) -> bool:
+    with suppress(ValueError):
+        return any(number.value > 0 for number in readings(cell).values())
+    return False
+
+
+def _names_measures(header: Header, rows: list[Row], position: int) -> bool:
+    """A product has a row of `Units`, and others such as `Revenue` and `Stock`."""
+    if "unit_of_measure" in header_hints(header.names[position]):
+        return False
+    return any(
+        {fold(text) in headers_of_units() for text in texts - {""}} == {True, False}
+        for texts in _by_product(header, rows, position)
+    )
+
+
+def _by_product(header: Header, rows: list[Row], position: int) -> list[set[str]]:
+    keys = [header.positions[name] for name in ("store", "sku") if name in header.positions]
+    found = defaultdict(set)
+    for row in rows:
+        found[tuple(row[key] for key in keys)].add(text_of(row[position]))
+    return [texts for texts in found.values() if len(texts) > 1]
+
+
+def _check_one_period(header: Header, rows: list[Row]) -> None:
+    """`?week=` would add up a product's rows of several weeks."""
+    for position in header.unused:
+        for texts in _by_product(header, rows, position):
+            if field := _spans_weeks(texts):
+                name = header.names[position]
+                raise refusal(
+                    f"{quoted(name)} holds several weeks. If it tells when a row was sold, send "
+                    f"?column={field}:{name}. If not, send ?column={field}: beside ?week= or ?date=.",
+                    row=header.row or None,
+                    column=name,
+                    parameter="column",
+                )
+
+
+def _spans_weeks(texts: set[str]) -> str | None:
+    """The field that `texts` would fill, if they lie a week or more apart."""
+    if all(has_week_word(text) and (week := week_number(text)) and week.year for text in texts):
+        return "week"
+    if not all(re.search(r"\d\D+\d+\D+\d", text) for text in texts):
+        return None
+    try:
+        found = [date_readings(text) for text in texts]
+    except ValueError:
+        return None
+    by_order = [[days[order] for days in found] for order in set(found[0]).intersection(*found)]
+    return "date" if by_order and all((max(days) - min(days)).days > 6 for days in by_order) else None

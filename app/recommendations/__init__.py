@@ -1,1 +1,0 @@
-"""The next assortment, with its reasons."""

@@ -1,0 +1,1 @@
+"""The tables, and the plain records loaded from them."""

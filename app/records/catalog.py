@@ -1,0 +1,128 @@
+"""A category's products as arrays, in order of SKU. Positions in them are the products of `core`."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property, lru_cache
+from hashlib import blake2b
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sqlalchemy import select
+
+from app.platform.database.transaction import Transaction
+from app.records.catalog_tables import former_categories, products
+from app.records.margins import margin_of
+from core.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Catalog:
+    """Shared between requests: never change its arrays. A missing number is NaN."""
+
+    ids: Ints
+    skus: list[str]
+    names: list[str | None]
+    members: Bools
+    """False for a product that has moved to another category, but may appear in older weeks."""
+    margins: Floats
+    prices: Floats
+    attributes: list[Mapping[str, Any]]
+    prior_shapes: Floats
+    prior_rates: Floats
+    available_from: Ints
+    available_until: Ints
+    """Both as `date.toordinal()`."""
+    space: Floats
+    like: list[str | None]
+
+    def __len__(self) -> int:
+        return len(self.skus)
+
+    @cached_property
+    def position_of(self) -> dict[str, int]:
+        return {sku: position for position, sku in enumerate(self.skus)}
+
+    @cached_property
+    def positive_margins(self) -> Floats:
+        """0 where the margin is missing or not positive."""
+        return np.fmax(self.margins, 0)
+
+    def offered(self, first_week: date, weeks: int) -> Bools:
+        """[week, product]: is it in the category, available and profitable?"""
+        return self._offered(first_week, weeks)
+
+    def positions(self, product_ids: ArrayLike) -> Ints:
+        return self._by_id[self._sorted_ids.searchsorted(np.asarray(product_ids, dtype=np.int64))]
+
+    def mask(self, skus: Iterable[str]) -> Bools:
+        """True for those of `skus` that are here."""
+        mask = np.zeros(len(self), dtype=bool)
+        mask[[self.position_of[sku] for sku in skus if sku in self.position_of]] = True
+        return mask
+
+    def skus_at(self, positions: Ints) -> list[str]:
+        return [self.skus[position] for position in positions.tolist()]
+
+    def tie_order(self, store: str) -> Ints:
+        """Sort keys that shuffle the products, and depend on the store's name and the SKUs alone."""
+        # SplitMix64's finaliser, without which one store's order would resemble another's.
+        mixed = self._sku_hashes ^ np.uint64(_hash(store))
+        mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+        mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+        return (mixed >> np.uint64(1)).view(np.int64)
+
+    @cached_property
+    def _offered(self) -> Callable[[date, int], Bools]:
+        sellable, since, until = self.members & (self.margins > 0), self.available_from, self.available_until
+
+        @lru_cache(maxsize=4)
+        def offered(first_week: date, weeks: int) -> Bools:
+            days = first_week.toordinal() + 7 * np.arange(weeks)[:, None]
+            return sellable & (since <= days + 6) & (until >= days)
+
+        return offered
+
+    @cached_property
+    def _by_id(self) -> Ints:
+        return np.argsort(self.ids)
+
+    @cached_property
+    def _sorted_ids(self) -> Ints:
+        return self.ids[self._by_id]
+
+    @cached_property
+    def _sku_hashes(self) -> NDArray[np.uint64]:
+        return np.array([_hash(sku) for sku in self.skus], dtype=np.uint64)
+
+
+def _hash(text: str) -> int:
+    return int.from_bytes(blake2b(text.encode(), digest_size=8).digest())
+
+
+def load_catalog(tx: Transaction, category_id: int, version: int) -> Catalog:
+    return tx.cache.get("catalogs", (category_id, version), lambda: _read(tx, category_id), size=256)
+
+
+def _read(tx: Transaction, category_id: int) -> Catalog:
+    moved_away = (
+        select(products).join(former_categories).where(former_categories.c.category_id == category_id)
+    )
+    rows = [*tx.all(select(products).where(products.c.category_id == category_id)), *tx.all(moved_away)]
+    rows.sort(key=lambda row: row.sku)
+    return Catalog(
+        ids=np.array([row.id for row in rows], dtype=np.int64),
+        skus=[row.sku for row in rows],
+        names=[row.name for row in rows],
+        members=np.array([row.category_id == category_id for row in rows], dtype=bool),
+        margins=np.array([margin_of(row._mapping) for row in rows], dtype=float),
+        prices=np.array([row.unit_price for row in rows], dtype=float),
+        attributes=[row.attributes for row in rows],
+        prior_shapes=np.array([row.prior_shape for row in rows], dtype=float),
+        prior_rates=np.array([row.prior_rate for row in rows], dtype=float),
+        available_from=np.array([(row.available_from or date.min).toordinal() for row in rows], np.int64),
+        available_until=np.array([(row.available_until or date.max).toordinal() for row in rows], np.int64),
+        space=np.array([row.space for row in rows], dtype=float),
+        like=[row.like_sku for row in rows],
+    )

@@ -1,0 +1,83 @@
+"""A stored shelf, with its season and the names of its store and category."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from sqlalchemy import ColumnElement, Row, bindparam, select
+
+from app.platform.database.transaction import Transaction
+from app.platform.errors import NotFound
+from app.records.catalog_tables import categories
+from app.records.seasons import Season
+from app.records.seasons_tables import seasons
+from app.records.shelves_tables import shelves
+from app.records.stores import lock_stores
+from app.records.stores_tables import stores
+from app.retail.shelves.schemas import PolicyName
+
+
+@dataclass(frozen=True)
+class Shelf:
+    """The columns of `shelves` in their order, and then what is joined to them."""
+
+    id: int
+    season_id: int
+    store_id: int
+    category_id: int
+    slots: int
+    lead_time: int
+    policy: PolicyName
+    history_weeks: int
+    prior_shape: float | None
+    prior_rate: float | None
+    candidates: list[str] | None
+    product_priors: dict[str, list[float]] | None
+    rules: dict[str, Any] | None
+    substitution_version: int | None
+    reported_until: date | None
+    version: int
+    store: str
+    cluster: str | None
+    category: str
+    category_version: int
+    season: Season
+
+    @property
+    def current_week(self) -> int:
+        """c, counted from 0. It equals the season's weeks once the last is reported."""
+        return 0 if self.reported_until is None else max(self.season.number_of(self.reported_until) + 1, 0)
+
+
+SHELVES = (
+    select(shelves, stores.c.name, stores.c.cluster, categories.c.name, categories.c.version, seasons)
+    .select_from(shelves.join(stores).join(categories).join(seasons))
+    .order_by(shelves.c.id)
+)
+_BY_ID = SHELVES.where(shelves.c.id == bindparam("shelf_id"))
+_SEASON_COLUMNS = len(seasons.c)
+
+
+def shelf_of(row: Row[Any]) -> Shelf:
+    """From a row of `SHELVES`."""
+    values: list[Any] = [*row[:-_SEASON_COLUMNS], Season(*row[-_SEASON_COLUMNS:])]
+    return Shelf(*values)
+
+
+def find_shelves(tx: Transaction, *conditions: ColumnElement[bool]) -> list[Shelf]:
+    """In order of id, whichever stores the caller may see."""
+    return [shelf_of(row) for row in tx.all(SHELVES.where(*conditions))]
+
+
+def find_shelf(tx: Transaction, shelf_id: int) -> Shelf:
+    if (row := tx.first(_BY_ID, {"shelf_id": shelf_id})) is None:
+        raise NotFound(f"There is no shelf {shelf_id}. GET /v1/shelves lists them.")
+    shelf = shelf_of(row)
+    tx.caller.require_stores([shelf.store])
+    return shelf
+
+
+def lock_shelf(tx: Transaction, shelf_id: int) -> Shelf:
+    """`find_shelf`, for a write: nothing of its store changes until the transaction ends."""
+    lock_stores(tx, [find_shelf(tx, shelf_id).store_id])
+    return find_shelf(tx, shelf_id)

@@ -1,0 +1,65 @@
+"""A shelf's substitution as it is stored, and as `core` takes it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import delete, insert, select, update
+
+from app.platform.database.schema import new_version
+from app.platform.database.transaction import Transaction
+from app.records.attributes import attribute_values
+from app.records.catalog import Catalog
+from app.records.shelves_tables import shelves
+from app.records.substitution_tables import substitutions
+from core.substitution import AttributeSubstitution, PairSubstitution, Substitution
+
+PAIR = np.dtype([("from_id", "<i4"), ("to_id", "<i4"), ("probability", "<f8")])
+
+
+@dataclass(frozen=True, eq=False)
+class StoredPairs:
+    pairs: NDArray[Any]
+
+    def among(self, catalog: Catalog) -> "StoredPairs":
+        """Without the pairs of products that have since been deleted or moved away."""
+        ids = catalog.ids[catalog.members]
+        return StoredPairs(
+            self.pairs[np.isin(self.pairs["from_id"], ids) & np.isin(self.pairs["to_id"], ids)]
+        )
+
+    def over(self, catalog: Catalog) -> Substitution:
+        pairs = self.among(catalog).pairs
+        missed, taken = catalog.positions(pairs["from_id"]), catalog.positions(pairs["to_id"])
+        return PairSubstitution.from_pairs(len(catalog), missed, taken, pairs["probability"])
+
+
+@dataclass(frozen=True)
+class StoredShare:
+    share: float
+    attributes: list[str]
+
+    def over(self, catalog: Catalog) -> Substitution:
+        values = [attribute_values(catalog, attribute) for attribute in self.attributes]
+        return AttributeSubstitution.from_values(self.share, values)
+
+
+Stored = StoredPairs | StoredShare
+
+
+def read_substitution(tx: Transaction, shelf_id: int) -> Stored | None:
+    if (row := tx.first(select(substitutions).where(substitutions.c.shelf_id == shelf_id))) is None:
+        return None
+    if row.pairs is None:
+        return StoredShare(row.share, row.attributes)
+    return StoredPairs(np.frombuffer(row.pairs, PAIR))
+
+
+def write_substitution(tx: Transaction, shelf_id: int, stored: Stored | None) -> None:
+    tx.execute(delete(substitutions).where(substitutions.c.shelf_id == shelf_id))
+    if stored is not None:
+        columns = {"pairs": stored.pairs.tobytes()} if isinstance(stored, StoredPairs) else vars(stored)
+        tx.execute(insert(substitutions).values(shelf_id=shelf_id, **columns))
+    versions = {"version": new_version(), "substitution_version": None if stored is None else new_version()}
+    tx.execute(update(shelves).where(shelves.c.id == shelf_id).values(versions))

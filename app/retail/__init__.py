@@ -1,0 +1,1 @@
+"""What users write: products, stores, seasons, shelves, rules, sales and assortments."""

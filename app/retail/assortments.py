@@ -1,0 +1,135 @@
+"""Commit, read and take back one week's assortment."""
+
+from collections.abc import Sequence
+from datetime import date
+from hashlib import blake2b
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Row, select
+
+from app.ledger.committing import Commitment, store_commitments
+from app.ledger.shelf_facts import Situation, load_situation
+from app.platform.database.transaction import Transaction
+from app.platform.errors import InvalidInput, NotFound, PreconditionFailed
+from app.platform.paging import Page, Paging
+from app.platform.phrases import counted, listed
+from app.records.assortments_tables import assortments
+from app.records.catalog import load_catalog
+from app.records.shelves import Shelf, find_shelf, lock_shelf
+from app.retail.assortment_schemas import Assortment, AssortmentSaved
+from app.retail.calendar import parse_week
+from app.retail.rules.notices import commitment_warnings
+from app.retail.shelves.validation import check_skus
+from core.arrays import Ints
+
+
+def list_assortments(tx: Transaction, shelf_id: int, paging: Paging) -> Page[Assortment]:
+    shelf, (after,) = find_shelf(tx, shelf_id), paging.after_numbers(1) or (0,)
+    rows = tx.all(select(assortments).where(assortments.c.shelf_id == shelf_id).order_by(assortments.c.week))
+    rows = [row for row in rows if row.week.toordinal() > after]
+    return paging.page(rows, lambda row: _assortment(tx, shelf, row), lambda row: row.week.toordinal())
+
+
+def get_assortment(tx: Transaction, shelf_id: int, week: str) -> Assortment:
+    return _required(tx, find_shelf(tx, shelf_id), parse_week(tx, "week", week))
+
+
+def commit_assortment(
+    tx: Transaction,
+    shelf_id: int,
+    week: str,
+    skus: Sequence[str],
+    if_match: str | None = None,
+    if_none_match: str | None = None,
+) -> AssortmentSaved:
+    """`if_match` and `if_none_match` are the HTTP headers' values."""
+    shelf = lock_shelf(tx, shelf_id)
+    situation, day = load_situation(tx, shelf), parse_week(tx, "week", week)
+    number = shelf.season.number_within(day, "week")
+    _check_version(_find(tx, shelf, day), day, if_match, if_none_match)
+    products = _checked_products(tx, situation, number, skus)
+    store_commitments(tx, [Commitment(situation, number, products)])
+    warnings = [*_warnings(situation, number, products), *commitment_warnings(situation, number, products)]
+    return AssortmentSaved(**dict(_required(tx, shelf, day)), warnings=warnings)
+
+
+def delete_assortment(tx: Transaction, shelf_id: int, week: str, if_match: str | None = None) -> None:
+    shelf = lock_shelf(tx, shelf_id)
+    day = parse_week(tx, "week", week)
+    _check_version(_required(tx, shelf, day), day, if_match, None)
+    store_commitments(tx, [Commitment(load_situation(tx, shelf), shelf.season.number_of(day), None)])
+
+
+def _find(tx: Transaction, shelf: Shelf, week: date) -> Assortment | None:
+    row = tx.first(select(assortments).where(assortments.c.shelf_id == shelf.id, assortments.c.week == week))
+    return None if row is None else _assortment(tx, shelf, row)
+
+
+def _required(tx: Transaction, shelf: Shelf, week: date) -> Assortment:
+    if (found := _find(tx, shelf, week)) is None:
+        raise NotFound(
+            f"No assortment is committed for the week of {week}. "
+            f"Commit one with PUT /v1/shelves/{shelf.id}/assortments/{week}."
+        )
+    return found
+
+
+def _assortment(tx: Transaction, shelf: Shelf, row: Row[Any]) -> Assortment:
+    catalog = load_catalog(tx, shelf.category_id, shelf.category_version)
+    digest = blake2b(repr(sorted(row.product_ids)).encode(), digest_size=8).hexdigest()
+    return Assortment(
+        week=row.week,
+        skus=catalog.skus_at(catalog.positions(row.product_ids)),
+        committed_at=row.committed_at,
+        committed_by=row.committed_by,
+        etag=f'"{digest}"',
+    )
+
+
+def _check_version(
+    stored: Assortment | None, week: date, if_match: str | None, if_none_match: str | None
+) -> None:
+    def names_stored(header: str) -> bool:
+        tags = {tag.strip().removeprefix("W/").strip('"') for tag in header.split(",")}
+        return stored is not None and not tags.isdisjoint({"*", stored.etag.strip('"')})
+
+    if (if_match is not None and not names_stored(if_match)) or (
+        if_none_match and names_stored(if_none_match)
+    ):
+        since = f"was committed by {stored.committed_by} since you looked" if stored else "has no commitment"
+        raise PreconditionFailed(
+            f"The week of {week} {since}. Read it again, then decide.", assortment=stored
+        )
+
+
+def _checked_products(tx: Transaction, situation: Situation, week: int, skus: Sequence[str]) -> Ints:
+    shelf, catalog, seen = situation.shelf, situation.catalog, set()
+    for position, sku in enumerate(skus):
+        if sku in seen:
+            raise InvalidInput.at(f"skus/{position}", f"{sku!r} is listed twice. List it once.")
+        seen.add(sku)
+    # A product that has moved away can still be recorded as shown, or kept where it is committed.
+    foreign = [
+        (f"skus/{position}", sku) for position, sku in enumerate(skus) if sku not in catalog.position_of
+    ]
+    check_skus(tx, shelf.category_id, foreign)
+    if len(skus) > shelf.slots and week not in situation.reported:
+        raise InvalidInput.at(
+            "skus", f"{len(skus):,} products do not fit in {counted(shelf.slots, 'slot')}. Leave some out."
+        )
+    return np.array([catalog.position_of[sku] for sku in skus], dtype=np.int64)
+
+
+def _warnings(situation: Situation, week: int, products: Ints) -> list[str]:
+    slots, warnings = situation.shelf.slots, []
+    if len(products) > slots:
+        warnings.append(
+            f"Recorded as shown, although {len(products):,} products exceed {counted(slots, 'slot')}."
+        )
+    if week not in situation.reported and (unfit := products[~situation.available(week)[products]]).size:
+        warnings.append(
+            "Committed, although not available that week, not a candidate, or without a positive margin: "
+            f"{listed(situation.catalog.skus_at(unfit))}."
+        )
+    return warnings

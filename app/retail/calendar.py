@@ -1,0 +1,63 @@
+"""The database's one calendar."""
+
+from datetime import date, timedelta
+
+from sqlalchemy import bindparam, delete, exists, insert, select, update
+
+from app.platform.calendar import Calendar, CalendarName
+from app.platform.database.configuration import configuration
+from app.platform.database.schema import new_version
+from app.platform.database.transaction import Transaction
+from app.platform.errors import Conflict, InvalidInput
+from app.records.assortments_tables import assortments
+from app.records.sales_tables import imports, sales, sales_revisions
+from app.records.seasons_tables import seasons
+from app.records.shelves_tables import shelves
+from app.retail.calendar_schemas import CalendarSetting
+
+
+def parse_week(tx: Transaction, field: str, text: str) -> date:
+    """The first day of the week that a request names in `field`."""
+    try:
+        return tx.calendar.parse_week(text)
+    except ValueError as error:
+        raise InvalidInput.at(field, f"{field}: {error}") from None
+
+
+def get_calendar(tx: Transaction) -> CalendarSetting:
+    return CalendarSetting(calendar=tx.calendar.name)
+
+
+def set_calendar(tx: Transaction, name: CalendarName) -> CalendarSetting:
+    """Seasons and commitments move to the weeks that overlap theirs most."""
+    tx.caller.require_chain()
+    tx.lock_catalog()
+    if name != tx.calendar.name:
+        if _has_sales(tx):
+            raise Conflict(
+                f"Sales are stored by the weeks of the {tx.calendar.name} calendar, so it cannot change to "
+                f"{name}. Keep it, or load the sales into a new database."
+            )
+        tx.calendar = Calendar(name)
+        tx.execute(delete(configuration).where(configuration.c.name == "calendar"))
+        tx.execute(insert(configuration).values(name="calendar", value=name))
+        _move_weeks(tx)
+    return get_calendar(tx)
+
+
+def _has_sales(tx: Transaction) -> bool:
+    """In force, or such as an undo could bring back."""
+    restorable = exists().where(sales_revisions.c.import_id == imports.c.id, imports.c.undone_at.is_(None))
+    return bool(tx.scalar(select(exists(sales.select()) | restorable)))
+
+
+def _move_weeks(tx: Transaction) -> None:
+    for column in (seasons.c.first_week, assortments.c.week):
+        moves = [
+            {"old": week, "new": tx.calendar.week_of(week + timedelta(3))}
+            for week in tx.scalars(select(column).distinct())
+        ]
+        if moves:
+            statement = update(column.table).where(column == bindparam("old"))
+            tx.execute(statement.values({column: bindparam("new")}), moves)
+    tx.execute(update(shelves).values(version=new_version()))

@@ -1,0 +1,108 @@
+"""What posted products would make of the stored ones, and what is wrong with them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from app.platform.calendar import Calendar, is_week_label, parse_date
+from app.platform.errors import RowFault
+from app.records.margins import given_margin
+from app.retail.catalog.schemas import ProductIn
+
+Values = dict[str, Any]
+"""The columns of `products`, with the category by name."""
+
+_NEW: Values = {"attributes": {}, "space": 1.0} | dict.fromkeys(
+    [
+        "category",
+        "name",
+        "given_margin",
+        "unit_price",
+        "unit_cost",
+        "prior_shape",
+        "prior_rate",
+        "available_from",
+        "available_until",
+        "like_sku",
+    ]
+)
+
+
+@dataclass
+class ProductChanges:
+    values: dict[str, Values] = field(default_factory=dict)
+    """By SKU, for every good row."""
+    faults: list[RowFault] = field(default_factory=list)
+
+
+class _FieldError(Exception):
+    def __init__(self, field: str, detail: str) -> None:
+        self.field, self.detail = field, detail
+
+
+def product_changes(
+    posted: Sequence[ProductIn], stored: Mapping[str, Values], calendar: Calendar
+) -> ProductChanges:
+    changes = ProductChanges()
+    positions: dict[str, list[int]] = {}
+    for position, product in enumerate(posted):
+        positions.setdefault(product.sku, []).append(position)
+    for sku, listed_at in positions.items():
+        try:
+            product = _merged([posted[position] for position in listed_at])
+            changes.values[sku] = _applied(product, stored.get(sku) or _NEW | {"sku": sku}, calendar)
+        except _FieldError as error:
+            changes.faults += [RowFault(position, error.field, error.detail) for position in listed_at]
+    return changes
+
+
+def _merged(repeats: Sequence[ProductIn]) -> ProductIn:
+    product = repeats[0]
+    for repeat in repeats[1:]:
+        for name in sorted(product.model_fields_set & repeat.model_fields_set):
+            if getattr(product, name) != getattr(repeat, name):
+                raise _FieldError(name, f"{product.sku!r} is listed with two values of {name}. Keep one.")
+        product = product.model_copy(update={name: getattr(repeat, name) for name in repeat.model_fields_set})
+    return product
+
+
+def _applied(product: ProductIn, stored: Values, calendar: Calendar) -> Values:
+    values, given = dict(stored), product.model_fields_set
+    for name in given & {"category", "name", "unit_price", "unit_cost"}:
+        values[name] = getattr(product, name)
+    for name in given & {"attributes", "space"}:
+        values[name] = getattr(product, name) or _NEW[name]
+    for name in sorted(given & {"available_from", "available_until"}):
+        values[name] = _day(name, getattr(product, name), calendar)
+    if "prior" in given:
+        values["prior_shape"], values["prior_rate"] = (
+            product.prior.parameters if product.prior else (None, None)
+        )
+    if "like" in given:
+        values["like_sku"] = product.like
+    values["given_margin"] = given_margin(product, values)
+    _check(values, calendar)
+    return values
+
+
+def _day(name: str, text: str | None, calendar: Calendar) -> date | None:
+    if text is None:
+        return None
+    try:
+        return calendar.parse_week(text) if is_week_label(text) else parse_date(text)
+    except ValueError as error:
+        raise _FieldError(name, f"{name}: {error}") from None
+
+
+def _check(values: Values, calendar: Calendar) -> None:
+    sku, first, last = values["sku"], values["available_from"], values["available_until"]
+    if values["category"] is None:
+        raise _FieldError("category", f"{sku!r} needs a category. Give one.")
+    if first and last and calendar.week_of(first) > last:
+        raise _FieldError(
+            "available_until",
+            f"{sku!r} would leave on {last}, before it arrives on {first}. Check both dates.",
+        )
+    if values["like_sku"] == sku:
+        raise _FieldError("like", f"{sku!r} cannot be like itself. Name another product.")

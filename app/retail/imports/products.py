@@ -1,0 +1,75 @@
+"""Undo an import of products. The caller holds the catalog's lock."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Row, bindparam, delete, func, select, update
+
+from app.platform.database.bulk import batches
+from app.platform.database.transaction import Transaction
+from app.platform.phrases import counted, listed
+from app.records.catalog_tables import product_revisions, products
+from app.retail.catalog.posting import stored_products, write_products
+from app.retail.catalog.removal import committed_products, followers_of, remove_products, sold_products
+from app.retail.catalog.revisions import earlier_values
+from app.retail.catalog.service import product_ids
+from app.retail.imports.schemas import ImportUndone
+
+
+def undo_products(tx: Transaction, import_id: int) -> ImportUndone:
+    own, later = product_revisions.c, product_revisions.alias().c
+    following = select(func.min(later.import_id)).where(
+        later.product_id == own.product_id, later.import_id > import_id
+    )
+    query = select(products.c.id, products.c.sku, own.replaced, following.scalar_subquery().label("next"))
+    rows = tx.all(query.join_from(product_revisions, products).where(own.import_id == import_id))
+    rows = sorted(rows, key=lambda row: row.sku)
+    tx.execute(delete(product_revisions).where(own.import_id == import_id))
+    changed = [row for row in rows if not row.next and row.replaced]
+    created = {row.sku: row.id for row in rows if not row.next and not row.replaced}
+    # Restoring comes first, as it may free a created product of being another's `like`.
+    warnings = _restore(tx, changed) + _hand_over(tx, [row for row in rows if row.next])
+    in_use = _in_use(tx, created)
+    remove_products(tx, [id for sku, id in created.items() if sku not in in_use])
+    if in_use:
+        warnings.append(
+            f"Kept {counted(len(in_use), 'product')} with sales, a commitment or another product like it: "
+            f"{listed(sorted(in_use))}. To take one off the shelves, set its available_until."
+        )
+    return ImportUndone(restored=len(changed), removed=len(created) - len(in_use), warnings=warnings)
+
+
+def _restore(tx: Transaction, rows: Sequence[Row[Any]]) -> list[str]:
+    stored = stored_products(tx, [row.sku for row in rows])
+    restored = [earlier_values(stored[row.sku], row.replaced) for row in rows]
+    known = product_ids(tx, {values["like_sku"] for values in restored} - {None})
+    orphans = [values for values in restored if values["like_sku"] and values["like_sku"] not in known]
+    for values in orphans:
+        values["like_sku"] = None
+    write_products(tx, [], restored)
+    skus = [values["sku"] for values in orphans]
+    return [f"Restored without `like`, as that product was deleted: {listed(skus)}."] if skus else []
+
+
+def _hand_over(tx: Transaction, rows: Sequence[Row[Any]]) -> list[str]:
+    """Undoing the next import of these products must not bring back the version that is undone now."""
+    statement = update(product_revisions).where(
+        product_revisions.c.import_id == bindparam("next"),
+        product_revisions.c.product_id == bindparam("product"),
+    )
+    for batch in batches(rows):
+        tx.execute(statement, [{"next": r.next, "product": r.id, "replaced": r.replaced} for r in batch])
+    count, skus = counted(len(rows), "product"), listed([row.sku for row in rows])
+    return [f"Later imports had changed {count} again: {skus}. Those versions stay."] if rows else []
+
+
+def _in_use(tx: Transaction, created: dict[str, int]) -> set[str]:
+    held = sold_products(tx, created.values()) | committed_products(tx, created.values())
+    kept = {sku for sku, id in created.items() if id in held}
+    likes = followers_of(tx, created)
+    staying = [sku for sku in likes if sku in kept or sku not in created]
+    while staying:
+        if (like := likes.get(staying.pop())) and like not in kept:
+            kept.add(like)
+            staying.append(like)
+    return kept

@@ -1,0 +1,54 @@
+from typing import Annotated, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from app.platform.fields import Count, Input, Name
+from app.retail.catalog.schemas import AttributeValue
+
+Skus = Annotated[list[Name], Field(max_length=100_000)]
+_Products = Annotated[Count, Field(ge=0, le=1_000_000)]
+
+
+class Limit(Input):
+    """How many products with this value of this attribute an assortment holds."""
+
+    attribute: Name
+    value: AttributeValue
+    min: _Products | None = None
+    max: _Products | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError("Give `min`, `max` or both.")
+        return self
+
+
+class RulesIn(Input):
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {"must_carry": ["E58"], "limits": [{"attribute": "colour", "value": "white", "max": 1}]}
+            ]
+        }
+    )
+
+    must_carry: Skus = Field([], description="On the shelf in every week in which they are available.")
+    exclude: Skus = Field([], description="Never on the shelf.")
+    limits: list[Limit] = Field([], max_length=200)
+    max_changes: _Products | None = Field(None, description="The most products added since the week before.")
+
+
+class RulesOut(BaseModel):
+    model_config = ConfigDict(title="Rules")
+
+    must_carry: list[str]
+    exclude: list[str]
+    limits: list[Limit]
+    max_changes: int | None
+
+
+class RulesSaved(RulesOut):
+    model_config = ConfigDict(title="RulesSaved")
+
+    warnings: list[str]

@@ -1,0 +1,80 @@
+"""Every change to the ledger ends here, where reports and beliefs follow it in the same transaction."""
+
+from collections.abc import Collection
+
+import numpy as np
+from sqlalchemy import insert
+
+from app.ledger.refresh import Refreshed, refresh
+from app.ledger.reports import Place, Report, last_days, load_frontiers, load_reports, replace_reports
+from app.ledger.rows import Rows, keys, store_week, stores_in, weeks_in
+from app.ledger.storage import add_rows, load_rows, remove_rows
+from app.platform.database.bulk import insert_rows
+from app.platform.database.schema import now
+from app.platform.database.transaction import Transaction
+from app.records.sales_tables import import_stores, imports, sales, sales_revisions
+from app.retail.sales.changes import Changes
+from core.arrays import Ints
+
+
+def record_import(tx: Transaction, source: str, scope: Ints, changes: Changes) -> int:
+    """Store `changes` as one import, keeping the versions that it replaces. The stores must be locked."""
+    weeks = weeks_in(scope)
+    statement = insert(imports).values(
+        kind="sales",
+        source=source,
+        posted_at=now(),
+        posted_by=tx.caller.name,
+        first_week=weeks[0],
+        last_week=weeks[-1],
+        created=changes.created,
+        updated=len(changes.superseded),
+        unchanged=changes.unchanged,
+        removed=len(changes.removed),
+    )
+    import_id: int = tx.scalar(statement.returning(imports.c.id))
+    insert_rows(
+        tx, import_stores, ["import_id", "store_id"], ((import_id, store) for store in stores_in(scope))
+    )
+    removals = changes.removed.copy()
+    removals["units"] = removals["days_on_shelf"] = np.nan
+    removals["promoted"] = False
+    removals["import_id"] = changes.written["import_id"] = import_id
+    outgoing = np.concatenate([changes.superseded, changes.removed])
+    add_rows(tx, sales_revisions, np.concatenate([outgoing, removals]))
+    remove_rows(tx, sales, outgoing)
+    add_rows(tx, sales, changes.written)
+    return import_id
+
+
+def settle(
+    tx: Transaction, scope: Ints, rows: Rows, posted: Collection[Place] = (), complete: bool | None = None
+) -> Refreshed:
+    """Follow the ledger, whose `scope` now holds `rows`. A post said `complete` of the places `posted`."""
+    frontiers, old = load_frontiers(tx, stores_in(scope)), load_reports(tx, scope)
+    posted_weeks = {place[:2] for place in posted}
+    # A category whose first row comes after the store's week was closed does not wait for more days.
+    closed_weeks = {place[:2]: True for place, report in old.items() if report.complete}
+    new = {}
+    for place, last_day in last_days(rows, scope).items():
+        said = old[place].complete if place in old else closed_weeks.get(place[:2])
+        if complete is False:
+            said = False if place in posted else said
+        elif place[:2] in posted_weeks:
+            # The last chunk need not hold every category that earlier ones did.
+            said = complete or said or None
+        new[place] = Report(said, last_day)
+    replace_reports(tx, old, new)
+    moved = frontiers.items() ^ load_frontiers(tx, stores_in(scope)).items()
+    others = np.setdiff1d(store_week([store for store, _ in moved], [edge.week for _, edge in moved]), scope)
+    if len(others):
+        # Their rows are the same, but they count for more or fewer days now.
+        renewed = load_reports(tx, others)
+        replace_reports(tx, renewed, renewed)
+        scope, rows = np.union1d(scope, others), np.concatenate([rows, load_rows(tx, others)])
+    return refresh(tx, scope, rows)
+
+
+def places_of(rows: Rows, scope: Ints) -> set[Place]:
+    _, firsts = np.unique(keys(rows, scope, "category_id") >> 3, return_index=True)
+    return set(rows[firsts][["store_id", "week", "category_id"]].tolist())

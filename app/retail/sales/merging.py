@@ -1,0 +1,85 @@
+"""Rows of one request that share a key add up."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from app.ledger.rows import NO_DAY, Rows, keys, starts_of, store_weeks
+from app.platform.calendar import Calendar
+from app.platform.errors import RowFault
+from app.platform.fields import HIGHEST_UNITS
+from app.retail.sales.validation import Faults
+from core.arrays import Bools, Ints
+
+
+@dataclass(frozen=True)
+class Merged:
+    rows: Rows
+    """One for each key."""
+    sources: Ints
+    """For each entry of the request, the row that it went into, or -1."""
+
+
+def merge(rows: Rows, faults: Faults, calendar: Calendar) -> Merged:
+    """Of the entries without a fault. Entries that contradict each other get one, and all are left out."""
+    positions = np.flatnonzero(faults.good)
+    rows = rows[positions]
+    row_keys = keys(rows, np.unique(store_weeks(rows)))
+    order = np.argsort(row_keys, kind="stable")
+    rows, positions, starts = rows[order], positions[order], starts_of(row_keys[order])
+    group = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(rows)))
+    merged = rows[starts]
+    # Rounding makes a sum of fractions the same in any order.
+    merged["units"] = np.add.reduceat(rows["units"], starts).round(6) + 0.0
+    merged["days_on_shelf"] = np.fmax.reduceat(rows["days_on_shelf"], starts)
+    merged["promoted"] = np.logical_or.reduceat(rows["promoted"], starts)
+    merged["named_day"] = _first_named_days(rows, group, len(starts))
+    spoiled = np.zeros(len(merged), dtype=bool)
+
+    def refuse(groups: Bools, field: str, detail: str) -> None:
+        faults.add(positions[groups[group]], field, f"{field}: {detail}")
+        spoiled[groups] = True
+
+    days = merged["days_on_shelf"]
+    refuse(
+        (np.fmin.reduceat(rows["days_on_shelf"], starts) < days) | ((days == 0) & (merged["units"] > 0)),
+        "days_on_shelf",
+        "Rows of the same store, product and week add up, but these disagree on the days. Give one value.",
+    )
+    refuse(
+        np.abs(merged["units"]) > HIGHEST_UNITS, "units", "These rows add up to over a billion. Check them."
+    )
+    second = (rows["named_day"] != NO_DAY) & (rows["named_day"] != merged["named_day"][group])
+    faults.found += [
+        RowFault(at, "week", second_date(calendar, week, first, day))
+        for at, week, first, day in zip(
+            positions[second].tolist(),
+            rows["week"][second].tolist(),
+            merged["named_day"][group[second]].tolist(),
+            rows["named_day"][second].tolist(),
+            strict=True,
+        )
+    ]
+    spoiled[group[second]] = True
+    # The first day of a daily feed must not be kept as its week's total.
+    faults.good[positions[spoiled[group]]] = False
+    sources = np.full(len(faults.good), -1)
+    sources[positions] = np.where(spoiled, -1, np.cumsum(~spoiled) - 1)[group]
+    return Merged(merged[~spoiled], sources)
+
+
+def _first_named_days(rows: Rows, group: Ints, count: int) -> Ints:
+    named = np.flatnonzero(rows["named_day"] != NO_DAY)
+    firsts = named[starts_of(group[named])]
+    days = np.full(count, NO_DAY)
+    days[group[firsts]] = rows["named_day"][firsts]
+    return days
+
+
+def second_date(calendar: Calendar, week: int, first_day: int, second_day: int) -> str:
+    first, second = date.fromordinal(week + first_day), date.fromordinal(week + second_day)
+    return (
+        f"week: {first} and {second} name the same week for this product, which looks like daily sales. "
+        f"Send days as `date`. To correct the week's total, send {calendar.label(first)} as `week`."
+    )

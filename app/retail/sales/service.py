@@ -1,0 +1,69 @@
+"""Remove sales, and close open weeks."""
+
+import numpy as np
+from sqlalchemy import select
+
+from app.ledger.reports import load_frontiers, load_reports
+from app.ledger.rows import scope_of, stores_in
+from app.ledger.storage import load_rows
+from app.platform.database.transaction import Transaction
+from app.platform.errors import NotFound
+from app.records.sales_tables import reports
+from app.records.stores import lock_stores
+from app.records.stores_tables import stores
+from app.retail.calendar import parse_week
+from app.retail.catalog.service import find_product
+from app.retail.sales.changes import Changes
+from app.retail.sales.ledger import record_import, settle
+from app.retail.sales.notices import shelf_warnings
+from app.retail.sales.schemas import SalesPosted, WeeksClosed, WeeksToClose
+from app.retail.stores import find_store
+
+
+def delete_sales(tx: Transaction, store: str, week: str, sku: str | None = None) -> SalesPosted:
+    """The removal is an import like any other, so it can be undone."""
+    tx.share_catalog()
+    store_id, first_day = find_store(tx, store), parse_week(tx, "week", week)
+    lock_stores(tx, [store_id])
+    scope = scope_of([(store_id, first_day)])
+    stored = load_rows(tx, scope)
+    going = np.ones(len(stored), dtype=bool) if sku is None else stored["product_id"] == find_product(tx, sku)
+    if not going.any():
+        what = "no sales" if sku is None else f"no sales of {sku!r}"
+        raise NotFound(
+            f"{store!r} has {what} in the week of {first_day}. GET /v1/sales lists what is stored."
+        )
+    changes = Changes(written=stored[:0], superseded=stored[:0], removed=stored[going], after=stored[~going])
+    import_id = record_import(tx, "Removal", scope, changes)
+    return SalesPosted(
+        created=0,
+        updated=0,
+        unchanged=0,
+        removed=len(changes.removed),
+        skipped=0,
+        import_id=import_id,
+        dry_run=False,
+        new_stores=[],
+        warnings=shelf_warnings(settle(tx, scope, changes.after)),
+    )
+
+
+def close_weeks(tx: Transaction, which: WeeksToClose) -> WeeksClosed:
+    """What a last post with `complete=true` would do, where no rows are left to send."""
+    tx.share_catalog()
+    week = parse_week(tx, "week", which.week)
+    query = select(reports.c.store_id).join(stores, stores.c.id == reports.c.store_id).distinct()
+    query = query.where(reports.c.week == week, tx.caller.sees(stores.c.name))
+    if which.store is not None:
+        query = query.where(stores.c.id == find_store(tx, which.store))
+    scope = scope_of((store_id, week) for store_id in tx.scalars(query))
+    lock_stores(tx, stores_in(scope))
+    frontiers = load_frontiers(tx, stores_in(scope))
+    places = {
+        place
+        for place, report in load_reports(tx, scope).items()
+        if report.is_open(week.toordinal(), frontiers.get(place[0]))
+    }
+    scope = scope_of((place[0], week) for place in places)
+    refreshed = settle(tx, scope, load_rows(tx, scope), places, complete=True)
+    return WeeksClosed(closed=len(places), warnings=shelf_warnings(refreshed))

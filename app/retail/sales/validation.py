@@ -1,0 +1,156 @@
+"""Posted sales, from JSON or from a file, as ledger rows and the faults of those that make none."""
+
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.ledger.rows import NO_DAY, ROW, Rows
+from app.platform.calendar import Calendar, is_week_label, parse_date
+from app.platform.database.transaction import Transaction
+from app.platform.errors import RowFault
+from app.platform.fields import HIGHEST_UNITS, clean_name
+from app.records.sales_tables import WHOLE_WEEK
+from app.retail.catalog.service import UnknownSkus, product_ids
+from app.retail.sales.schemas import SalesRow
+from core.arrays import Bools, Ints
+
+Value = TypeVar("Value", bound=Hashable)
+
+# Less is a spreadsheet's rounding error, and a weekly rate divided by it can overflow.
+_SHORTEST_DAYS = 1e-6
+
+
+@dataclass(frozen=True)
+class SalesColumns:
+    """Parallel lists, one entry a row."""
+
+    store: Sequence[str]
+    sku: Sequence[str]
+    week: Sequence[str | None]
+    date: Sequence[str | None]
+    units: Sequence[float]
+    days_on_shelf: Sequence[float | None]
+    promoted: Sequence[bool | None]
+
+    @classmethod
+    def of(cls, rows: Sequence[SalesRow]) -> Self:
+        columns: dict[str, Any] = {name: [row.get(name) for row in rows] for name in cls.__annotations__}
+        return cls(**columns)
+
+    def __len__(self) -> int:
+        return len(self.units)
+
+
+class Faults:
+    """The faults found so far, and which rows have none."""
+
+    def __init__(self, count: int) -> None:
+        self.found: list[RowFault] = []
+        self.good = np.ones(count, dtype=bool)
+
+    def add(self, positions: Ints, field: str, detail: str) -> None:
+        self.found += [RowFault(position, field, detail) for position in positions.tolist()]
+        self.good[positions] = False
+
+    def where(self, faulty: Bools, field: str, detail: str) -> None:
+        self.add(np.flatnonzero(faulty), field, detail)
+
+    def each(
+        self, field: str, values: Sequence[Value], read: Callable[[Value], Any], faulty: Any
+    ) -> NDArray[Any]:
+        """`read` of each value, called once for each distinct one. Its ValueError is a fault of `field`."""
+        numbers = {value: number for number, value in enumerate(dict.fromkeys(values))}
+        which = np.fromiter(map(numbers.__getitem__, values), np.int64, len(values))
+        results, details = [], {}
+        for number, value in enumerate(numbers):
+            try:
+                results.append(read(value))
+            except ValueError as error:
+                results.append(faulty)
+                details[number] = f"{field}: {error}"
+        positions = np.flatnonzero(np.isin(which, list(details)))
+        self.found += [RowFault(at, field, details[which[at]]) for at in positions.tolist()]
+        self.good[positions] = False
+        return np.array([*results, faulty], dtype=np.int32)[which]
+
+
+def checked_rows(tx: Transaction, columns: SalesColumns, faults: Faults) -> tuple[Rows, list[str]]:
+    """A row for each entry, faulty or not, and the stores' names: a `store_id` is a position among them."""
+    rows, stores = np.zeros(len(columns), ROW), dict[str, int]()
+    rows["store_id"] = faults.each(
+        "store", columns.store, lambda text: stores.setdefault(clean_name(text), len(stores)), 0
+    )
+    rows["product_id"], rows["category_id"] = faults.each(
+        "sku", columns.sku, _products(tx, columns.sku), (0, 0)
+    ).T
+    _read_periods(rows, columns, tx.calendar, faults)
+    rows["units"] = np.array(columns.units, dtype=float)
+    rows["days_on_shelf"] = np.array(columns.days_on_shelf, dtype=float)
+    rows["promoted"] = np.array(columns.promoted, dtype=bool)
+    units, days = rows["units"], rows["days_on_shelf"]
+    days[np.abs(days) < _SHORTEST_DAYS] = 0
+    faults.where(
+        ~(np.abs(units) <= HIGHEST_UNITS), "units", "units: This is over a billion. Check the number."
+    )
+    for wrong, detail in [
+        ((days < 0) | (days > 7), "A week has 0 to 7 days on the shelf. Check the number."),
+        (
+            (days > 1) & (days <= 7) & (rows["day"] != WHOLE_WEEK),
+            "A row with a date covers one day. Give 0 to 1.",
+        ),
+        (
+            (days == 0) & (units > 0),
+            "Units were sold in 0 days on the shelf. Correct the days, or leave them out.",
+        ),
+    ]:
+        faults.where(wrong, "days_on_shelf", f"days_on_shelf: {detail}")
+    return rows, list(stores)
+
+
+def _products(tx: Transaction, skus: Sequence[str]) -> Callable[[str], tuple[int, int]]:
+    names = set()
+    for text in set(skus):
+        with suppress(ValueError):
+            names.add(clean_name(text))
+    known, unknown = product_ids(tx, names), UnknownSkus(tx)
+
+    def product(text: str) -> tuple[int, int]:
+        if (sku := clean_name(text)) not in known:
+            raise ValueError(unknown(sku))
+        return known[sku]
+
+    return product
+
+
+def _read_periods(rows: Rows, columns: SalesColumns, calendar: Calendar, faults: Faults) -> None:
+    unreadable = (-1, NO_DAY)
+    week, named_day = faults.each("week", columns.week, partial(_week, calendar), unreadable).T
+    week_of_day, day = faults.each("date", columns.date, partial(_day, calendar), unreadable).T
+    weekly, daily = week != 0, week_of_day != 0
+    faults.where(
+        weekly & daily, "date", "This row has both week and date. Keep week for a total, date for a day."
+    )
+    faults.where(~weekly & ~daily, "week", "This row has neither week nor date. Give one.")
+    rows["week"] = np.where(weekly, week, week_of_day)
+    rows["day"] = np.where(daily, day, WHOLE_WEEK)
+    rows["named_day"] = named_day
+
+
+def _week(calendar: Calendar, text: str | None) -> tuple[int, int]:
+    if text is None:
+        return 0, NO_DAY
+    first = calendar.parse_week(text)
+    return first.toordinal(), NO_DAY if is_week_label(text) else (parse_date(text) - first).days
+
+
+def _day(calendar: Calendar, text: str | None) -> tuple[int, int]:
+    if text is None:
+        return 0, NO_DAY
+    day = parse_date(text)
+    first = calendar.week_of(day)
+    return first.toordinal(), (day - first).days

@@ -1,0 +1,107 @@
+"""Create, change and delete seasons."""
+
+from dataclasses import asdict, replace
+
+from sqlalchemy import delete, exists, func, insert, select, update
+
+from app.ledger.refresh import rebuild_shelves, refresh_stores
+from app.platform.calendar import FIRST_YEAR, LAST_YEAR
+from app.platform.database.schema import new_version
+from app.platform.database.transaction import Transaction
+from app.platform.errors import Conflict, InvalidInput
+from app.platform.paging import Page, Paging
+from app.platform.phrases import counted, listed
+from app.records.assortments_tables import assortments
+from app.records.seasons import Season, find_season
+from app.records.seasons_tables import seasons
+from app.records.shelves import find_shelves
+from app.records.shelves_tables import shelves
+from app.retail.calendar import parse_week
+from app.retail.season_schemas import SeasonChange, SeasonIn, SeasonOut
+
+
+def create_season(tx: Transaction, posted: SeasonIn) -> SeasonOut:
+    tx.caller.require_chain()
+    tx.lock_catalog()
+    values = posted.model_dump()
+    values["first_week"] = parse_week(tx, "first_week", posted.first_week)
+    _check(Season(id=0, **values))
+    if tx.scalar(select(exists().where(seasons.c.code == posted.code))):
+        raise Conflict(f"The season {posted.code} exists. Change it with PATCH /v1/seasons/{posted.code}.")
+    tx.execute(insert(seasons).values(values))
+    return get_season(tx, posted.code)
+
+
+def get_season(tx: Transaction, code: str) -> SeasonOut:
+    return SeasonOut.model_validate(find_season(tx, code))
+
+
+def list_seasons(tx: Transaction, paging: Paging) -> Page[SeasonOut]:
+    (after,) = paging.after_numbers(1) or (0,)
+    rows = tx.all(select(seasons).where(seasons.c.id > after).order_by(seasons.c.id).limit(paging.limit + 1))
+    return paging.page(rows, lambda row: SeasonOut.model_validate(Season(*row)), lambda row: row.id)
+
+
+def change_season(tx: Transaction, code: str, change: SeasonChange) -> SeasonOut:
+    tx.caller.require_chain()
+    tx.lock_catalog()
+    old, values = find_season(tx, code), change.given(nullable={"week_factors"})
+    if change.first_week is not None:
+        values["first_week"] = parse_week(tx, "first_week", change.first_week)
+    new = replace(old, **values)
+    _check(new)
+    _check_shelves_fit(tx, new)
+    tx.execute(update(seasons).where(seasons.c.id == old.id).values(asdict(new)))
+    tx.execute(update(shelves).where(shelves.c.season_id == old.id).values(version=new_version()))
+    if (new.first_week, new.weeks) != (old.first_week, old.weeks):
+        rebuild_shelves(tx, find_shelves(tx, shelves.c.season_id == old.id))
+    return get_season(tx, code)
+
+
+def delete_season(tx: Transaction, code: str, with_shelves: bool = False) -> None:
+    tx.caller.require_chain()
+    tx.lock_catalog()
+    season = find_season(tx, code)
+    store_ids = tx.scalars(select(shelves.c.store_id).where(shelves.c.season_id == season.id))
+    if store_ids and not with_shelves:
+        raise Conflict(
+            f"The season {code} has {counted(len(store_ids), 'shelf', 'shelves')}. Add ?with_shelves=true to "
+            "delete them too, with their commitments. Sales are kept."
+        )
+    tx.execute(delete(shelves).where(shelves.c.season_id == season.id))
+    tx.execute(delete(seasons).where(seasons.c.id == season.id))
+    # A later season's history may have relied on this one's commitments.
+    refresh_stores(tx, store_ids, season.first_week, season.last_week)
+
+
+def _check(season: Season) -> None:
+    if season.first_week.year < FIRST_YEAR:
+        raise InvalidInput.at("first_week", f"This week starts before {FIRST_YEAR}. Check the year.")
+    if season.last_week.year > LAST_YEAR:
+        raise InvalidInput.at("weeks", f"The season would end after {LAST_YEAR}. Check first_week and weeks.")
+    if season.week_factors is None:
+        return
+    if season.demand_model != "adaptive":
+        raise InvalidInput.at(
+            "week_factors", 'Only demand_model "adaptive" uses week_factors. Choose it, or set them to null.'
+        )
+    if len(season.week_factors) != season.weeks:
+        raise InvalidInput.at(
+            "week_factors",
+            f"There are {len(season.week_factors)} week_factors for {season.weeks} weeks. Give one a week.",
+        )
+
+
+def _check_shelves_fit(tx: Transaction, season: Season) -> None:
+    its_shelves = shelves.c.season_id == season.id
+    longest = tx.scalar(select(func.max(shelves.c.lead_time)).where(its_shelves)) or 0
+    if longest >= season.weeks:
+        raise InvalidInput.at(
+            "weeks", f"A shelf has a lead time of {longest}. Keep the season longer, or shorten that first."
+        )
+    outside = ~assortments.c.week.between(season.first_week, season.last_week)
+    if weeks := tx.scalars(select(assortments.c.week).join(shelves).where(its_shelves, outside).distinct()):
+        raise Conflict(
+            f"Assortments are committed for weeks that would leave the season: {listed(sorted(weeks))}. "
+            "Delete them first with DELETE /v1/shelves/{id}/assortments/{week}."
+        )

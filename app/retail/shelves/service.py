@@ -1,0 +1,168 @@
+"""Create, find, change and delete shelves."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import ColumnElement, delete, insert, select, update
+
+from app.ledger.refresh import rebuild_shelves, refresh_stores
+from app.ledger.shelf_facts import load_situation
+from app.platform.database.bulk import batches
+from app.platform.database.schema import new_version
+from app.platform.database.transaction import Transaction
+from app.platform.errors import Conflict, NotFound, TooLarge
+from app.platform.fields import Prior
+from app.platform.paging import Page, Paging
+from app.records.catalog_tables import categories
+from app.records.seasons import find_season
+from app.records.seasons_tables import seasons
+from app.records.shelves import SHELVES, Shelf, find_shelf, find_shelves, lock_shelf, shelf_of
+from app.records.shelves_tables import shelves
+from app.records.stores import claim_stores
+from app.records.stores_tables import stores
+from app.retail.catalog.service import unknown_category
+from app.retail.rules.conflicts import check_conflicts
+from app.retail.rules.rulebook import Rulebook
+from app.retail.shelves.schemas import ShelfChange, ShelfIn, ShelfOut, ShelfSaved, ShelvesCreated, ShelvesIn
+from app.retail.shelves.validation import checked_columns, find_category
+from app.retail.stores import find_store, new_store_warnings
+
+_MOST_SHELVES_AT_ONCE = 100_000
+
+
+def create_shelf(tx: Transaction, posted: ShelfIn) -> ShelfSaved:
+    store_ids, new_stores = claim_stores(tx, [posted.store])
+    season, category_id = (
+        find_season(tx, posted.season, "season"),
+        find_category(tx, posted.category, "category"),
+    )
+    columns = checked_columns(tx, season, category_id, dict(posted))
+    place = {"season_id": season.id, "store_id": store_ids[posted.store], "category_id": category_id}
+    if existing := tx.scalar(select(shelves.c.id).filter_by(**place)):
+        raise Conflict(
+            f"This shelf exists, with the id {existing}. Change it with PATCH /v1/shelves/{existing}.",
+            id=existing,
+        )
+    (shelf_id,) = _insert(tx, [columns | place])
+    return _saved(find_shelf(tx, shelf_id), new_stores, new_store_warnings(tx, new_stores))
+
+
+def create_shelves(tx: Transaction, posted: ShelvesIn) -> ShelvesCreated:
+    wanted = len(set(posted.stores)) * len(set(posted.categories))
+    if wanted > _MOST_SHELVES_AT_ONCE:
+        raise TooLarge(f"That is {wanted:,} shelves. Create at most {_MOST_SHELVES_AT_ONCE:,} at once.")
+    store_ids, new_stores = claim_stores(tx, set(posted.stores))
+    season = find_season(tx, posted.season, "season")
+    settings = {}
+    for name in dict.fromkeys(posted.categories):
+        category_id = find_category(tx, name, f"categories/{posted.categories.index(name)}")
+        settings[category_id] = checked_columns(tx, season, category_id, dict(posted) | {"candidates": None})
+    places = select(shelves.c.store_id, shelves.c.category_id).where(shelves.c.season_id == season.id)
+    taken = {tuple(row) for row in tx.all(places)}
+    rows = [
+        columns | {"season_id": season.id, "store_id": store_ids[store], "category_id": category_id}
+        for store in dict.fromkeys(posted.stores)
+        for category_id, columns in settings.items()
+        if (store_ids[store], category_id) not in taken
+    ]
+    _insert(tx, rows)
+    return ShelvesCreated(
+        created=len(rows),
+        existing=wanted - len(rows),
+        new_stores=new_stores,
+        warnings=new_store_warnings(tx, new_stores),
+    )
+
+
+def _insert(tx: Transaction, rows: Sequence[dict[str, Any]]) -> list[int]:
+    ids = []
+    for batch in batches(rows):
+        new = tx.scalars(
+            insert(shelves).returning(shelves.c.id), [row | {"version": new_version()} for row in batch]
+        )
+        rebuild_shelves(tx, find_shelves(tx, shelves.c.id.in_(new)))
+        ids += new
+    return ids
+
+
+def get_shelf(tx: Transaction, shelf_id: int) -> ShelfOut:
+    return describe(find_shelf(tx, shelf_id))
+
+
+def named(
+    tx: Transaction, season: str | None = None, store: str | None = None, category: str | None = None
+) -> list[ColumnElement[bool]]:
+    """Conditions for `find_shelves`: the given names, and the stores that the caller may see."""
+    if store is not None:
+        tx.caller.require_stores([store])
+    names = ((seasons.c.code, season), (stores.c.name, store), (categories.c.name, category))
+    return [tx.caller.sees(stores.c.name), *(column == name for column, name in names if name is not None)]
+
+
+def find_shelf_by_names(tx: Transaction, season: str, store: str, category: str) -> Shelf:
+    if found := find_shelves(tx, *named(tx, season, store, category)):
+        return found[0]
+    find_season(tx, season)
+    find_store(tx, store)
+    if not tx.scalar(select(categories.c.id).where(categories.c.name == category)):
+        raise NotFound(unknown_category(tx, category))
+    raise NotFound(f"{store!r} has no shelf for {category!r} in {season}. Create it with POST /v1/shelves.")
+
+
+def list_shelves(
+    tx: Transaction,
+    paging: Paging,
+    season: str | None = None,
+    store: str | None = None,
+    category: str | None = None,
+) -> Page[ShelfOut]:
+    (after,) = paging.after_numbers(1) or (0,)
+    query = SHELVES.where(shelves.c.id > after, *named(tx, season, store, category)).limit(paging.limit + 1)
+    return paging.page([shelf_of(row) for row in tx.all(query)], describe, lambda shelf: shelf.id)
+
+
+def change_shelf(tx: Transaction, shelf_id: int, change: ShelfChange) -> ShelfSaved:
+    shelf = lock_shelf(tx, shelf_id)
+    settings = change.given(nullable={"prior", "candidates", "product_priors"})
+    columns = checked_columns(tx, shelf.season, shelf.category_id, settings)
+    tx.execute(update(shelves).where(shelves.c.id == shelf_id).values(**columns, version=new_version()))
+    # The slots tell a dense export from a sparse one.
+    if columns.keys() & {"slots", "history_weeks"}:
+        rebuild_shelves(tx, [find_shelf(tx, shelf_id)])
+    shelf, warnings = find_shelf(tx, shelf_id), []
+    if shelf.rules and columns.keys() & {"slots", "candidates"}:
+        warnings = check_conflicts(Rulebook.stored(load_situation(tx, shelf)))
+    return _saved(shelf, [], warnings)
+
+
+def delete_shelf(tx: Transaction, shelf_id: int) -> None:
+    shelf = lock_shelf(tx, shelf_id)
+    tx.execute(delete(shelves).where(shelves.c.id == shelf_id))
+    # A later shelf's history may have relied on this one's commitments.
+    refresh_stores(tx, [shelf.store_id], shelf.season.first_week, shelf.season.last_week)
+
+
+def describe(shelf: Shelf) -> ShelfOut:
+    season, current = shelf.season, shelf.current_week
+    decided = current + shelf.lead_time
+    return ShelfOut(
+        id=shelf.id,
+        season=season.code,
+        store=shelf.store,
+        category=shelf.category,
+        slots=shelf.slots,
+        lead_time=shelf.lead_time,
+        prior=Prior.of(shelf.prior_shape, shelf.prior_rate)
+        if shelf.prior_shape and shelf.prior_rate
+        else None,
+        policy=shelf.policy,
+        history_weeks=shelf.history_weeks,
+        candidates=shelf.candidates,
+        product_priors={sku: Prior.of(*prior) for sku, prior in (shelf.product_priors or {}).items()} or None,
+        current_week=season.start_of(current) if current < season.weeks else None,
+        decision_week=season.start_of(decided) if decided < season.weeks else None,
+    )
+
+
+def _saved(shelf: Shelf, new_stores: list[str], warnings: list[str]) -> ShelfSaved:
+    return ShelfSaved(**dict(describe(shelf)), new_stores=new_stores, warnings=warnings)

@@ -1,1 +1,0 @@
-"""Seasons: a run of weeks, and how its shelves learn."""

@@ -1,1 +1,0 @@
-"""Stores. One exists from its first mention."""

@@ -1,0 +1,1 @@
+"""Questions that change nothing: bounds, simulations, backtests and diagnostics."""

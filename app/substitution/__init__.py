@@ -1,1 +1,0 @@
-"""Shoppers who miss one product of a shelf and take another."""

@@ -1,0 +1,84 @@
+"""The simulation and the backtest that answer a merchandiser's questions about one shelf."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sqlalchemy import func, select
+
+from app.platform.database.transaction import Transaction
+from app.records.sales_tables import reports, sales
+from app.records.shelves import find_shelf
+from app.records.stores_tables import stores
+from app.retail.shelves.schemas import ShelfOut
+from app.studies.analyses.jobs import start_simulation
+from app.studies.analyses.schemas import PolicyResult, SimulationRequest, SimulationResult
+
+_POLICIES = ("index", "lagrangian", "greedy", "static")
+_REPLICATIONS = 1000
+
+
+class LeadTimeWorth(NamedTuple):
+    lead_time: int
+    gain: float
+    """In margin a week, over the shelf's own lead time."""
+    share: float
+    """The same, as a share of the shelf's margin."""
+
+
+@dataclass(frozen=True)
+class Prospects:
+    simulation: SimulationResult
+    own: PolicyResult
+    bound: float
+    policies: list[PolicyResult]
+    """At the lead time of `own`, best first."""
+    lead_times: list[LeadTimeWorth]
+
+
+def simulate_shelf(tx: Transaction, shelf_id: int) -> int:
+    """The job's id. Each lead time takes a bound of its own, so only the likeliest ones are tried."""
+    shelf = find_shelf(tx, shelf_id)
+    tried = {0, 1, 2, max(shelf.lead_time - 1, 0), shelf.lead_time}
+    request = {
+        "policies": [shelf.policy, *_POLICIES],
+        "replications": min(_REPLICATIONS, tx.settings.max_replications),
+        "lead_times": sorted(weeks for weeks in tried if weeks < shelf.season.weeks),
+    }
+    return start_simulation(tx, shelf_id, SimulationRequest.model_validate(request))
+
+
+def prospects_of(shelf: ShelfOut, simulation: SimulationResult) -> Prospects:
+    """A simulation from the API, or from before a change, may lack the shelf's policy or lead time."""
+    results = simulation.results
+    own = min(results, key=lambda one: (abs(one.lead_time - shelf.lead_time), one.policy != shelf.policy))
+    worth = [
+        LeadTimeWorth(one.lead_time, gain, gain / own.per_week if own.per_week else 0)
+        for one in results
+        if one.policy == own.policy
+        for gain in [one.per_week - own.per_week]
+    ]
+    return Prospects(
+        simulation=simulation,
+        own=own,
+        bound=next(one.per_week for one in simulation.bounds if one.lead_time == own.lead_time),
+        policies=sorted(
+            (one for one in results if one.lead_time == own.lead_time), key=lambda one: -one.per_week
+        ),
+        lead_times=sorted(worth),
+    )
+
+
+def stores_to_replay(tx: Transaction, shelf_id: int) -> list[str]:
+    """Those with sales in the category's latest week. A replay knows only what was on sale, so the
+    shelf's own store comes first unless another's range is more than twice as wide."""
+    shelf = find_shelf(tx, shelf_id)
+    of_category = (reports.c.category_id == shelf.category_id) & tx.caller.sees(stores.c.name)
+    reporting = reports.join(stores, stores.c.id == reports.c.store_id)
+    latest = tx.scalar(select(func.max(reports.c.week)).select_from(reporting).where(of_category))
+    width = select(func.count(sales.c.product_id.distinct())).where(
+        *(sales.c[name] == reports.c[name] for name in ("store_id", "week", "category_id"))
+    )
+    query = select(stores.c.name, width.scalar_subquery()).select_from(reporting)
+    widths = {row[0]: row[1] for row in tx.all(query.where(of_category, reports.c.week == latest))}
+    widths[shelf.store] = 2 * widths.get(shelf.store, 0)
+    return sorted(widths, key=lambda name: (-widths[name], name != shelf.store, name)) if latest else []

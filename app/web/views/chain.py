@@ -1,0 +1,139 @@
+"""Where each shelf of a season stands in the weekly routine."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Literal, NamedTuple
+
+from sqlalchemy import case, func, select
+
+from app.platform.database.bulk import ordinal
+from app.platform.database.transaction import Transaction
+from app.records.assortments_tables import assortments
+from app.records.catalog_tables import categories
+from app.records.seasons import Season, find_season
+from app.records.seasons_tables import seasons
+from app.records.shelves import find_shelf
+from app.records.shelves_tables import shelves
+from app.records.stores_tables import stores
+from app.web.views.checks import checked_warnings
+from app.web.views.slices import Slice, matches, natural_order, slice_of
+
+Attention = Literal["all", "sales", "decision", "warnings"]
+_SHELVES_A_PAGE = 50
+
+
+class Standing(NamedTuple):
+    id: int
+    store: str
+    category: str
+    reported_until: date | None
+    decision_week: date | None
+    """None once nothing is left to decide."""
+    committed_by: str | None
+    versions: tuple[int, int]
+
+    def lacks_sales(self, due_week: date | None) -> bool:
+        return due_week is not None and (self.reported_until is None or self.reported_until < due_week)
+
+    @property
+    def awaits_decision(self) -> bool:
+        return self.decision_week is not None and self.committed_by is None
+
+
+@dataclass(frozen=True)
+class ChainOverview:
+    season: Season
+    due_week: date | None
+    """The latest week that should have sales by now."""
+    stores: int
+    counts: dict[Attention, int]
+    shelves: Slice[Standing]
+    warnings: dict[int, list[str]]
+    """By shelf, of those that have been checked so far."""
+
+
+def seasons_in_use(tx: Transaction, today: date) -> list[Season]:
+    """Those with a shelf that the caller may see: running ones first, and otherwise the latest."""
+    used = select(shelves.c.id).join(stores).where(shelves.c.season_id == seasons.c.id)
+    query = select(seasons).where(used.where(tx.caller.sees(stores.c.name)).exists())
+    found = [Season(*row) for row in tx.all(query)]
+
+    def rank(season: Season) -> tuple[bool, date]:
+        return 0 <= season.number_of(today) < season.weeks, season.first_week
+
+    return sorted(found, key=rank, reverse=True)
+
+
+def survey_chain(
+    tx: Transaction,
+    code: str,
+    today: date,
+    attention: Attention = "all",
+    search: str = "",
+    page: int = 1,
+    seconds_for_checks: float = 0.2,
+) -> ChainOverview:
+    season = find_season(tx, code)
+    every = _standings(tx, season)
+    due_week = _due_week(season, every, today)
+    found = [shelf for shelf in every if matches(search, shelf.store, shelf.category)] if search else every
+    wanted: dict[Attention, Callable[[Standing], bool]] = {
+        "all": lambda shelf: True,
+        "sales": lambda shelf: shelf.lacks_sales(due_week),
+        "decision": lambda shelf: shelf.awaits_decision,
+    }
+    in_view = slice_of(list(filter(wanted.get(attention), found)), page, _SHELVES_A_PAGE).items
+    versions = {shelf.id: shelf.versions for shelf in [*in_view, *every]}
+    warnings = checked_warnings(tx, season, versions, seconds_for_checks)
+    wanted["warnings"] = lambda shelf: bool(warnings.get(shelf.id))
+    return ChainOverview(
+        season=season,
+        due_week=due_week,
+        stores=len({shelf.store for shelf in every}),
+        counts={name: sum(map(is_wanted, every)) for name, is_wanted in wanted.items()},
+        shelves=slice_of(list(filter(wanted[attention], found)), page, _SHELVES_A_PAGE),
+        warnings=warnings,
+    )
+
+
+def next_to_decide(tx: Transaction, shelf_id: int) -> int | None:
+    """The first shelf after this one that awaits a decision, going round the season's list."""
+    every = _standings(tx, find_shelf(tx, shelf_id).season)
+    position = [shelf.id for shelf in every].index(shelf_id)
+    return next((one.id for one in every[position + 1 :] + every[:position] if one.awaits_decision), None)
+
+
+def _due_week(season: Season, every: list[Standing], today: date) -> date | None:
+    """The latest week that any shelf has reported; while the season runs, at least the last full one."""
+    weeks = [season.last_full_week(today), *(shelf.reported_until for shelf in every)]
+    return max(filter(None, weeks), default=None)
+
+
+def _standings(tx: Transaction, season: Season) -> list[Standing]:
+    """In order of store and category."""
+    joined = shelves.join(stores).join(categories)
+    visible = (shelves.c.season_id == season.id, tx.caller.sees(stores.c.name))
+    # Reported weeks before the season are history, and do not move the current week.
+    reported = case((shelves.c.reported_until >= season.first_week, shelves.c.reported_until))
+    current = func.coalesce(ordinal(tx, reported) + 7, season.first_week.toordinal())
+    decided = current + 7 * shelves.c.lead_time
+    committer = select(assortments.c.committed_by).where(
+        assortments.c.shelf_id == shelves.c.id,
+        assortments.c.week >= func.coalesce(reported, season.first_week),
+        ordinal(tx, assortments.c.week) == decided,
+    )
+    columns = (shelves.c.id, stores.c.name, categories.c.name, reported, decided)
+    versions = (shelves.c.version, categories.c.version)
+
+    def read() -> list[Standing]:
+        query = select(*columns, committer.scalar_subquery(), *versions).select_from(joined).where(*visible)
+        end = (season.last_week + timedelta(weeks=1)).toordinal()
+        standings = [
+            Standing(id, store, category, until, date.fromordinal(day) if day < end else None, by, (own, its))
+            for id, store, category, until, day, by, own, its in tx.all(query)
+        ]
+        return sorted(standings, key=lambda one: (natural_order(one.store), natural_order(one.category)))
+
+    (stamp,) = tx.all(select(*map(func.sum, versions)).select_from(joined).where(*visible))
+    return tx.cache.get("standings", (season.id, tx.caller.stores, *stamp), read, size=16)

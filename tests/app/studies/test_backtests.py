@@ -1,0 +1,115 @@
+import numpy as np
+import pytest
+
+from app.studies.backtests.design import design_of
+from app.studies.backtests.records import load_record
+from app.studies.backtests.schemas import BacktestRequest
+from core.backtest.learners import LEARNERS
+from core.backtest.replay import replay
+from core.backtest.splits import Design, draw_case
+from tests.retailer import generate, sales_rows, sku
+from tests.shop import Shop, mentions, ok, refused, skus, week
+
+ONLY_SQLITE = pytest.mark.parametrize("backend", ["sqlite"])
+
+
+def stocked(client, **season):
+    """Forty products, with eight weeks of sales before the shop's season and eight in it."""
+    margins, units = generate(40, 16)
+    shop = Shop(client, {sku(s): r for s, r in enumerate(margins)}, weeks=8, **season)
+    shop.post(*sales_rows(units + 1, -7))
+    return shop, units[8:] + 1
+
+
+def run(client, **body):
+    job = ok(client.post("/v1/backtests", json={"splits": 2} | body, params={"wait": 600}))
+    assert job["status"] == "succeeded", job
+    return job["id"], job["result"]
+
+
+def test_a_backtest_needs_no_settings_and_has_a_report(client):
+    stocked(client)
+    job_id, result = run(client)
+    assert result["weeks"] == [week(number) for number in range(1, 9)]
+    assert (result["history_weeks"], result["candidates"], result["slots"]) == (8, 20, 2)
+    by_policy = {one["policy"]: one for one in result["results"]}
+    assert list(by_policy) == ["static", "greedy", "index", "adaptive", "hindsight"]
+    for one in result["results"]:
+        assert one["per_week"] == pytest.approx(np.mean(one["weekly_margin"]))
+        for gain in one["gains"]:
+            assert 1 + gain["gain"] == pytest.approx(one["per_week"] / by_policy[gain["over"]]["per_week"])
+    assert by_policy["index"]["intervals"]["count"] == 2 * 7 * 2
+    page = client.get(f"/v1/backtests/{job_id}/report").text
+    assert page.count("<svg") == 2
+    assert "Demand does not depend on the assortment" in page
+
+
+@ONLY_SQLITE
+@pytest.mark.parametrize("policy", ["greedy", "index", "adaptive"])
+def test_it_decides_as_the_service_does(client, policy):
+    shop, units = stocked(client, demand_model="adaptive" if policy == "adaptive" else "poisson")
+    with client.app.state.database.reading() as tx:
+        record = load_record(tx, design_of(tx, BacktestRequest()), "Lisbon")
+    case = draw_case(record, Design(slots=3, lead_time=1, own_history=True), np.random.default_rng(0))
+    replayed = [
+        case.setting.candidates[one] for one in replay(case, LEARNERS[policy](case.setting)).assortments
+    ]
+    shop.post(*sales_rows(generate(40, 16)[1][:8] + 1, -7, "Porto"))
+    settings = {"policy": "greedy" if policy == "greedy" else "index", "prior": None, "history_weeks": 8}
+    shelf = shop.shelf(
+        "Porto", slots=3, lead_time=1, candidates=list(map(sku, case.setting.candidates)), **settings
+    )
+    for number in range(7):
+        assert skus(shelf.accept()) == list(map(sku, replayed[number + 1]))
+        shop.post(*sales_rows(units[number : number + 1], number + 1, "Porto", replayed[number]))
+
+
+@ONLY_SQLITE
+def test_equal_products_earn_the_same_under_every_policy_and_days_add_up(client):
+    shop = Shop(client, {sku(s): 2 for s in range(8)})
+    days = [(week(number, day), s) for number in (1, 2, 3) for day in (0, 6) for s in range(8)]
+    shop.post(*({"store": "<b>Faro</b>", "sku": sku(s), "date": day, "units": 5} for day, s in days))
+    shop.post({"store": "<b>Faro</b>", "sku": sku(0), "date": week(4), "units": 999})
+    job_id, result = run(client, slots=3)
+    assert [one["weekly_margin"] for one in result["results"]] == [[3 * 2 * 10] * 3] * 5
+    assert mentions(result, "guessed prior")
+    assert mentions(result, "too thin for the adaptive model")
+    assert "<b>" not in client.get(f"/v1/backtests/{job_id}/report").text
+
+
+@ONLY_SQLITE
+def test_stores_take_turns_and_a_seed_repeats(client):
+    shop, units = stocked(client)
+    shop.post(*sales_rows(units * 0, 1, "Porto"))
+    both, again, other = (run(client, policies=["index"], seed=seed)[1] for seed in (1, 1, 2))
+    assert both["stores"] == ["Lisbon", "Porto"]
+    assert both == again
+    assert both["results"] != other["results"]
+    job_id, zeros = run(client, store="Porto", availability="sales")
+    assert zeros["summary"].startswith("Nothing")
+    assert [(one["share_of_hindsight"], one["gains"]) for one in zeros["results"]] == [(None, [])] * 5
+    assert client.get(f"/v1/backtests/{job_id}/report").status_code == 200
+
+
+def test_refusals_name_the_field_and_the_cure(client):
+    assert "no sales to replay" in refused(client.post("/v1/backtests"))["detail"]
+    shop, _ = stocked(client)
+    for body, field, words in [
+        ({"category": "tops"}, "category", "Did you mean 'Tops'"),
+        ({"store": "Lisboa"}, "store", "Did you mean 'Lisbon'"),
+        ({"slots": 20}, "slots", "at most 19"),
+        ({"lead_time": 8}, "lead_time", "Shorten it"),
+        ({"first_week": week(9)}, "first_week", f"to that of {week(8)}"),
+        ({"first_week": week(7), "weeks": 3}, "weeks", "at most 2 weeks"),
+    ]:
+        problem = refused(client.post("/v1/backtests", json=body))
+        assert problem["errors"][0]["pointer"] == f"#/{field}"
+        assert words in problem["detail"]
+    shop.products({"sku": "H", "category": "Hats"})
+    shop.post({"store": "Lisbon", "sku": "H", "week": week(1), "units": 1})
+    assert "'Hats', 'Tops'" in refused(client.post("/v1/backtests"))["detail"]
+    assert (
+        "unit_margin"
+        in refused(client.post("/v1/backtests", json={"category": "Hats", "lead_time": 0}))["detail"]
+    )
+    refused(client.get("/v1/backtests/1/report"), 404)
