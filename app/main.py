@@ -9,21 +9,57 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 from starlette.concurrency import run_in_threadpool
 
-from app.api.gate import Gate
-from app.api.idempotency.description import describe_idempotency
+from app.api.access import Gate
 from app.api.idempotency.middleware import Idempotency
 from app.api.limits import BodyLimits
 from app.api.metrics import Metrics
-from app.api.openapi import DESCRIPTION, describe_refusals
+from app.api.openapi import DESCRIPTION, complete_openapi
 from app.api.problems import install_problem_handlers
 from app.api.requests import RequestRecorder
-from app.api.routers import install_routes
+from app.api.routes import (
+    analyses,
+    assortments,
+    backtests,
+    calendar,
+    imports,
+    jobs,
+    operations,
+    plans,
+    products,
+    recommendations,
+    rules,
+    sales,
+    seasons,
+    shelves,
+    stores,
+)
 from app.opening import open_database
 from app.platform.access.keyring import Keyring
 from app.platform.jobs.runner import NewWorker, Runner
 from app.platform.jobs.worker import Worker
 from app.platform.settings import Settings
+from app.web.install import install_pages
 from app.web.refusals import RefusalPages
+
+# In the order that Swagger UI shows them: its examples run from top to bottom.
+_RESOURCES = (
+    calendar,
+    products,
+    seasons,
+    shelves,
+    stores,
+    recommendations,
+    sales,
+    imports,
+    assortments,
+    plans,
+    backtests,
+    rules,
+    analyses,
+    jobs,
+    operations,
+)
+_WITH_CLEAN_UP = (sales, imports, seasons)
 
 
 def create_app(settings: Settings | None = None, new_worker: NewWorker | None = Worker) -> FastAPI:
@@ -51,9 +87,10 @@ def create_app(settings: Settings | None = None, new_worker: NewWorker | None = 
     app.state.metrics = Metrics(database)
     app.state.stopping = threading.Event()
     install_problem_handlers(app)
-    install_routes(app)
-    describe_refusals(app)
-    describe_idempotency(app)
+    for router in [one.router for one in _RESOURCES] + [one.clean_up for one in _WITH_CLEAN_UP]:
+        app.include_router(router)
+    install_pages(app)
+    complete_openapi(app)
     # A request passes through these from the last to the first.
     app.add_middleware(Idempotency, database)
     app.add_middleware(BodyLimits, database.settings)

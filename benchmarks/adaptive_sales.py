@@ -7,8 +7,8 @@ import numpy as np
 from sqlalchemy import func, select
 
 from app.cli.backtest_files import load_products, load_sales, scratch_database
-from app.files.schemas import ProductsOptions, SalesOptions
-from app.records.sales_tables import reports
+from app.files.imports import ProductsOptions, SalesOptions
+from app.records.tables import reports
 from app.studies.backtests.design import design_of
 from app.studies.backtests.records import load_record
 from app.studies.backtests.schemas import BacktestRequest

@@ -24,10 +24,9 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from python_calamine import CalamineWorkbook
 
 from app.api.downloads import download
-from app.files.imports import take_products, take_sales
-from app.files.receiving import Upload
-from app.files.schemas import ProductsOptions, SalesOptions
+from app.files.imports import ProductsOptions, SalesOptions, take_products, take_sales
 from app.files.sheets import sales_sheet
+from app.files.upload import Upload
 from app.files.writing import Sheet, write_xlsx
 from app.opening import open_database
 from app.platform.calendar import Calendar

@@ -12,7 +12,7 @@ import numpy as np
 from sqlalchemy import create_engine, make_url
 
 from app.ledger.committing import Commitment, store_commitments
-from app.ledger.shelf_facts import load_situations
+from app.ledger.shelf_facts import load_many_facts
 from app.opening import open_database
 from app.platform.access.keys import create_key
 from app.platform.settings import Settings
@@ -77,8 +77,8 @@ class Chain:
         """Every shelf's assortment for these weeks, counted from 0."""
         database = open_database(Settings(database_url=self.database_url))
         with closing(database), database.writing() as tx:
-            situations = enumerate(load_situations(tx, find_shelves(tx)))
-            store_commitments(tx, [Commitment(one, w, _shown(n, w)) for n, one in situations for w in weeks])
+            many_facts = enumerate(load_many_facts(tx, find_shelves(tx)))
+            store_commitments(tx, [Commitment(one, w, _shown(n, w)) for n, one in many_facts for w in weeks])
 
     def sales(self, weeks: range, shelves: range | None = None) -> list[dict[str, Any]]:
         rows = []

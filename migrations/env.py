@@ -6,8 +6,8 @@ from alembic import context
 from sqlalchemy import Connection
 
 from app.platform.database.engine import Database
-from app.platform.database.migrate import all_tables
 from app.platform.settings import Settings
+from app.records.tables import all_tables
 
 
 def run(connection: Connection) -> None:

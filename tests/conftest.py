@@ -4,6 +4,7 @@ import os
 import shutil
 import uuid
 from contextlib import contextmanager
+from datetime import date
 
 import pytest
 from fastapi.testclient import TestClient
@@ -35,6 +36,12 @@ def pytest_make_parametrize_id(val, argname):
 def pytest_terminal_summary(terminalreporter):
     if not HAS_POSTGRESQL:
         terminalreporter.write_line(NO_POSTGRESQL, yellow=True)
+
+
+@pytest.fixture(autouse=True)
+def today(monkeypatch):
+    """A day after the tests' seasons, so that no expectation depends on when it is checked."""
+    monkeypatch.setattr("app.platform.clock.today", lambda: date(2026, 10, 1))
 
 
 @pytest.fixture(scope="session")

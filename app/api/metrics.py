@@ -7,9 +7,9 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 from sqlalchemy import func, select
 
+from app.platform.clock import now
 from app.platform.database.engine import Database
-from app.platform.database.schema import now
-from app.platform.jobs.schemas import Status
+from app.platform.jobs.states import Status
 from app.platform.jobs.tables import jobs
 from app.platform.jobs.upkeep import living_workers
 

@@ -1,11 +1,20 @@
-"""What the OpenAPI document must say, and FastAPI cannot see: every refusal is a problem document."""
+"""What the OpenAPI document must say and FastAPI cannot see: problem documents, and the idempotency key."""
 
 from functools import cache
 from typing import Any
 
 from fastapi import FastAPI
 
+from app.api.idempotency.middleware import HEADER, KEY_PATTERN
 from app.api.problems import MEDIA_TYPE, ProblemDocument
+
+_IDEMPOTENCY_KEY = {
+    "name": HEADER,
+    "in": "header",
+    "description": "A repeat with the same key gets the first reply, and changes nothing more.",
+    "schema": {"type": "string", "pattern": KEY_PATTERN},
+}
+
 
 DESCRIPTION = """\
 Decide what goes on the shelves each week, while demand is still being learned.
@@ -33,7 +42,7 @@ _REFUSALS = {
 }
 
 
-def describe_refusals(app: FastAPI) -> None:
+def complete_openapi(app: FastAPI) -> None:
     build = app.openapi
 
     @cache
@@ -48,6 +57,8 @@ def describe_refusals(app: FastAPI) -> None:
             for operation in operations.values():
                 operation["responses"].pop("422", None)
                 operation["responses"] |= _REFUSALS
+            if post := operations.get("post"):
+                post.setdefault("parameters", []).append(_IDEMPOTENCY_KEY)
         document["tags"] = _tags(document)
         return document
 

@@ -1,7 +1,7 @@
 """Every error leaves as an RFC 9457 problem document."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Any
 
@@ -11,19 +11,9 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, ConfigDict
 from starlette.exceptions import HTTPException
 
-from app.platform.errors import MOST_FAULTS_LISTED, Fault, InvalidInput, Problem
-from app.platform.fields import pointer_step
+from app.platform.errors import Fault, InvalidInput, Problem, invalid_input
 
 MEDIA_TYPE = "application/problem+json"
-
-_CURES = {
-    "missing": "This field is required. Add it",
-    "extra_forbidden": "There is no such field. Check its spelling, or leave it out",
-    "string_type": "This must be text. Put it in quotes",
-    "float_type": "This must be a number, without quotes",
-    "int_type": "This must be a whole number, without quotes",
-    "model_attributes_type": "Send a JSON object, with Content-Type: application/json",
-}
 
 
 class ProblemDocument(BaseModel):
@@ -47,27 +37,6 @@ def problem_response(
 
 def response_to(problem: Problem) -> Response:
     return problem_response(problem.status, problem.detail, problem.headers, **problem.extras)
-
-
-def explain(error: Mapping[str, Any]) -> str:
-    """One of pydantic's errors, as a sentence."""
-    return _CURES.get(error["type"], error["msg"].removeprefix("Value error, ")).rstrip(".") + "."
-
-
-def invalid_input(errors: Iterable[Mapping[str, Any]]) -> InvalidInput:
-    """Pydantic's errors, with their locations as JSON pointers."""
-    errors = list(errors)
-    return InvalidInput([_fault(error) for error in errors[:MOST_FAULTS_LISTED]], total=len(errors))
-
-
-def _fault(error: Mapping[str, Any]) -> Fault:
-    if error["type"] == "json_invalid":
-        cause = error.get("ctx", {}).get("error", "")
-        return Fault(detail=f"The body is not valid JSON: {cause}.", pointer="#")
-    path = [str(step)[:100] for step in error["loc"]]
-    field = next((step[:100] for step in reversed(error["loc"]) if isinstance(step, str)), "body")
-    pointer = "".join("/" + pointer_step(step) for step in path)
-    return Fault(detail=f"{field}: {explain(error)}", pointer=f"#{pointer}")
 
 
 def install_problem_handlers(app: FastAPI) -> None:

@@ -14,7 +14,7 @@ from app.platform.database.context import Context
 from app.platform.database.outages import DatabaseAway
 from app.platform.database.transaction import Transaction
 from app.platform.jobs import service
-from app.platform.jobs.schemas import Job
+from app.platform.jobs.states import Job
 from app.platform.jobs.tables import UNFINISHED
 
 Arguments = ParamSpec("Arguments")

@@ -58,7 +58,7 @@ def backtest(
     from rich.progress import Progress
 
     from app.cli.backtest_files import load_products, load_sales, scratch_database
-    from app.files.schemas import ProductsOptions, SalesOptions
+    from app.files.imports import ProductsOptions, SalesOptions
     from app.studies.backtests.design import design_of
     from app.studies.backtests.records import load_record
     from app.studies.backtests.report import report_html
@@ -110,7 +110,7 @@ def _pairs(model: type[BaseModel], texts: list[str] | None) -> dict[str, Any]:
 
 
 def _checked(model: type[Model], values: dict[str, Any]) -> Model:
-    from app.api.problems import explain
+    from app.platform.errors import explain
 
     try:
         return model.model_validate(values)

@@ -6,8 +6,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from app.files.imports import import_products, import_sales
-from app.files.schemas import ProductsOptions, SalesOptions
+from app.files.imports import ProductsOptions, SalesOptions, import_products, import_sales
 from app.platform.calendar import CalendarName
 from app.platform.caller import LOCAL
 from app.platform.database.context import Context

@@ -8,11 +8,12 @@ from sqlalchemy import Table, delete, func, select, text
 
 from app.platform.database.bulk import insert_rows
 from app.platform.database.engine import Database
-from app.platform.database.migrate import all_tables, is_up_to_date
+from app.platform.database.migrate import is_up_to_date
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, NotFound
 from app.platform.jobs.queue import dispatch_unfinished
 from app.platform.jobs.tables import workers
+from app.records.tables import all_tables
 
 _ROWS_AT_ONCE = 20_000
 

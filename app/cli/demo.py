@@ -1,11 +1,11 @@
 """`nextshelf demo`."""
 
-from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from app.cli.serve import Port, run_server
+from app.platform import clock
 from app.platform.phrases import listed
 from app.platform.settings import Settings
 
@@ -29,7 +29,7 @@ def demo(port: Port = 8000) -> None:
         )
         database = open_database(settings)
         with database.writing() as tx:
-            recommendation = recommend(tx, load_chain(tx, date.today()))
+            recommendation = recommend(tx, load_chain(tx, clock.today()))
         database.close()
         _print(recommendation)
         run_server(settings, "127.0.0.1", port)

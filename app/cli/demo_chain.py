@@ -13,8 +13,7 @@ from app.retail.catalog.schemas import ProductIn
 from app.retail.sales.posting import post_sales
 from app.retail.sales.schemas import PostOptions, SalesRow
 from app.retail.sales.validation import SalesColumns
-from app.retail.season_schemas import SeasonIn
-from app.retail.seasons import create_season
+from app.retail.seasons import SeasonIn, create_season
 from app.retail.shelves.schemas import ShelfIn
 from app.retail.shelves.service import create_shelf
 

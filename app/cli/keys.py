@@ -31,7 +31,7 @@ def create(
 
     from app.platform.access.keys import create_key
     from app.platform.phrases import suggestion
-    from app.records.stores_tables import stores
+    from app.records.tables import stores
 
     with _changing_keys() as tx:
         secret = create_key(tx, name, role, store or None)

@@ -1,4 +1,4 @@
-"""`nextshelf serve`."""
+"""`nextshelf serve` and `nextshelf worker`."""
 
 import signal
 import sys
@@ -38,3 +38,14 @@ def run_server(
     app = create_app(settings, ChildWorker if worker else None)
     require_key_beyond_loopback(app.state.database, host, wait=wait_for_key)
     listen(app, host, port)
+
+
+def worker() -> None:
+    """Run jobs from the database. Start as many as you like, on any machine that reaches it."""
+    from app.cli.worker_process import work_until_stopped
+    from app.opening import open_database
+    from app.platform.logs import configure_logging
+
+    settings = Settings()
+    configure_logging(settings)
+    work_until_stopped(open_database(settings))

@@ -9,10 +9,14 @@ import threading
 from contextlib import suppress
 from typing import NoReturn
 
+# A worker knows the kinds of job whose modules are imported.
+from app.decisions.plans import jobs as _plans  # noqa: F401
 from app.platform.database.engine import Database
 from app.platform.jobs.worker import Worker
 from app.platform.logs import configure_logging
 from app.platform.settings import Settings
+from app.studies.analyses import service as _analyses  # noqa: F401
+from app.studies.backtests import service as _backtests  # noqa: F401
 
 _STOP_SECONDS = 8.0
 

@@ -38,7 +38,7 @@ def rules_cost(decision: Decision) -> RulesCost | None:
 
 def _worth(decision: Decision) -> tuple[float, float, set[str]]:
     # In order of SKU, so that equal assortments differ by exactly 0.
-    situation, products = decision.situation, np.sort(decision.plan.selection.products)
-    forecast = decision.outlook.forecaster(decision.demand[products], products, situation.decision_week)
-    margin, objective = situation.margins[products] @ forecast.units, decision.merits[products].sum()
-    return float(margin), float(objective), set(situation.catalog.skus_at(products))
+    facts, products = decision.facts, np.sort(decision.plan.selection.products)
+    forecast = decision.outlook.forecaster(decision.demand[products], products, facts.decision_week)
+    margin, objective = facts.margins[products] @ forecast.units, decision.merits[products].sum()
+    return float(margin), float(objective), set(facts.catalog.skus_at(products))

@@ -8,7 +8,7 @@ import numpy as np
 from app.decisions.selector import selector_for
 from app.learning.outlook import Outlook
 from app.ledger.committing import Commitment
-from app.ledger.shelf_facts import Situation
+from app.ledger.shelf_facts import ShelfFacts
 from app.platform.database.transaction import Transaction
 from core.arrays import Floats, Ints
 from core.belief import Beliefs
@@ -26,8 +26,8 @@ class Decision:
     plan: Plan
 
     @property
-    def situation(self) -> Situation:
-        return self.outlook.situation
+    def facts(self) -> ShelfFacts:
+        return self.outlook.facts
 
     @cached_property
     def demand(self) -> Beliefs:
@@ -50,38 +50,36 @@ class Decision:
 
     def commitments(self) -> list[Commitment]:
         """The proposed weeks and the one decided. Committed weeks stay, and so do those that are over."""
-        situation = self.situation
-        fixed = situation.committed.keys() | (situation.reported - situation.open_weeks)
+        facts = self.facts
+        fixed = facts.committed.keys() | (facts.reported - facts.open_weeks)
         proposed = [
             (week, products)
-            for week, products in enumerate(self.plan.pipeline, situation.current_week)
-            if week not in fixed and not _sells_others(situation, week, products)
+            for week, products in enumerate(self.plan.pipeline, facts.current_week)
+            if week not in fixed and not _sells_others(facts, week, products)
         ]
-        if situation.decision_week not in fixed:
-            proposed.append((situation.decision_week, self.plan.selection.products))
-        return [Commitment(situation, week, products) for week, products in proposed]
+        if facts.decision_week not in fixed:
+            proposed.append((facts.decision_week, self.plan.selection.products))
+        return [Commitment(facts, week, products) for week, products in proposed]
 
 
-def _sells_others(situation: Situation, week: int, proposal: Ints) -> bool:
+def _sells_others(facts: ShelfFacts, week: int, proposal: Ints) -> bool:
     """Then the proposal is not what is on the shelf, and committing it would teach false zeros."""
-    if week not in situation.open_weeks:
+    if week not in facts.open_weeks:
         return False
-    seen = situation.observations
+    seen = facts.observations
     return not np.isin(seen.products[(seen.weeks == week) & (seen.units > 0)], proposal).all()
 
 
 def decide(tx: Transaction, outlook: Outlook) -> Decision:
     """The lead time must leave a week to decide."""
-    state, selector = outlook.situation.state(outlook.beliefs), selector_for(tx, outlook)
-    return Decision(
-        outlook, state, selector, plan(state, outlook.policy, selector, outlook.situation.last_shown)
-    )
+    state, selector = outlook.facts.state(outlook.beliefs), selector_for(tx, outlook)
+    return Decision(outlook, state, selector, plan(state, outlook.policy, selector, outlook.facts.last_shown))
 
 
 def remaining_pipeline(tx: Transaction, outlook: Outlook) -> tuple[Ints, ...]:
     """The season's last weeks, once nothing is left to decide."""
-    situation = outlook.situation
-    if situation.current_week >= situation.shelf.season.weeks:
+    facts = outlook.facts
+    if facts.current_week >= facts.shelf.season.weeks:
         return ()
-    state = situation.state(outlook.beliefs)
-    return fill_pipeline(state, outlook.policy, selector_for(tx, outlook), situation.last_shown)
+    state = facts.state(outlook.beliefs)
+    return fill_pipeline(state, outlook.policy, selector_for(tx, outlook), facts.last_shown)

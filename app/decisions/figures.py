@@ -41,11 +41,11 @@ _ERRATIC_RANGES = 3
 
 def candidate_columns(decision: Decision, products: Ints) -> dict[str, NDArray[Any]]:
     """The numbers of a `Candidate`, for any `products` in the week being decided."""
-    situation, own = decision.situation, decision.outlook.beliefs.mean[products]
+    facts, own = decision.facts, decision.outlook.beliefs.mean[products]
     demand = decision.demand[products]
-    units, low, high = decision.outlook.forecaster(demand, products, situation.decision_week)
+    units, low, high = decision.outlook.forecaster(demand, products, facts.decision_week)
     switched = units * (1 - own / demand.mean)
-    margins, scores = situation.margins[products], decision.plan.scores[products]
+    margins, scores = facts.margins[products], decision.plan.scores[products]
     return {
         "index": scores,
         "expected_margin": margins * units,
@@ -60,13 +60,13 @@ def candidate_columns(decision: Decision, products: Ints) -> dict[str, NDArray[A
 
 
 def item_figures(decision: Decision, brought_in: list[str]) -> NDArray[np.void]:
-    situation, outlook, plan = decision.situation, decision.outlook, decision.plan
+    facts, outlook, plan = decision.facts, decision.outlook, decision.plan
     chosen, count = plan.selection.products, decision.state.count
     columns, figures = candidate_columns(decision, chosen), np.zeros(len(chosen), FIGURES)
-    worst, best = (column[chosen] for column in situation.observations.extremes(count))
+    worst, best = (column[chosen] for column in facts.observations.extremes(count))
     columns |= {
-        "units": situation.totals[0][chosen],
-        "weeks": situation.totals[1][chosen],
+        "units": facts.totals[0][chosen],
+        "weeks": facts.totals[1][chosen],
         "weeks_planned": pending_weeks(count, plan.pipeline)[chosen],
         "doubt": outlook.beliefs.shape[chosen] ** -0.5,
         "worst_week": worst,
@@ -78,7 +78,7 @@ def item_figures(decision: Decision, brought_in: list[str]) -> NDArray[np.void]:
     if plan.previous is not None:
         columns["is_kept"] = np.bincount(plan.previous, minlength=count)[chosen]
     if brought_in:
-        columns["by_rule"] = situation.catalog.mask(brought_in)[chosen]
+        columns["by_rule"] = facts.catalog.mask(brought_in)[chosen]
     for name, column in columns.items():
         figures[name] = column
     return figures

@@ -7,7 +7,7 @@ import numpy as np
 from app.decisions.deciding import Decision
 from app.decisions.selector import ShelfSelector
 from app.learning.outlook import Outlook
-from app.ledger.shelf_facts import Situation
+from app.ledger.shelf_facts import ShelfFacts
 from app.platform.phrases import counted, listed
 from app.records.shelves import Shelf
 from app.retail.rules.notices import selection_warnings
@@ -19,9 +19,9 @@ def warnings_for(decision: Decision) -> list[str]:
     return [
         *prior_warnings(outlook),
         *outlook.warnings,
-        *week_warnings(outlook.situation),
-        *_of_pipeline(outlook.situation),
-        *product_warnings(outlook.situation),
+        *week_warnings(outlook.facts),
+        *_of_pipeline(outlook.facts),
+        *product_warnings(outlook.facts),
         *_of_commitment(decision),
         *(
             selection_warnings(selector.rulebook, decision.plan.selection)
@@ -32,7 +32,7 @@ def warnings_for(decision: Decision) -> list[str]:
 
 
 def prior_warnings(outlook: Outlook) -> list[str]:
-    common, shelf = outlook.priors.common, outlook.situation.shelf
+    common, shelf = outlook.priors.common, outlook.facts.shelf
     if common and common.source == "default":
         return [
             f"There is no prior and no sales to fit one from, so a product is assumed to sell about "
@@ -52,7 +52,7 @@ def prior_warnings(outlook: Outlook) -> list[str]:
 
 
 def _cure_for_priors(outlook: Outlook) -> str:
-    priors, patch = outlook.priors, f"PATCH /v1/shelves/{outlook.situation.shelf.id}"
+    priors, patch = outlook.priors, f"PATCH /v1/shelves/{outlook.facts.shelf.id}"
     if priors.common is None or priors.own[outlook.observations.products].all():
         return (
             "These products have their own: correct them with POST /v1/products, "
@@ -73,79 +73,79 @@ def noise_warnings(shelf: Shelf, erratic: int, chosen: int) -> list[str]:
     ]
 
 
-def week_warnings(situation: Situation) -> list[str]:
-    shelf, warnings = situation.shelf, []
-    path, committed = f"/v1/shelves/{shelf.id}", situation.committed.keys()
-    in_season = {week for week in situation.reported if week >= 0}
+def week_warnings(facts: ShelfFacts) -> list[str]:
+    shelf, warnings = facts.shelf, []
+    path, committed = f"/v1/shelves/{shelf.id}", facts.committed.keys()
+    in_season = {week for week in facts.reported if week >= 0}
     if unrecorded := in_season - committed:
         warnings.append(
-            f"No assortment is committed for the reported {_weeks(situation, unrecorded)}, so a product that "
+            f"No assortment is committed for the reported {_weeks(facts, unrecorded)}, so a product that "
             "was shown but sold nothing goes unnoticed. "
             f"Record what was shown with PUT {path}/assortments/{{week}}."
         )
-    started = min(in_season | committed, default=situation.current_week)
-    if skipped := set(range(started, situation.current_week)) - in_season:
+    started = min(in_season | committed, default=facts.current_week)
+    if skipped := set(range(started, facts.current_week)) - in_season:
         warnings.append(
-            f"No sales are posted for the {_weeks(situation, skipped)}, so nothing was learned then. "
+            f"No sales are posted for the {_weeks(facts, skipped)}, so nothing was learned then. "
             "If the store was open, send them with POST /v1/sales."
         )
-    if still_open := situation.open_weeks:
+    if still_open := facts.open_weeks:
         warnings.append(
-            f"Sales are only partly in for the {_weeks(situation, still_open)}. "
+            f"Sales are only partly in for the {_weeks(facts, still_open)}. "
             "Post the rest, or close it with POST /v1/sales/complete."
         )
     return warnings
 
 
-def _of_pipeline(situation: Situation) -> list[str]:
-    pipeline = range(situation.current_week, min(situation.decision_week, situation.shelf.season.weeks))
-    if not (proposed := set(pipeline) - situation.committed.keys() - situation.reported):
+def _of_pipeline(facts: ShelfFacts) -> list[str]:
+    pipeline = range(facts.current_week, min(facts.decision_week, facts.shelf.season.weeks))
+    if not (proposed := set(pipeline) - facts.committed.keys() - facts.reported):
         return []
-    path = f"/v1/shelves/{situation.shelf.id}"
+    path = f"/v1/shelves/{facts.shelf.id}"
     return [
-        f"The pipeline is only proposed for the {_weeks(situation, proposed)}. Accept it with POST "
+        f"The pipeline is only proposed for the {_weeks(facts, proposed)}. Accept it with POST "
         f"{path}/recommendation/commit, or enter what is on its way with PUT {path}/assortments/{{week}}."
     ]
 
 
-def product_warnings(situation: Situation) -> list[str]:
+def product_warnings(facts: ShelfFacts) -> list[str]:
     """The lead time must leave a week to decide."""
-    skus_at, slots, warnings = situation.catalog.skus_at, situation.shelf.slots, []
-    if (unprofitable := np.flatnonzero(situation.candidates & (situation.margins == 0))).size:
+    skus_at, slots, warnings = facts.catalog.skus_at, facts.shelf.slots, []
+    if (unprofitable := np.flatnonzero(facts.candidates & (facts.margins == 0))).size:
         warnings.append(
             f"Left out, as the margin is missing or not positive: {listed(skus_at(unprofitable))}. "
             "Set it with POST /v1/products."
         )
-    available = situation.available(situation.decision_week)
-    if situation.catalog.space[available].sum() < slots:
+    available = facts.available(facts.decision_week)
+    if facts.catalog.space[available].sum() < slots:
         few = f"Only {counted(available.sum(), 'product')}" if available.any() else "No product"
         warnings.append(
             f"{few} can be shown that week, for {counted(slots, 'slot')}. "
             "Add products with POST /v1/products."
         )
-    for week in range(situation.current_week, situation.decision_week + 1):
-        products = situation.committed.get(week)
-        if products is not None and (gone := products[~situation.available(week)[products]]).size:
+    for week in range(facts.current_week, facts.decision_week + 1):
+        products = facts.committed.get(week)
+        if products is not None and (gone := products[~facts.available(week)[products]]).size:
             warnings.append(
-                f"Committed for the {_weeks(situation, [week])}, but not available "
+                f"Committed for the {_weeks(facts, [week])}, but not available "
                 f"to this shelf then: {listed(skus_at(gone))}. Change the week with "
-                f"PUT /v1/shelves/{situation.shelf.id}/assortments/{situation.shelf.season.start_of(week)}."
+                f"PUT /v1/shelves/{facts.shelf.id}/assortments/{facts.shelf.season.start_of(week)}."
             )
     return warnings
 
 
 def _of_commitment(decision: Decision) -> list[str]:
-    situation, chosen = decision.situation, decision.plan.selection.products
-    committed = situation.committed.get(situation.decision_week)
+    facts, chosen = decision.facts, decision.plan.selection.products
+    committed = facts.committed.get(facts.decision_week)
     if committed is None or set(committed.tolist()) == set(chosen.tolist()):
         return []
-    day = situation.shelf.season.start_of(situation.decision_week)
+    day = facts.shelf.season.start_of(facts.decision_week)
     return [
         f"The week of {day} is committed with other products than these, and stays so. "
-        f"Change it with PUT /v1/shelves/{situation.shelf.id}/assortments/{day}."
+        f"Change it with PUT /v1/shelves/{facts.shelf.id}/assortments/{day}."
     ]
 
 
-def _weeks(situation: Situation, numbers: Iterable[int]) -> str:
-    days = [situation.shelf.season.start_of(number) for number in sorted(numbers)]
+def _weeks(facts: ShelfFacts, numbers: Iterable[int]) -> str:
+    days = [facts.shelf.season.start_of(number) for number in sorted(numbers)]
     return f"{'week' if len(days) == 1 else 'weeks'} of {listed(days, 5)}"

@@ -13,7 +13,7 @@ from app.decisions.figures import candidate_columns, item_figures
 from app.decisions.notices import noise_warnings, warnings_for
 from app.decisions.reasons import Figures, explain
 from app.decisions.schemas import Candidate, Item, PipelineWeek, Recommendation, Solver
-from app.ledger.shelf_facts import Situation
+from app.ledger.shelf_facts import ShelfFacts
 from core.arrays import Ints
 from core.selection.top import ranked
 
@@ -42,9 +42,9 @@ def present(decision: Decision, near_misses: int = 0) -> Recommendation:
 
 
 def draft(decision: Decision, near_misses: int = 0) -> Draft:
-    situation, plan = decision.situation, decision.plan
-    shelf, skus_at = situation.shelf, situation.catalog.skus_at
-    chosen, committed = plan.selection.products, situation.committed.get(situation.decision_week)
+    facts, plan = decision.facts, decision.plan
+    shelf, skus_at = facts.shelf, facts.catalog.skus_at
+    chosen, committed = plan.selection.products, facts.committed.get(facts.decision_week)
     previous = plan.previous if plan.previous is not None else chosen[:0]
     report, cost = plan.selection.solver, rules_cost(decision)
     figures, skus = item_figures(decision, cost.brought_in if cost else []), skus_at(chosen)
@@ -54,36 +54,36 @@ def draft(decision: Decision, near_misses: int = 0) -> Draft:
         season=shelf.season.code,
         store=shelf.store,
         category=shelf.category,
-        week=shelf.season.start_of(situation.decision_week),
-        current_week=shelf.season.start_of(situation.current_week),
+        week=shelf.season.start_of(facts.decision_week),
+        current_week=shelf.season.start_of(facts.current_week),
         policy=shelf.policy,
         items=[],
         dropped=sorted(set(skus_at(previous)).difference(skus)),
         near_misses=_near_misses(decision, near_misses) if near_misses else [],
         committed=None if committed is None else skus_at(committed),
-        pipeline=pipeline_weeks(situation, plan.pipeline),
+        pipeline=pipeline_weeks(facts, plan.pipeline),
         solver=Solver(**asdict(report), gap=report.gap, rules_cost=cost) if report else None,
         prior=decision.outlook.priors.common,
         pooling=decision.outlook.pooling,
         warnings=warnings_for(decision) + noise_warnings(shelf, erratic, len(skus)),
     )
-    return Draft(heading, skus, [situation.catalog.names[product] for product in chosen.tolist()], figures)
+    return Draft(heading, skus, [facts.catalog.names[product] for product in chosen.tolist()], figures)
 
 
-def pipeline_weeks(situation: Situation, pipeline: Sequence[Ints]) -> list[PipelineWeek]:
+def pipeline_weeks(facts: ShelfFacts, pipeline: Sequence[Ints]) -> list[PipelineWeek]:
     return [
         PipelineWeek(
-            week=situation.shelf.season.start_of(week),
-            status="committed" if week in situation.committed else "proposed",
-            skus=situation.catalog.skus_at(products),
+            week=facts.shelf.season.start_of(week),
+            status="committed" if week in facts.committed else "proposed",
+            skus=facts.catalog.skus_at(products),
         )
-        for week, products in enumerate(pipeline, situation.current_week)
+        for week, products in enumerate(pipeline, facts.current_week)
     ]
 
 
 def candidates(decision: Decision, products: Ints) -> list[Candidate]:
     """The figures of any `products` for the week being decided."""
-    catalog, columns = decision.situation.catalog, candidate_columns(decision, products)
+    catalog, columns = decision.facts.catalog, candidate_columns(decision, products)
     rows = zip(products.tolist(), *(column.tolist() for column in columns.values()), strict=True)
     return [
         Candidate(

@@ -2,86 +2,119 @@
 
 from dataclasses import replace
 
+from pydantic import BaseModel, ConfigDict, Field
+
 from app.decisions.comparing import compare
 from app.decisions.deciding import Decision
 from app.decisions.presenting import present
-from app.decisions.preview_schemas import Difference, Preview, PreviewIn
 from app.decisions.recommending import decision_for
+from app.decisions.schemas import Recommendation
 from app.decisions.selector import ShelfSelector
-from app.ledger.shelf_facts import Situation, load_situation
+from app.ledger.shelf_facts import ShelfFacts, load_facts
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Fault, InvalidInput
+from app.platform.fields import Change
+from app.records.products import check_skus
 from app.records.shelves import find_shelf
 from app.retail.rules.conflicts import RulesInConflict
 from app.retail.rules.rulebook import Rulebook
-from app.retail.rules.service import rules_column
-from app.retail.rules.validation import check_rules
-from app.retail.shelves.validation import check_lead_time, check_skus
-from app.retail.substitution_validation import checked_substitution
+from app.retail.rules.schemas import RulesIn, Skus
+from app.retail.rules.service import check_rules, rules_column
+from app.retail.shelves.schemas import LeadTime, Slots
+from app.retail.shelves.service import check_lead_time
+from app.retail.substitution import SubstitutionIn, checked_substitution
+
+
+class PreviewIn(Change):
+    """An omitted field is as the shelf has it. Null stands for no `rules`, or no `substitution`."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"slots": 3, "pin": ["E58"]}]})
+
+    slots: Slots | None = None
+    lead_time: LeadTime | None = None
+    rules: RulesIn | None = None
+    substitution: SubstitutionIn | None = None
+    pin: Skus = Field([], description="Shown in the week being decided, on top of the rules.")
+    drop: Skus = Field([], description="Left out of that week, on top of the rules.")
+
+
+class Difference(BaseModel):
+    """The preview, less the shelf's own recommendation."""
+
+    expected_margin: float = Field(description="Negative where the change costs margin that week.")
+    objective: float = Field(description="The same, with the value of learning.")
+    added: list[str]
+    removed: list[str]
+
+
+class Preview(Recommendation):
+    difference: Difference | None = Field(
+        description="Null where the shelf has no recommendation for that week, as with another lead time."
+    )
 
 
 def preview(
     tx: Transaction, shelf_id: int, change: PreviewIn, current_week: str | None = None, near_misses: int = 0
 ) -> Preview:
-    actual = load_situation(tx, find_shelf(tx, shelf_id)).at_week(tx, current_week)
+    actual = load_facts(tx, find_shelf(tx, shelf_id)).at_week(tx, current_week)
     decision = preview_decision(tx, actual, change)
-    baseline = _own_decision(tx, actual, decision.situation.decision_week)
+    baseline = _own_decision(tx, actual, decision.facts.decision_week)
     difference = None if baseline is None else Difference(**compare(decision, baseline)._asdict())
     return Preview(**dict(present(decision, near_misses)), difference=difference)
 
 
-def preview_decision(tx: Transaction, situation: Situation, change: PreviewIn) -> Decision:
-    assumed, warnings = _assumed(tx, situation, change)
+def preview_decision(tx: Transaction, facts: ShelfFacts, change: PreviewIn) -> Decision:
+    assumed, warnings = _assumed(tx, facts, change)
     decision = decision_for(tx, assumed)
     outlook = replace(decision.outlook, warnings=(*decision.outlook.warnings, *warnings))
     decision = replace(decision, outlook=outlook)
     return _pinned(tx, decision, change) if change.pin or change.drop else decision
 
 
-def _assumed(tx: Transaction, situation: Situation, change: PreviewIn) -> tuple[Situation, list[str]]:
-    """The situation with the changed settings, and the warnings that storing them would give."""
+def _assumed(tx: Transaction, facts: ShelfFacts, change: PreviewIn) -> tuple[ShelfFacts, list[str]]:
+    """The facts with the changed settings, and the warnings that storing them would give."""
     given = change.given(nullable={"rules", "substitution"})
     settings = {name: given[name] for name in given.keys() & {"slots", "lead_time"}}
-    check_lead_time(situation.shelf.season, settings.get("lead_time", 0))
+    check_lead_time(facts.shelf.season, settings.get("lead_time", 0))
     if "rules" in given:
         settings["rules"] = rules_column(change.rules) if change.rules else None
     if "substitution" in given:
         settings["substitution_version"] = new_version() if change.substitution else None
     if not settings:
-        return situation, []
+        return facts, []
     # New versions keep what is cached for the stored shelf apart from what is cached for this one.
-    situation = replace(situation, shelf=replace(situation.shelf, **settings, version=new_version()))
+    facts = replace(facts, shelf=replace(facts.shelf, **settings, version=new_version()))
     if change.substitution:
-        stored = checked_substitution(tx, situation, change.substitution, "substitution/")
-        situation = replace(situation, assumed_substitution=stored.over(situation.catalog))
-    return situation, check_rules(tx, Rulebook(situation, change.rules, "rules/")) if change.rules else []
+        stored = checked_substitution(tx, facts, change.substitution, "substitution/")
+        facts = replace(facts, assumed_substitution=stored.over(facts.catalog))
+    return facts, check_rules(tx, Rulebook(facts, change.rules, "rules/")) if change.rules else []
 
 
 def _pinned(tx: Transaction, decision: Decision, change: PreviewIn) -> Decision:
     """The same pipeline, with the week being decided chosen again."""
-    situation = decision.situation
+    facts = decision.facts
     pins = [(f"pin/{position}", sku) for position, sku in enumerate(change.pin)]
     drops = [(f"drop/{position}", sku) for position, sku in enumerate(change.drop)]
-    check_skus(tx, situation.shelf.category_id, [*pins, *drops])
-    available = situation.available(situation.decision_week)
+    check_skus(tx, facts.shelf.category_id, [*pins, *drops])
+    available = facts.available(facts.decision_week)
     unfit = (
         "{!r} cannot be pinned: it is not available that week, not a candidate, or has no positive margin."
     )
     if faults := [
         Fault(detail=unfit.format(sku), pointer=f"#/{field}")
         for field, sku in pins
-        if not available[situation.catalog.position_of[sku]]
+        if not available[facts.catalog.position_of[sku]]
     ]:
         raise InvalidInput(faults)
-    rulebook = replace(Rulebook.stored(situation), pin=change.pin, drop=change.drop)
+    rulebook = replace(Rulebook.stored(facts), pin=change.pin, drop=change.drop)
     return decision.chosen_by(ShelfSelector.of(tx, decision.outlook, rulebook))
 
 
-def _own_decision(tx: Transaction, situation: Situation, week: int) -> Decision | None:
-    if situation.decision_week != week:
+def _own_decision(tx: Transaction, facts: ShelfFacts, week: int) -> Decision | None:
+    if facts.decision_week != week:
         return None
     try:
-        return decision_for(tx, situation)
+        return decision_for(tx, facts)
     except RulesInConflict:
         return None

@@ -5,7 +5,7 @@ from pydantic import BaseModel, Field
 
 from app.learning.belief_schemas import ShelfPrior
 from app.learning.pooling_schemas import Pooled
-from app.retail.shelves.schemas import PolicyName
+from app.records.shelves import PolicyName
 
 Kind = Literal["proven", "trial"]
 

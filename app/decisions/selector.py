@@ -31,17 +31,17 @@ class ShelfSelector:
     @classmethod
     def of(cls, tx: Transaction, outlook: Outlook, rulebook: Rulebook) -> "ShelfSelector":
         """The proposed weeks, the week decided and the cost of the rules share the solver's time."""
-        situation = outlook.situation
-        proposed = set(range(situation.current_week, situation.decision_week)) - situation.committed.keys()
+        facts = outlook.facts
+        proposed = set(range(facts.current_week, facts.decision_week)) - facts.committed.keys()
         programs = len(proposed) + (1 if rulebook.is_empty else 2)
         return cls(rulebook, outlook.substitution, tx.settings.solver_seconds / programs, tx.cache)
 
     def without_rules(self) -> "ShelfSelector":
-        return replace(self, rulebook=Rulebook(self.rulebook.situation, RulesIn()))
+        return replace(self, rulebook=Rulebook(self.rulebook.facts, RulesIn()))
 
     def select(self, state: ShelfState, week: int, scores: Floats, previous: Ints | None) -> Selection:
         selector = OptimalSelector(self.substitution, self.rulebook.rules, self.time_limit)
-        shelf = self.rulebook.situation.shelf
+        shelf = self.rulebook.facts.shelf
         constraints = Constraints.of(selector.rules, state.slots, state.availability[week], previous)
         digest = blake2b(scores.tobytes() + state.beliefs.mean.tobytes() + constraints.fingerprint()).digest()
         key = shelf.id, shelf.store, shelf.category_version, shelf.substitution_version, digest
@@ -52,8 +52,8 @@ class ShelfSelector:
 
 
 def selector_for(tx: Transaction, outlook: Outlook) -> Selector:
-    situation = outlook.situation
-    is_bulky = np.any(situation.catalog.space > 1, where=situation.candidates)
-    if outlook.substitution is None and situation.shelf.rules is None and not is_bulky:
+    facts = outlook.facts
+    is_bulky = np.any(facts.catalog.space > 1, where=facts.candidates)
+    if outlook.substitution is None and facts.shelf.rules is None and not is_bulky:
         return TopScores()
-    return ShelfSelector.of(tx, outlook, Rulebook.stored(situation))
+    return ShelfSelector.of(tx, outlook, Rulebook.stored(facts))

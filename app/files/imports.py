@@ -4,27 +4,47 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
-from app.api.problems import explain
-from app.files.receiving import UNNAMED, Upload
-from app.files.schemas import ProductsImported, ProductsOptions, SalesImported, SalesOptions
+from app.files.upload import UNNAMED, Upload
 from app.platform.calendar import Calendar
 from app.platform.database.context import Context
 from app.platform.database.transaction import Transaction
-from app.platform.errors import InvalidInput, InvalidRows, RowFault
+from app.platform.errors import InvalidInput, InvalidRows, RowFault, explain
 from app.readers.entries import Entries
-from app.readers.options import FileOptions, Limits
+from app.readers.options import FileOptions, Limits, ProductFileOptions, SalesFileOptions
 from app.readers.products import ProductsFile, read_products
+from app.readers.report import FileReport
 from app.readers.sales import SalesFile, read_sales
+from app.records.products import all_skus
+from app.records.stores import store_names
 from app.retail.catalog.posting import post_products, stored_products
 from app.retail.catalog.schemas import ProductIn, ProductsIn, ProductsPosted
-from app.retail.catalog.service import all_skus
 from app.retail.imports.service import attach_file_report
 from app.retail.sales.posting import post_sales
-from app.retail.sales.schemas import SalesIn, SalesPosted
+from app.retail.sales.schemas import PostOptions, SalesIn, SalesPosted
 from app.retail.sales.validation import Faults, SalesColumns, checked_rows
-from app.retail.stores import store_names
+
+
+class SalesOptions(SalesFileOptions, PostOptions):
+    """The query of POST /v1/sales."""
+
+
+class ProductsOptions(ProductFileOptions):
+    """The query of POST /v1/products."""
+
+    dry_run: bool = Field(default=False, description="Say what would change, and store nothing.")
+
+
+class SalesImported(SalesPosted):
+    file: FileReport | None = Field(default=None, description="Null for JSON.")
+    first_rows: list[dict[str, Any]] = Field(default=[], exclude=True)
+
+
+class ProductsImported(ProductsPosted):
+    file: FileReport | None = Field(default=None, description="Null for JSON.")
+    first_rows: list[dict[str, Any]] = Field(default=[], exclude=True)
+
 
 _ALSO_FOR_JSON = {"complete", "replace", "dry_run", "skip_invalid"}
 # The upload page shows these as they were understood.

@@ -57,14 +57,14 @@ class _AdaptivePriors(Priors):
 
 
 def with_adaptive_demand(tx: Transaction, outlook: Outlook) -> Outlook:
-    situation, shelf = outlook.situation, outlook.situation.shelf
+    facts, shelf = outlook.facts, outlook.facts.shelf
     if shelf.season.demand_model != "adaptive":
         return outlook
-    week = min(situation.decision_week, shelf.season.weeks - 1)
-    if (fitted := load_fitted(tx, situation, outlook.priors, outlook.observations)) is None:
+    week = min(facts.decision_week, shelf.season.weeks - 1)
+    if (fitted := load_fitted(tx, facts, outlook.priors, outlook.observations)) is None:
         return _poisson(outlook, week)
     seen = outlook.observations[outlook.observations.weeks >= 0]
-    knowledge = fitted.opened.until(max(situation.current_week, int(seen.weeks.max(initial=-1)) + 1), seen)
+    knowledge = fitted.opened.until(max(facts.current_week, int(seen.weeks.max(initial=-1)) + 1), seen)
     warnings = outlook.warnings
     if fitted.source != "earlier_sales":
         warnings += (
@@ -80,9 +80,7 @@ def with_adaptive_demand(tx: Transaction, outlook: Outlook) -> Outlook:
         priors=_priors(outlook, fitted, week),
         observations=_in_terms_of(week, fitted.opened, seen),
         beliefs=beliefs_in(knowledge, week),
-        policy=outlook.policy
-        if shelf.policy == "greedy"
-        else AdaptiveIndex(knowledge, situation.current_week),
+        policy=outlook.policy if shelf.policy == "greedy" else AdaptiveIndex(knowledge, facts.current_week),
         forecaster=AdaptiveForecaster(knowledge, fitted.source),
         warnings=warnings,
     )
@@ -90,7 +88,7 @@ def with_adaptive_demand(tx: Transaction, outlook: Outlook) -> Outlook:
 
 def _priors(outlook: Outlook, fitted: Fitted, week: int) -> Priors:
     priors, beliefs = outlook.priors, beliefs_in(fitted.opened, week)
-    common, covered = priors.common, beliefs[outlook.situation.candidates & ~priors.own]
+    common, covered = priors.common, beliefs[outlook.facts.candidates & ~priors.own]
     if common and common.source != "shelf" and len(covered):
         mean, variance = float(covered.mean.mean()), float(covered.variance.mean() + covered.mean.var())
         common = ShelfPrior(
@@ -114,7 +112,7 @@ def _in_terms_of(week: int, opened: Knowledge, seen: Observations) -> Observatio
 def _poisson(outlook: Outlook, week: int) -> Outlook:
     """Given week factors need no fit: they are the period lengths of equation (27)."""
     outlook = replace(outlook, warnings=(*outlook.warnings, _TOO_LITTLE))
-    if (given := outlook.situation.shelf.season.week_factors) is None:
+    if (given := outlook.facts.shelf.season.week_factors) is None:
         return outlook
     seen, factors, usual = outlook.observations, np.array(given), outlook.priors.beliefs
     then = np.where(seen.weeks >= 0, factors[np.maximum(seen.weeks, 0)], 1.0)

@@ -6,24 +6,20 @@ import numpy as np
 
 from app.learning.belief_schemas import Belief
 from app.learning.learners import load_outlook
-from app.ledger.shelf_facts import load_situation
+from app.ledger.shelf_facts import load_facts
 from app.platform.database.transaction import Transaction
 from app.platform.paging import Page, Paging
 from app.records.shelves import find_shelf
 
 
 def list_beliefs(tx: Transaction, shelf_id: int, paging: Paging, sku: str | None = None) -> Page[Belief]:
-    situation = load_situation(tx, find_shelf(tx, shelf_id))
-    outlook, catalog = load_outlook(tx, situation), situation.catalog
-    products = np.flatnonzero(
-        situation.candidates if sku is None else situation.candidates & catalog.mask([sku])
-    )
+    facts = load_facts(tx, find_shelf(tx, shelf_id))
+    outlook, catalog = load_outlook(tx, facts), facts.catalog
+    products = np.flatnonzero(facts.candidates if sku is None else facts.candidates & catalog.mask([sku]))
     products = products[products >= bisect_right(catalog.skus, paging.after or "")][: paging.limit + 1]
-    beliefs, (units, exposure) = outlook.beliefs[products], situation.totals
+    beliefs, (units, exposure) = outlook.beliefs[products], facts.totals
     mean, variance = beliefs.mean, beliefs.variance
-    forecast = outlook.forecaster(
-        beliefs, products, min(situation.decision_week, situation.shelf.season.weeks - 1)
-    )
+    forecast = outlook.forecaster(beliefs, products, min(facts.decision_week, facts.shelf.season.weeks - 1))
 
     def belief(entry: int) -> Belief:
         product = int(products[entry])

@@ -9,11 +9,10 @@ from sqlalchemy import bindparam, select
 from app.learning.members import Member, OwnOutlook, load_members
 from app.learning.schedule import Schedule, Turn
 from app.ledger.earlier import category_earlier_version
-from app.ledger.shelf_facts import Situation
+from app.ledger.shelf_facts import ShelfFacts
 from app.platform.database.transaction import Transaction
 from app.records.shelves import Shelf
-from app.records.shelves_tables import shelves
-from app.records.stores_tables import stores
+from app.records.tables import shelves, stores
 from core.arrays import Ints
 from core.pooling.fit import Pool, fit_pool
 from core.pooling.trials import Trials
@@ -46,10 +45,10 @@ class Group:
     earlier_version: Hashable | None
     """None where no member's priors could come from sales before the season."""
 
-    def trials_of_others(self, situation: Situation) -> Trials:
+    def trials_of_others(self, facts: ShelfFacts) -> Trials:
         """A shelf that has committed its week sees them as they stood then, so that its answer stays."""
-        member = self.members[situation.shelf.id]
-        if (moment := member.committed_at.get(situation.decision_week)) is None:
+        member = self.members[facts.shelf.id]
+        if (moment := member.committed_at.get(facts.decision_week)) is None:
             return self.trials.removing(member.pending)
         earlier = {
             week: shown for week, shown in member.pending.items() if member.committed_at[week] < moment
@@ -62,13 +61,13 @@ class Group:
 
 
 def load_group(
-    tx: Transaction, situation: Situation, own_outlook: OwnOutlook, loaded: Sequence[Situation] = ()
+    tx: Transaction, facts: ShelfFacts, own_outlook: OwnOutlook, loaded: Sequence[ShelfFacts] = ()
 ) -> Group:
     """Reads again only the members that have changed, and fits again only if their sales have.
 
-    A caller that has `loaded` members' situations saves reading them twice.
+    A caller that has `loaded` members' many_facts saves reading them twice.
     """
-    shelf = situation.shelf
+    shelf = facts.shelf
     key = {"season_id": shelf.season_id, "category_id": shelf.category_id, "cluster": shelf.cluster}
     versions: dict[int, int] = dict(map(tuple, tx.all(_VERSIONS, key)))
     # Outside a snapshot, the store may have left the cluster since its shelf was read.
@@ -89,7 +88,7 @@ def load_group(
         member.shelf_id: member
         for member in load_members(tx, stale, own_outlook, {one.shelf.id: one for one in loaded})
     }
-    members, product_count = dict(sorted(members.items())), len(situation.catalog)
+    members, product_count = dict(sorted(members.items())), len(facts.catalog)
     if last and _digests(known) == _digests(members):
         pool = last.pool
     else:

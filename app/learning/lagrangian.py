@@ -36,7 +36,7 @@ _NOT_COORDINATED = (
 
 
 def with_lagrangian(tx: Transaction, outlook: Outlook) -> Outlook:
-    shelf = outlook.situation.shelf
+    shelf = outlook.facts.shelf
     if shelf.policy != "lagrangian":
         return outlook
     if not isinstance(outlook.policy, IndexPolicy):
@@ -58,15 +58,15 @@ class _SolvedOnDemand:
 
     @cached_property
     def _policy(self) -> Policy:
-        outlook, situation = self.outlook, self.outlook.situation
-        now = situation.state(outlook.beliefs)
+        outlook, facts = self.outlook, self.outlook.facts
+        now = facts.state(outlook.beliefs)
         # Committing a recommendation must not change it, so the weeks that it commits are left open.
         now = replace(now, committed={w: shown for w, shown in now.committed.items() if w > now.lead_time})
         # Pooled priors change with every store's sales, so their programme would never be used twice.
         if outlook.pooling is None:
             history = outlook.observations[outlook.observations.weeks < 0]
             beliefs = outlook.priors.beliefs.updated(*history.totals(now.count))
-            from_start = self._solved(replace(situation, current_week=0, committed={}).state(beliefs))
+            from_start = self._solved(replace(facts, current_week=0, committed={}).state(beliefs))
             if from_start.suits(now):
                 return from_start
         return self._solved(now)

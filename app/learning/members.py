@@ -10,16 +10,15 @@ from sqlalchemy import select
 
 from app.learning.belief_schemas import ShelfPrior
 from app.learning.outlook import Outlook
-from app.ledger.shelf_facts import Situation, load_situations
+from app.ledger.shelf_facts import ShelfFacts, load_many_facts
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
-from app.records.assortments_tables import assortments
 from app.records.shelves import find_shelves
-from app.records.shelves_tables import shelves
+from app.records.tables import assortments, shelves
 from core.arrays import Ints
 from core.pooling.sales import StoreSales
 
-OwnOutlook = Callable[[Transaction, Situation], Outlook]
+OwnOutlook = Callable[[Transaction, ShelfFacts], Outlook]
 """What a shelf would believe without other stores."""
 
 _SHELVES_AT_A_TIME = 200
@@ -40,27 +39,27 @@ class Member:
 
 
 def load_members(
-    tx: Transaction, shelf_ids: Sequence[int], own_outlook: OwnOutlook, loaded: Mapping[int, Situation]
+    tx: Transaction, shelf_ids: Sequence[int], own_outlook: OwnOutlook, loaded: Mapping[int, ShelfFacts]
 ) -> Iterator[Member]:
-    """The situations that are `loaded` are not read again."""
+    """The many_facts that are `loaded` are not read again."""
     # Most shelves of a group have the same candidates, and can hold one array between them.
     known: dict[bytes, Ints] = {}
     for batch in batches(shelf_ids, _SHELVES_AT_A_TIME):
         # Copies, so that what is derived from them does not stay in memory.
-        situations = [replace(loaded[id]) for id in batch if id in loaded]
+        many_facts = [replace(loaded[id]) for id in batch if id in loaded]
         if missing := [id for id in batch if id not in loaded]:
-            situations += load_situations(tx, find_shelves(tx, shelves.c.id.in_(missing)))
-        moments = _commitment_moments(tx, situations)
-        for situation in situations:
-            outlook, shelf = own_outlook(tx, situation), situation.shelf
-            listed = np.flatnonzero(situation.listed)
+            many_facts += load_many_facts(tx, find_shelves(tx, shelves.c.id.in_(missing)))
+        moments = _commitment_moments(tx, many_facts)
+        for facts in many_facts:
+            outlook, shelf = own_outlook(tx, facts), facts.shelf
+            listed = np.flatnonzero(facts.listed)
             listed = known.setdefault(listed.tobytes(), listed)
             sales = StoreSales.observed(listed, outlook.priors.beliefs, outlook.observations)
             # A week that was committed between the two queries waits for the next version.
             committed_at = {
                 week: moment
                 for week, moment in moments.get(shelf.id, {}).items()
-                if week >= situation.current_week and week in situation.committed
+                if week >= facts.current_week and week in facts.committed
             }
             common = outlook.priors.common
             is_fitted = common is not None and common.source != "shelf"
@@ -71,7 +70,7 @@ def load_members(
                 digest=_digest(sales),
                 common_prior=common,
                 uses_earlier_sales=is_fitted or shelf.season.demand_model == "adaptive",
-                pending={week: situation.committed[week] for week in committed_at},
+                pending={week: facts.committed[week] for week in committed_at},
                 committed_at=committed_at,
             )
 
@@ -90,13 +89,13 @@ def _digest(sales: StoreSales) -> bytes:
     return blake2b(b"".join(column.tobytes() for column in columns), digest_size=16).digest()
 
 
-def _commitment_moments(tx: Transaction, situations: Sequence[Situation]) -> dict[int, dict[int, datetime]]:
+def _commitment_moments(tx: Transaction, many_facts: Sequence[ShelfFacts]) -> dict[int, dict[int, datetime]]:
     found: dict[int, dict[int, datetime]] = {}
-    if situations:
-        season = situations[0].shelf.season
+    if many_facts:
+        season = many_facts[0].shelf.season
         query = select(assortments.c.shelf_id, assortments.c.week, assortments.c.committed_at).where(
-            assortments.c.shelf_id.in_([situation.shelf.id for situation in situations]),
-            assortments.c.week >= season.start_of(min(situation.current_week for situation in situations)),
+            assortments.c.shelf_id.in_([facts.shelf.id for facts in many_facts]),
+            assortments.c.week >= season.start_of(min(facts.current_week for facts in many_facts)),
         )
         for shelf_id, week, moment in tx.all(query):
             found.setdefault(shelf_id, {})[season.number_of(week)] = moment

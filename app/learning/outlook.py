@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 from app.learning.pooling_schemas import Pooled
 from app.learning.priors import Priors
-from app.ledger.shelf_facts import Situation
+from app.ledger.shelf_facts import ShelfFacts
 from core.arrays import Floats, Ints
 from core.belief import Beliefs
 from core.observations import Observations
@@ -33,7 +33,7 @@ def poisson_forecast(beliefs: Beliefs, products: Ints, week: int) -> Forecast:
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    situation: Situation
+    facts: ShelfFacts
     priors: Priors
     observations: Observations
     """As the beliefs count them."""

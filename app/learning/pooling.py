@@ -20,10 +20,10 @@ from core.pooling.store import fallback_of, pooled_store, with_weekly_noise
 
 
 def with_pooling(outlook: Outlook, group: Group) -> Outlook:
-    situation, shelf = outlook.situation, outlook.situation.shelf
+    facts, shelf = outlook.facts, outlook.facts.shelf
     store, totals = group.positions[shelf.id], outlook.observations.totals(len(outlook.beliefs))
     pool = group.pool
-    if situation.assumed_substitution is not None:
+    if facts.assumed_substitution is not None:
         # A preview counts the shelf's sales differently than the group has them.
         own = StoreSales.observed(pool.sales[store].candidates, outlook.priors.beliefs, outlook.observations)
         pool = fit_pool([*pool.sales[:store], own, *pool.sales[store + 1 :]], len(outlook.beliefs))
@@ -40,7 +40,7 @@ def with_pooling(outlook: Outlook, group: Group) -> Outlook:
     )
     policy = outlook.policy
     if sharing:
-        policy = CoordinatedIndex(sharing, group.trials_of_others(situation), situation.current_week)
+        policy = CoordinatedIndex(sharing, group.trials_of_others(facts), facts.current_week)
     if pooled.fallback:
         warnings = (*outlook.warnings, fallback_warning(pooled.fallback, report))
         return replace(outlook, policy=policy, pooling=report, warnings=warnings)

@@ -7,7 +7,7 @@ import numpy as np
 
 from app.learning.belief_schemas import PriorSource, ShelfPrior, ShelfPriorSource
 from app.ledger.earlier import earlier_observations, earlier_version, stores_with_earlier_sales
-from app.ledger.shelf_facts import Situation
+from app.ledger.shelf_facts import ShelfFacts
 from app.platform.database.transaction import Transaction
 from app.platform.fields import Prior
 from core.arrays import Bools
@@ -44,13 +44,13 @@ class Priors:
         return self.common.source
 
 
-def load_priors(tx: Transaction, situation: Situation) -> Priors:
+def load_priors(tx: Transaction, facts: ShelfFacts) -> Priors:
     """Shelves may share the result: never change its arrays."""
-    catalog, shelf = situation.catalog, situation.shelf
+    catalog, shelf = facts.catalog, facts.shelf
     given = shelf.product_priors or {}
     named = catalog.mask(given)
     own = named | ~np.isnan(catalog.prior_shapes)
-    fitted = _common_prior(tx, situation) if (situation.listed & ~own).any() else None
+    fitted = _common_prior(tx, facts) if (facts.listed & ~own).any() else None
 
     def combine() -> Priors:
         source, parameters = fitted or (None, DEFAULT_PRIOR)
@@ -72,28 +72,26 @@ def load_priors(tx: Transaction, situation: Situation) -> Priors:
     )
 
 
-def _common_prior(tx: Transaction, situation: Situation) -> tuple[ShelfPriorSource, tuple[float, float]]:
-    shelf = situation.shelf
+def _common_prior(tx: Transaction, facts: ShelfFacts) -> tuple[ShelfPriorSource, tuple[float, float]]:
+    shelf = facts.shelf
     if shelf.prior_shape and shelf.prior_rate:
         return "shelf", (shelf.prior_shape, shelf.prior_rate)
     if others := stores_with_earlier_sales(tx, shelf):
-        if fitted := _from_earlier_sales(tx, situation, [shelf.store_id]):
+        if fitted := _from_earlier_sales(tx, facts, [shelf.store_id]):
             return "earlier_sales", fitted
-        if fitted := _from_earlier_sales(tx, situation, others):
+        if fitted := _from_earlier_sales(tx, facts, others):
             return "other_stores", fitted
-    if fitted := fit_first_weeks(situation.observations, sorted(situation.reported - situation.open_weeks)):
+    if fitted := fit_first_weeks(facts.observations, sorted(facts.reported - facts.open_weeks)):
         return "first_weeks", fitted
     return "default", DEFAULT_PRIOR
 
 
 def _from_earlier_sales(
-    tx: Transaction, situation: Situation, store_ids: Sequence[int]
+    tx: Transaction, facts: ShelfFacts, store_ids: Sequence[int]
 ) -> tuple[float, float] | None:
     def fit() -> tuple[float, float] | None:
-        totals = [
-            store.totals(len(situation.catalog)) for store in earlier_observations(tx, situation, store_ids)
-        ]
+        totals = [store.totals(len(facts.catalog)) for store in earlier_observations(tx, facts, store_ids)]
         return fit_prior(*np.concatenate(totals, axis=1))
 
-    version = earlier_version(tx, situation.shelf, store_ids)
+    version = earlier_version(tx, facts.shelf, store_ids)
     return None if version is None else tx.cache.get("fitted priors", version, fit, size=20_000)

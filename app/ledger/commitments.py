@@ -11,9 +11,7 @@ from app.ledger.reports import Place
 from app.ledger.rows import parts_of, stores_in, weeks_in
 from app.platform.database.bulk import batches, ordinal
 from app.platform.database.transaction import Transaction
-from app.records.assortments_tables import assortments
-from app.records.catalog_tables import former_categories, products
-from app.records.shelves_tables import shelves
+from app.records.tables import assortments, former_categories, products, shelves
 from core.arrays import Ints
 
 

@@ -8,12 +8,12 @@ from sqlalchemy import insert, update
 
 from app.ledger.refresh import refresh
 from app.ledger.rows import scope_of
-from app.ledger.shelf_facts import Situation
+from app.ledger.shelf_facts import ShelfFacts
+from app.platform.clock import now
 from app.platform.database.bulk import batches, delete_rows
-from app.platform.database.schema import new_version, now
+from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
-from app.records.assortments_tables import assortments
-from app.records.shelves_tables import shelves
+from app.records.tables import assortments, shelves
 from core.arrays import Ints
 
 
@@ -26,25 +26,25 @@ class CommitmentRow(NamedTuple):
 
 
 class Commitment(NamedTuple):
-    situation: Situation
+    facts: ShelfFacts
     week: int
     products: Ints | None
     """None takes the week's commitment back."""
 
     @property
     def day(self) -> date:
-        return self.situation.shelf.season.start_of(self.week)
+        return self.facts.shelf.season.start_of(self.week)
 
     @property
     def row(self) -> CommitmentRow:
-        shelf, reported = self.situation.shelf, self.situation.reported
-        ids = None if self.products is None else self.situation.catalog.ids[self.products].tolist()
+        shelf, reported = self.facts.shelf, self.facts.reported
+        ids = None if self.products is None else self.facts.catalog.ids[self.products].tolist()
         return CommitmentRow(shelf.id, shelf.store_id, self.day, ids, self.week in reported)
 
 
 def store_commitments(tx: Transaction, commitments: Sequence[Commitment]) -> None:
-    replaced = [one for one in commitments if one.week in one.situation.committed]
-    delete_rows(tx, assortments, [(one.situation.shelf.id, one.day.isoformat()) for one in replaced])
+    replaced = [one for one in commitments if one.week in one.facts.committed]
+    delete_rows(tx, assortments, [(one.facts.shelf.id, one.day.isoformat()) for one in replaced])
     write_commitments(tx, [one.row for one in commitments])
 
 

@@ -7,14 +7,11 @@ from typing import Any
 from sqlalchemy import bindparam, func, select
 
 from app.ledger.reading import Evidence
-from app.ledger.rows import scope_of
-from app.ledger.shelf_facts import Situation, observations_of
-from app.ledger.storage import load_rows
+from app.ledger.rows import load_rows, scope_of
+from app.ledger.shelf_facts import ShelfFacts, observations_of
 from app.platform.database.transaction import Transaction
-from app.records.sales_tables import reports, sales
-from app.records.seasons_tables import seasons
 from app.records.shelves import Shelf
-from app.records.shelves_tables import shelves
+from app.records.tables import reports, sales, seasons, shelves
 from core.observations import Observations
 
 EARLIER_WEEKS = 52
@@ -79,11 +76,9 @@ def category_earlier_version(tx: Transaction, shelf: Shelf) -> Hashable:
     return tuple(tx.all(_CATEGORY_VERSION, _parameters(shelf, []))[0])
 
 
-def earlier_observations(
-    tx: Transaction, situation: Situation, store_ids: Sequence[int]
-) -> list[Observations]:
+def earlier_observations(tx: Transaction, facts: ShelfFacts, store_ids: Sequence[int]) -> list[Observations]:
     """For each store, what the year before the season would teach a shelf like this one."""
-    shelf = situation.shelf
+    shelf = facts.shelf
     weeks: list[tuple[int, date]] = sorted(map(tuple, tx.all(_WEEKS, _parameters(shelf, store_ids))))
     scope = scope_of(weeks)
     evidence = Evidence(tx, scope, load_rows(tx, scope, sales.c.category_id == shelf.category_id))
@@ -95,7 +90,7 @@ def earlier_observations(
             for week in own
         ]
         numbers = [shelf.season.number_of(week) for week in own]
-        return observations_of(situation.catalog, numbers, [part.tobytes() for part in parts])
+        return observations_of(facts.catalog, numbers, [part.tobytes() for part in parts])
 
     return [observed(store_id) for store_id in store_ids]
 

@@ -6,12 +6,11 @@ import numpy as np
 
 from app.ledger.commitments import load_commitments
 from app.ledger.reports import load_frontiers, load_reports
-from app.ledger.rows import scope_of
-from app.ledger.storage import load_rows
+from app.ledger.rows import load_rows, scope_of
 from app.ledger.totals import WeekTotals
 from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog
-from app.records.sales_tables import sales
+from app.records.tables import sales
 from core.adaptive.history import SalesTable
 from core.exposure import on_shelf
 

@@ -12,7 +12,7 @@ from app.ledger.reports import Place, load_frontiers, load_reports
 from app.ledger.rows import Rows, starts_of, stores_in
 from app.ledger.totals import WeekTotals
 from app.platform.database.transaction import Transaction
-from app.records.catalog_tables import former_categories, products
+from app.records.tables import former_categories, products
 from core.arrays import Ints
 from core.exposure import on_shelf
 

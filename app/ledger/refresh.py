@@ -13,15 +13,12 @@ from sqlalchemy import delete, func, select, update
 from app.ledger.commitments import weeks_holding
 from app.ledger.reading import Evidence, Lesson
 from app.ledger.reports import Place
-from app.ledger.rows import Rows, parts_of, scope_of, stores_in, weeks_in
-from app.ledger.storage import load_rows
+from app.ledger.rows import Rows, load_rows, parts_of, scope_of, stores_in, weeks_in
 from app.platform.database.bulk import batches, delete_rows, insert_rows, ordinal
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
-from app.records.beliefs_tables import observations
-from app.records.sales_tables import reports, sales
 from app.records.shelves import Shelf, find_shelves
-from app.records.shelves_tables import shelves
+from app.records.tables import observations, reports, sales, shelves
 from core.arrays import Ints
 
 _STORES_AT_A_TIME = 100

@@ -11,8 +11,7 @@ from app.ledger.rows import NO_DAY, Rows, keys, matches, parts_of, starts_of, st
 from app.platform.database.bulk import batches, delete_rows, insert_rows, ordinal
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
-from app.records.sales_tables import WHOLE_WEEK, reports
-from app.records.stores_tables import stores
+from app.records.tables import WHOLE_WEEK, reports, stores
 from core.arrays import Ints
 
 Place = tuple[int, int, int]

@@ -12,12 +12,9 @@ from app.ledger.reading import ENTRY
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict
-from app.records.assortments_tables import assortments
-from app.records.beliefs_tables import observations
 from app.records.catalog import Catalog, load_catalog
-from app.records.shelves import Shelf
-from app.retail.calendar import parse_week
-from app.retail.shelves.validation import too_many_candidates
+from app.records.shelves import Shelf, too_many_candidates
+from app.records.tables import assortments, observations
 from core.arrays import Bools, Floats, Ints
 from core.belief import Beliefs
 from core.observations import Observations
@@ -26,7 +23,7 @@ from core.substitution import Substitution
 
 
 @dataclass(frozen=True, eq=False)
-class Situation:
+class ShelfFacts:
     shelf: Shelf
     catalog: Catalog
     observations: Observations
@@ -121,7 +118,7 @@ class Situation:
         """With the current week that a request names, if it names one."""
         if current_week is None:
             return self
-        number = self.shelf.season.number_within(parse_week(tx, "current_week", current_week), "current_week")
+        number = self.shelf.season.number_within(tx.parse_week("current_week", current_week), "current_week")
         return replace(self, current_week=number)
 
     @property
@@ -145,20 +142,20 @@ _OBSERVATIONS = _of_shelves(
 _ASSORTMENTS = _of_shelves(assortments, assortments.c.product_ids)
 
 
-def load_situation(tx: Transaction, shelf: Shelf) -> Situation:
-    (situation,) = load_situations(tx, [shelf])
-    require_few_candidates(tx, situation)
-    return situation
+def load_facts(tx: Transaction, shelf: Shelf) -> ShelfFacts:
+    (facts,) = load_many_facts(tx, [shelf])
+    require_few_candidates(tx, facts)
+    return facts
 
 
-def require_few_candidates(tx: Transaction, situation: Situation) -> None:
-    if refusal := too_many_candidates(tx, int(np.count_nonzero(situation.candidates))):
+def require_few_candidates(tx: Transaction, facts: ShelfFacts) -> None:
+    if refusal := too_many_candidates(tx, int(np.count_nonzero(facts.candidates))):
         raise Conflict(refusal)
 
 
-def load_situations(tx: Transaction, shelves: Sequence[Shelf]) -> list[Situation]:
+def load_many_facts(tx: Transaction, shelves: Sequence[Shelf]) -> list[ShelfFacts]:
     observed, committed = (_by_shelf(tx, query, shelves) for query in (_OBSERVATIONS, _ASSORTMENTS))
-    return [_situation(tx, shelf, observed[shelf.id], committed[shelf.id]) for shelf in shelves]
+    return [_facts(tx, shelf, observed[shelf.id], committed[shelf.id]) for shelf in shelves]
 
 
 def _by_shelf(
@@ -171,10 +168,10 @@ def _by_shelf(
     return found
 
 
-def _situation(tx: Transaction, shelf: Shelf, observed: list[Any], committed: list[Any]) -> Situation:
+def _facts(tx: Transaction, shelf: Shelf, observed: list[Any], committed: list[Any]) -> ShelfFacts:
     catalog, number_of = load_catalog(tx, shelf.category_id, shelf.category_version), shelf.season.number_of
     weeks: list[Any] = sorted((number_of(week), *rest) for _, week, *rest in observed)
-    return Situation(
+    return ShelfFacts(
         shelf=shelf,
         catalog=catalog,
         observations=observations_of(catalog, [week[0] for week in weeks], [week[3] for week in weeks]),

@@ -4,7 +4,7 @@ import numpy as np
 
 from app.ledger.reports import Place
 from app.ledger.rows import Rows, keys, starts_of
-from app.records.sales_tables import WHOLE_WEEK
+from app.records.tables import WHOLE_WEEK
 from core.arrays import Ints
 from core.exposure import WeekRows
 

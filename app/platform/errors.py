@@ -1,9 +1,14 @@
 """The one family of errors that services raise. `app.api.problems` maps it to HTTP."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
-from pydantic import BaseModel, Field
+from pydantic import (
+    BaseModel,
+    Field,
+)
+
+from app.platform.notices import Notice, notice
 
 MOST_FAULTS_LISTED = 100
 
@@ -15,6 +20,10 @@ class Fault(BaseModel):
     pointer: str | None = Field(None, description="The field, as a JSON pointer.")
     row: int | None = Field(None, description="The row of a file, counted from 1.")
     column: str | None = Field(None, description="The header of a file's column.")
+
+    @staticmethod
+    def at(field: str, cause: Notice) -> "Fault":
+        return Fault(detail=cause.detail, pointer=f"#/{field}")
 
 
 class RowFault(NamedTuple):
@@ -30,9 +39,10 @@ class Problem(Exception):
 
     status: ClassVar[int] = 400
 
-    def __init__(self, detail: str, *, headers: dict[str, str] | None = None, **extras: Any) -> None:
-        super().__init__(detail)
-        self.detail, self.headers, self.extras = detail, headers or {}, extras
+    def __init__(self, cause: Notice | str, *, headers: dict[str, str] | None = None, **extras: Any) -> None:
+        self.notice = notice("uncoded", cause) if isinstance(cause, str) else cause
+        super().__init__(self.notice.detail)
+        self.detail, self.headers, self.extras = self.notice.detail, headers or {}, extras
 
 
 class Unauthorized(Problem):
@@ -77,9 +87,9 @@ class InvalidInput(Problem):
         super().__init__(faults[0].detail + (more if others else ""), errors=self.faults, **extras)
 
     @staticmethod
-    def at(field: str, detail: str) -> "InvalidInput":
+    def at(field: str, cause: Notice | str) -> "InvalidInput":
         """One fault, in a field such as `slots` or `skus/3`."""
-        return InvalidInput([Fault(detail=detail, pointer=f"#/{field}")])
+        return InvalidInput([Fault.at(field, notice("uncoded", cause) if isinstance(cause, str) else cause)])
 
 
 class InvalidRows(InvalidInput):
@@ -92,3 +102,39 @@ class InvalidRows(InvalidInput):
             for position, field, detail in self.row_faults[:MOST_FAULTS_LISTED]
         ]
         super().__init__(listed, total=len(faults))
+
+
+def pointer_step(key: str) -> str:
+    """`key`, as one step of a JSON pointer."""
+    return key.replace("~", "~0").replace("/", "~1")
+
+
+_CURES = {
+    "missing": "This field is required. Add it",
+    "extra_forbidden": "There is no such field. Check its spelling, or leave it out",
+    "string_type": "This must be text. Put it in quotes",
+    "float_type": "This must be a number, without quotes",
+    "int_type": "This must be a whole number, without quotes",
+    "model_attributes_type": "Send a JSON object, with Content-Type: application/json",
+}
+
+
+def explain(error: Mapping[str, Any]) -> str:
+    """One of pydantic's errors, as a sentence."""
+    return _CURES.get(error["type"], error["msg"].removeprefix("Value error, ")).rstrip(".") + "."
+
+
+def invalid_input(errors: Iterable[Mapping[str, Any]]) -> InvalidInput:
+    """Pydantic's errors, with their locations as JSON pointers."""
+    errors = list(errors)
+    return InvalidInput([_fault(error) for error in errors[:MOST_FAULTS_LISTED]], total=len(errors))
+
+
+def _fault(error: Mapping[str, Any]) -> Fault:
+    if error["type"] == "json_invalid":
+        cause = error.get("ctx", {}).get("error", "")
+        return Fault(detail=f"The body is not valid JSON: {cause}.", pointer="#")
+    path = [str(step)[:100] for step in error["loc"]]
+    field = next((step[:100] for step in reversed(error["loc"]) if isinstance(step, str)), "body")
+    pointer = "".join("/" + pointer_step(step) for step in path)
+    return Fault(detail=f"{field}: {explain(error)}", pointer=f"#{pointer}")

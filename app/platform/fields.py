@@ -5,8 +5,6 @@ import re
 from collections.abc import Collection
 from typing import Annotated, Any, Self
 
-from fastapi import Path
-from fastapi.openapi.models import Example
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -43,24 +41,11 @@ def clean_name(text: str) -> str:
     return name
 
 
-def pointer_step(key: str) -> str:
-    """`key`, as one step of a JSON pointer."""
-    return key.replace("~", "~0").replace("/", "~1")
-
-
 Name = Annotated[str, AfterValidator(clean_name)]
 Text = Annotated[str, Field(max_length=1000), AfterValidator(clean_text)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Count = Annotated[int, Field(strict=True)]
 WeekText = Annotated[str, Field(max_length=40, description="`2026-W10`, or any date inside the week.")]
-
-
-def example(value: object) -> dict[str, Example]:
-    """A parameter's `openapi_examples`, which Swagger UI fills in."""
-    return {"Example": {"value": value}}
-
-
-IdInPath = Annotated[int, Path(ge=1, le=HIGHEST_ID, openapi_examples=example(1))]
 
 
 def _tidy(units: float) -> int | float:

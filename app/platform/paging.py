@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
-from fastapi import Depends, Query, Request
 from pydantic import BaseModel, Field
 
 from app.platform.errors import InvalidInput
-from app.platform.fields import HIGHEST_ID, Text
+from app.platform.fields import HIGHEST_ID
 
 Item = TypeVar("Item")
 
@@ -40,14 +39,3 @@ class Paging:
         """The page of `rows`, which were fetched with one more than `limit` to see whether more follow."""
         following = self.link(str(cursor(rows[self.limit - 1]))) if len(rows) > self.limit else None
         return Page(items=[item(row) for row in rows[: self.limit]], next=following)
-
-
-async def _paging(
-    request: Request,
-    limit: Annotated[int, Query(ge=1, le=10_000)] = 1000,
-    after: Annotated[Text | None, Query(description="The cursor that `next` carries.")] = None,
-) -> Paging:
-    return Paging(limit, after, lambda cursor: str(request.url.include_query_params(after=cursor)))
-
-
-PagingQuery = Annotated[Paging, Depends(_paging)]

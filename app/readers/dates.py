@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
+from app.platform import clock
 from app.platform.calendar import FIRST_YEAR, LAST_YEAR
 from app.readers.cells import Cell, in_plain_signs, quoted, text_of, unguard
 from app.readers.options import DateOrder
@@ -171,6 +172,6 @@ def _year_may_come_first(days: dict[DateOrder, list[date]]) -> bool:
     """Read wrongly, days become years: the dates scatter, or lie long ago or far ahead."""
 
     def implausibility(dates: Iterable[date]) -> int:
-        return max(abs(day.year - date.today().year) for day in dates)
+        return max(abs(day.year - clock.today().year) for day in dates)
 
     return implausibility(days["ymd"]) <= min(implausibility(days[order]) for order in days if order != "ymd")

@@ -12,8 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 from sqlalchemy import select
 
 from app.platform.database.transaction import Transaction
-from app.records.catalog_tables import former_categories, products
-from app.records.margins import margin_of
+from app.platform.errors import Fault, InvalidInput
+from app.platform.phrases import listed, suggestion
+from app.records.products import margin_of
+from app.records.tables import former_categories, products
 from core.arrays import Bools, Floats, Ints
 
 
@@ -126,3 +128,28 @@ def _read(tx: Transaction, category_id: int) -> Catalog:
         space=np.array([row.space for row in rows], dtype=float),
         like=[row.like_sku for row in rows],
     )
+
+
+def value_text(value: str | bool | int | float) -> str:
+    """An attribute's value as text, so that a file's "38" is the size that JSON sends as 38."""
+    return value if isinstance(value, str) else str(value).lower().removesuffix(".0")
+
+
+def attribute_values(catalog: Catalog, attribute: str) -> list[str | None]:
+    """Each product's value, or None."""
+    return [value_text(attributes.get(attribute, "")) or None for attributes in catalog.attributes]
+
+
+def check_attributes(catalog: Catalog, named: Iterable[tuple[str, str]]) -> None:
+    """Each (field, attribute) must name an attribute that some product of the category has."""
+    known = sorted(set[str]().union(*catalog.attributes))
+    cure = f" They have {listed(known)}." if known else " Post their `attributes` to /v1/products first."
+    if faults := [
+        Fault(
+            detail=f"No product in this category has attribute {name!r}.{suggestion(name, known) or cure}",
+            pointer=f"#/{field}",
+        )
+        for field, name in named
+        if name not in known
+    ]:
+        raise InvalidInput(faults)

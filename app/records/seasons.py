@@ -2,14 +2,19 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import Literal
 
 from sqlalchemy import select
 
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, NotFound
 from app.platform.phrases import suggestion
-from app.records.seasons_tables import seasons
-from app.retail.season_schemas import DemandModel, Pooling
+from app.records.tables import seasons
+
+Pooling = Literal["none", "stores"]
+
+
+DemandModel = Literal["poisson", "adaptive"]
 
 
 @dataclass(frozen=True)

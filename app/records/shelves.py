@@ -2,19 +2,18 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 from sqlalchemy import ColumnElement, Row, bindparam, select
 
 from app.platform.database.transaction import Transaction
 from app.platform.errors import NotFound
-from app.records.catalog_tables import categories
-from app.records.seasons import Season
-from app.records.seasons_tables import seasons
-from app.records.shelves_tables import shelves
-from app.records.stores import lock_stores
-from app.records.stores_tables import stores
-from app.retail.shelves.schemas import PolicyName
+from app.records.products import unknown_category
+from app.records.seasons import Season, find_season
+from app.records.stores import find_store, lock_stores
+from app.records.tables import categories, seasons, shelves, stores
+
+PolicyName = Literal["index", "greedy", "lagrangian"]
 
 
 @dataclass(frozen=True)
@@ -81,3 +80,32 @@ def lock_shelf(tx: Transaction, shelf_id: int) -> Shelf:
     """`find_shelf`, for a write: nothing of its store changes until the transaction ends."""
     lock_stores(tx, [find_shelf(tx, shelf_id).store_id])
     return find_shelf(tx, shelf_id)
+
+
+def too_many_candidates(tx: Transaction, count: int) -> str | None:
+    if count <= tx.settings.max_candidates:
+        return None
+    return (
+        f"The shelf would have {count:,} candidates, and the limit is {tx.settings.max_candidates:,}. "
+        "Name fewer in `candidates`, or raise NEXTSHELF_MAX_CANDIDATES."
+    )
+
+
+def named(
+    tx: Transaction, season: str | None = None, store: str | None = None, category: str | None = None
+) -> list[ColumnElement[bool]]:
+    """Conditions for `find_shelves`: the given names, and the stores that the caller may see."""
+    if store is not None:
+        tx.caller.require_stores([store])
+    names = ((seasons.c.code, season), (stores.c.name, store), (categories.c.name, category))
+    return [tx.caller.sees(stores.c.name), *(column == name for column, name in names if name is not None)]
+
+
+def find_shelf_by_names(tx: Transaction, season: str, store: str, category: str) -> Shelf:
+    if found := find_shelves(tx, *named(tx, season, store, category)):
+        return found[0]
+    find_season(tx, season)
+    find_store(tx, store)
+    if not tx.scalar(select(categories.c.id).where(categories.c.name == category)):
+        raise NotFound(unknown_category(tx, category))
+    raise NotFound(f"{store!r} has no shelf for {category!r} in {season}. Create it with POST /v1/shelves.")

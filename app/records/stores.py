@@ -1,4 +1,4 @@
-"""A store's row is the lock on its sales, shelves and commitments."""
+"""Finding stores, and locking them: a store's row is the lock on its sales, shelves and commitments."""
 
 from collections.abc import Collection, Iterable
 
@@ -7,7 +7,9 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
-from app.records.stores_tables import stores
+from app.platform.errors import NotFound
+from app.platform.phrases import suggestion
+from app.records.tables import stores
 
 
 def lock_stores(tx: Transaction, store_ids: Iterable[int]) -> None:
@@ -39,3 +41,15 @@ def store_ids(tx: Transaction, names: Iterable[str]) -> dict[str, int]:
     return {
         row.name: row.id for batch in batches(names) for row in tx.all(query.where(stores.c.name.in_(batch)))
     }
+
+
+def store_names(tx: Transaction) -> list[str]:
+    """Those that the caller may see."""
+    return sorted(tx.scalars(select(stores.c.name).where(tx.caller.sees(stores.c.name))))
+
+
+def find_store(tx: Transaction, name: str) -> int:
+    tx.caller.require_stores([name])
+    if (found := store_ids(tx, [name]).get(name)) is None:
+        raise NotFound(f"There is no store {name!r}.{suggestion(name, store_names(tx))}")
+    return found

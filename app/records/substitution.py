@@ -9,10 +9,8 @@ from sqlalchemy import delete, insert, select, update
 
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
-from app.records.attributes import attribute_values
-from app.records.catalog import Catalog
-from app.records.shelves_tables import shelves
-from app.records.substitution_tables import substitutions
+from app.records.catalog import Catalog, attribute_values
+from app.records.tables import shelves, substitutions
 from core.substitution import AttributeSubstitution, PairSubstitution, Substitution
 
 PAIR = np.dtype([("from_id", "<i4"), ("to_id", "<i4"), ("probability", "<f8")])

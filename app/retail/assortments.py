@@ -1,27 +1,45 @@
 """Commit, read and take back one week's assortment."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime
 from hashlib import blake2b
 from typing import Any
 
 import numpy as np
+from pydantic import BaseModel, ConfigDict, Field
 from sqlalchemy import Row, select
 
 from app.ledger.committing import Commitment, store_commitments
-from app.ledger.shelf_facts import Situation, load_situation
+from app.ledger.shelf_facts import ShelfFacts, load_facts
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, NotFound, PreconditionFailed
+from app.platform.fields import Input, Name
 from app.platform.paging import Page, Paging
 from app.platform.phrases import counted, listed
-from app.records.assortments_tables import assortments
 from app.records.catalog import load_catalog
+from app.records.products import check_skus
 from app.records.shelves import Shelf, find_shelf, lock_shelf
-from app.retail.assortment_schemas import Assortment, AssortmentSaved
-from app.retail.calendar import parse_week
+from app.records.tables import assortments
 from app.retail.rules.notices import commitment_warnings
-from app.retail.shelves.validation import check_skus
 from core.arrays import Ints
+
+
+class AssortmentIn(Input):
+    model_config = ConfigDict(json_schema_extra={"examples": [{"skus": ["A12", "B07"]}]})
+
+    skus: list[Name] = Field(max_length=100_000)
+
+
+class Assortment(BaseModel):
+    week: date
+    skus: list[str]
+    committed_at: datetime
+    committed_by: str
+    etag: str = Field(description="Send it as If-Match, so that you overwrite only the version that you saw.")
+
+
+class AssortmentSaved(Assortment):
+    warnings: list[str]
 
 
 def list_assortments(tx: Transaction, shelf_id: int, paging: Paging) -> Page[Assortment]:
@@ -32,7 +50,7 @@ def list_assortments(tx: Transaction, shelf_id: int, paging: Paging) -> Page[Ass
 
 
 def get_assortment(tx: Transaction, shelf_id: int, week: str) -> Assortment:
-    return _required(tx, find_shelf(tx, shelf_id), parse_week(tx, "week", week))
+    return _required(tx, find_shelf(tx, shelf_id), tx.parse_week("week", week))
 
 
 def commit_assortment(
@@ -45,20 +63,20 @@ def commit_assortment(
 ) -> AssortmentSaved:
     """`if_match` and `if_none_match` are the HTTP headers' values."""
     shelf = lock_shelf(tx, shelf_id)
-    situation, day = load_situation(tx, shelf), parse_week(tx, "week", week)
+    facts, day = load_facts(tx, shelf), tx.parse_week("week", week)
     number = shelf.season.number_within(day, "week")
     _check_version(_find(tx, shelf, day), day, if_match, if_none_match)
-    products = _checked_products(tx, situation, number, skus)
-    store_commitments(tx, [Commitment(situation, number, products)])
-    warnings = [*_warnings(situation, number, products), *commitment_warnings(situation, number, products)]
+    products = _checked_products(tx, facts, number, skus)
+    store_commitments(tx, [Commitment(facts, number, products)])
+    warnings = [*_warnings(facts, number, products), *commitment_warnings(facts, number, products)]
     return AssortmentSaved(**dict(_required(tx, shelf, day)), warnings=warnings)
 
 
 def delete_assortment(tx: Transaction, shelf_id: int, week: str, if_match: str | None = None) -> None:
     shelf = lock_shelf(tx, shelf_id)
-    day = parse_week(tx, "week", week)
+    day = tx.parse_week("week", week)
     _check_version(_required(tx, shelf, day), day, if_match, None)
-    store_commitments(tx, [Commitment(load_situation(tx, shelf), shelf.season.number_of(day), None)])
+    store_commitments(tx, [Commitment(load_facts(tx, shelf), shelf.season.number_of(day), None)])
 
 
 def _find(tx: Transaction, shelf: Shelf, week: date) -> Assortment | None:
@@ -103,8 +121,8 @@ def _check_version(
         )
 
 
-def _checked_products(tx: Transaction, situation: Situation, week: int, skus: Sequence[str]) -> Ints:
-    shelf, catalog, seen = situation.shelf, situation.catalog, set()
+def _checked_products(tx: Transaction, facts: ShelfFacts, week: int, skus: Sequence[str]) -> Ints:
+    shelf, catalog, seen = facts.shelf, facts.catalog, set()
     for position, sku in enumerate(skus):
         if sku in seen:
             raise InvalidInput.at(f"skus/{position}", f"{sku!r} is listed twice. List it once.")
@@ -114,22 +132,22 @@ def _checked_products(tx: Transaction, situation: Situation, week: int, skus: Se
         (f"skus/{position}", sku) for position, sku in enumerate(skus) if sku not in catalog.position_of
     ]
     check_skus(tx, shelf.category_id, foreign)
-    if len(skus) > shelf.slots and week not in situation.reported:
+    if len(skus) > shelf.slots and week not in facts.reported:
         raise InvalidInput.at(
             "skus", f"{len(skus):,} products do not fit in {counted(shelf.slots, 'slot')}. Leave some out."
         )
     return np.array([catalog.position_of[sku] for sku in skus], dtype=np.int64)
 
 
-def _warnings(situation: Situation, week: int, products: Ints) -> list[str]:
-    slots, warnings = situation.shelf.slots, []
+def _warnings(facts: ShelfFacts, week: int, products: Ints) -> list[str]:
+    slots, warnings = facts.shelf.slots, []
     if len(products) > slots:
         warnings.append(
             f"Recorded as shown, although {len(products):,} products exceed {counted(slots, 'slot')}."
         )
-    if week not in situation.reported and (unfit := products[~situation.available(week)[products]]).size:
+    if week not in facts.reported and (unfit := products[~facts.available(week)[products]]).size:
         warnings.append(
             "Committed, although not available that week, not a candidate, or without a positive margin: "
-            f"{listed(situation.catalog.skus_at(unfit))}."
+            f"{listed(facts.catalog.skus_at(unfit))}."
         )
     return warnings

@@ -1,27 +1,22 @@
 """The database's one calendar."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 
+from pydantic import ConfigDict, Field
 from sqlalchemy import bindparam, delete, exists, insert, select, update
 
 from app.platform.calendar import Calendar, CalendarName
-from app.platform.database.configuration import configuration
-from app.platform.database.schema import new_version
+from app.platform.database.schema import configuration, new_version
 from app.platform.database.transaction import Transaction
-from app.platform.errors import Conflict, InvalidInput
-from app.records.assortments_tables import assortments
-from app.records.sales_tables import imports, sales, sales_revisions
-from app.records.seasons_tables import seasons
-from app.records.shelves_tables import shelves
-from app.retail.calendar_schemas import CalendarSetting
+from app.platform.errors import Conflict
+from app.platform.fields import Input
+from app.records.tables import assortments, imports, sales, sales_revisions, seasons, shelves
 
 
-def parse_week(tx: Transaction, field: str, text: str) -> date:
-    """The first day of the week that a request names in `field`."""
-    try:
-        return tx.calendar.parse_week(text)
-    except ValueError as error:
-        raise InvalidInput.at(field, f"{field}: {error}") from None
+class CalendarSetting(Input):
+    model_config = ConfigDict(json_schema_extra={"examples": [{"calendar": "iso"}]})
+
+    calendar: CalendarName = Field(description="ISO, NRF 4-5-4, Walmart, or the weekday that weeks start on.")
 
 
 def get_calendar(tx: Transaction) -> CalendarSetting:

@@ -1,7 +1,11 @@
 """Create, change and delete seasons."""
 
+import re
 from dataclasses import asdict, replace
+from datetime import date
+from typing import Annotated
 
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from sqlalchemy import delete, exists, func, insert, select, update
 
 from app.ledger.refresh import rebuild_shelves, refresh_stores
@@ -9,22 +13,75 @@ from app.platform.calendar import FIRST_YEAR, LAST_YEAR
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, InvalidInput
+from app.platform.fields import LONGEST_SEASON, Change, Count, Input, Number, WeekText
 from app.platform.paging import Page, Paging
 from app.platform.phrases import counted, listed
-from app.records.assortments_tables import assortments
-from app.records.seasons import Season, find_season
-from app.records.seasons_tables import seasons
+from app.records.seasons import DemandModel, Pooling, Season, find_season
 from app.records.shelves import find_shelves
-from app.records.shelves_tables import shelves
-from app.retail.calendar import parse_week
-from app.retail.season_schemas import SeasonChange, SeasonIn, SeasonOut
+from app.records.tables import assortments, seasons, shelves
+
+_CODE_PATTERN = "^[A-Za-z0-9_-]{1,64}$"
+
+
+def _check_code(code: str) -> str:
+    if not re.fullmatch(_CODE_PATTERN, code):
+        raise ValueError("A season's code is 1 to 64 letters, digits, - and _, such as SS26.")
+    return code
+
+
+SeasonCode = Annotated[str, AfterValidator(_check_code), Field(json_schema_extra={"pattern": _CODE_PATTERN})]
+_Weeks = Annotated[Count, Field(ge=1, le=LONGEST_SEASON)]
+_WeekFactors = Annotated[
+    list[Annotated[Number, Field(ge=0.001, le=1000)]],
+    Field(
+        max_length=LONGEST_SEASON,
+        description="For the adaptive model: each week's demand over a usual week's. Else estimated.",
+    ),
+]
+
+
+class SeasonIn(Input):
+    model_config = ConfigDict(
+        json_schema_extra={"examples": [{"code": "SS26", "first_week": "2026-W10", "weeks": 12}]}
+    )
+
+    code: SeasonCode
+    first_week: WeekText
+    weeks: _Weeks
+    pooling: Pooling = Field("none", description="`stores` lets one store's sales inform the others'.")
+    demand_model: DemandModel = Field("poisson", description="`adaptive` is for noisy, drifting sales.")
+    week_factors: _WeekFactors | None = None
+
+
+class SeasonChange(Change):
+    """An omitted field keeps its value."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"weeks": 14}]})
+
+    first_week: WeekText | None = None
+    weeks: _Weeks | None = None
+    pooling: Pooling | None = None
+    demand_model: DemandModel | None = None
+    week_factors: _WeekFactors | None = None
+
+
+class SeasonOut(BaseModel):
+    model_config = ConfigDict(title="Season", from_attributes=True)
+
+    code: str
+    first_week: date
+    last_week: date
+    weeks: int
+    pooling: Pooling
+    demand_model: DemandModel
+    week_factors: list[float] | None
 
 
 def create_season(tx: Transaction, posted: SeasonIn) -> SeasonOut:
     tx.caller.require_chain()
     tx.lock_catalog()
     values = posted.model_dump()
-    values["first_week"] = parse_week(tx, "first_week", posted.first_week)
+    values["first_week"] = tx.parse_week("first_week", posted.first_week)
     _check(Season(id=0, **values))
     if tx.scalar(select(exists().where(seasons.c.code == posted.code))):
         raise Conflict(f"The season {posted.code} exists. Change it with PATCH /v1/seasons/{posted.code}.")
@@ -47,7 +104,7 @@ def change_season(tx: Transaction, code: str, change: SeasonChange) -> SeasonOut
     tx.lock_catalog()
     old, values = find_season(tx, code), change.given(nullable={"week_factors"})
     if change.first_week is not None:
-        values["first_week"] = parse_week(tx, "first_week", change.first_week)
+        values["first_week"] = tx.parse_week("first_week", change.first_week)
     new = replace(old, **values)
     _check(new)
     _check_shelves_fit(tx, new)

@@ -2,32 +2,41 @@
 
 from collections.abc import Sequence
 
+from pydantic import BaseModel, ConfigDict, Field
 from sqlalchemy import delete, exists, select, update
 
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
-from app.platform.errors import Conflict, InvalidInput, NotFound
+from app.platform.errors import Conflict, InvalidInput
+from app.platform.fields import Input, Name
 from app.platform.paging import Page, Paging
-from app.platform.phrases import counted, listed, near_matches, suggestion
-from app.records.sales_tables import import_stores, imports, sales_revisions
-from app.records.shelves_tables import shelves
-from app.records.stores import claim_stores, store_ids
-from app.records.stores_tables import stores
-from app.retail.store_schemas import Store, StoresPosted
+from app.platform.phrases import counted, listed, near_matches
+from app.records.stores import claim_stores, find_store, store_names
+from app.records.tables import import_stores, imports, sales_revisions, shelves, stores
+
+
+class Store(Input):
+    store: Name
+    cluster: Name | None = Field(None, description="With pooling, a store learns only from its own cluster.")
+
+
+class StoresIn(Input):
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [{"stores": [{"store": "Porto", "cluster": "North"}, {"store": "Pop-up"}]}]
+        }
+    )
+
+    stores: list[Store] = Field(max_length=100_000)
+
+
+class StoresPosted(BaseModel):
+    created: int
+    updated: int
+    unchanged: int
+
 
 _MOST_SPELLINGS_CHECKED = 10
-
-
-def store_names(tx: Transaction) -> list[str]:
-    """Those that the caller may see."""
-    return sorted(tx.scalars(select(stores.c.name).where(tx.caller.sees(stores.c.name))))
-
-
-def find_store(tx: Transaction, name: str) -> int:
-    tx.caller.require_stores([name])
-    if (found := store_ids(tx, [name]).get(name)) is None:
-        raise NotFound(f"There is no store {name!r}.{suggestion(name, store_names(tx))}")
-    return found
 
 
 def new_store_warnings(tx: Transaction, created: Sequence[str]) -> list[str]:

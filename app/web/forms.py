@@ -1,15 +1,22 @@
-"""A posted form, and its way into the models that the API takes."""
+"""What pages receive: query parameters, and forms on their way into the models that the API takes."""
 
 import re
 from collections.abc import Iterable
 from typing import Annotated, Any, TypeVar
 
-from fastapi import Depends, Request
-from pydantic import BaseModel, ValidationError
+from fastapi import Depends, Query, Request
+from pydantic import AfterValidator, BaseModel, ValidationError
 
-from app.api.problems import invalid_input
-from app.platform.errors import InvalidInput
-from app.platform.fields import clean_name
+from app.platform.errors import InvalidInput, invalid_input
+from app.platform.fields import LONGEST_NAME, clean_name, clean_text
+from app.platform.paging import Paging
+
+Words = Annotated[str, Query(max_length=LONGEST_NAME), AfterValidator(clean_text)]
+"""Unlike a `Name`, it may be empty: forms send their empty fields too."""
+PageNumber = Annotated[int, Query(ge=1)]
+
+WHOLE_LIST = Paging(100_000)
+
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -9,8 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 
-from app.api.problems import invalid_input
-from app.platform.errors import Problem
+from app.platform.errors import Problem, invalid_input
 from app.web.refusals import refusal_page
 from app.web.rendering import confined, is_in_background
 

@@ -12,8 +12,7 @@ from pathlib import Path
 
 from sqlalchemy import update
 
-from app.platform.access.keys import digest
-from app.platform.access.tables import api_keys
+from app.platform.access.keys import api_keys, digest
 from tests.examples import build_example_world
 from tests.keys import add_key
 from tests.serving import serving

@@ -14,7 +14,7 @@ from app.api.idempotency.service import Reply, add_reply, replace_reply
 from app.platform.database.context import Context
 from app.platform.database.outages import DatabaseAway
 from app.platform.database.transaction import Transaction
-from app.platform.jobs.schemas import Job
+from app.platform.jobs.states import Job
 
 _CHUNK = 1 << 18
 # Refusals of the request itself. The others depend on the caller's rights or on the moment.

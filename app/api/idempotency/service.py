@@ -6,10 +6,10 @@ from datetime import timedelta
 from sqlalchemy import delete, insert, select, update
 from sqlalchemy.exc import IntegrityError
 
-from app.platform.database.schema import now
+from app.platform.clock import now
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict
-from app.records.idempotency_tables import idempotency_keys
+from app.records.tables import idempotency_keys
 
 
 @dataclass(frozen=True)

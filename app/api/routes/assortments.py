@@ -2,11 +2,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, Header, Path, Response
 
-from app.api.dependencies import Planner, Reader
-from app.platform.fields import IdInPath, WeekText, example
-from app.platform.paging import Page, PagingQuery
+from app.api.access import Planner, Reader
+from app.api.parameters import IdInPath, PagingQuery, example
+from app.platform.fields import WeekText
+from app.platform.paging import Page
 from app.retail import assortments
-from app.retail.assortment_schemas import Assortment, AssortmentIn, AssortmentSaved
+from app.retail.assortments import Assortment, AssortmentIn, AssortmentSaved
 
 router = APIRouter(prefix="/v1/shelves/{id}/assortments", tags=["Assortments"])
 

@@ -3,11 +3,13 @@ from typing import Annotated
 from fastapi import APIRouter, Path
 from fastapi.responses import HTMLResponse
 
-from app.api.dependencies import Planner, Reader
+from app.api.access import Planner, Reader
+from app.api.parameters import example
 from app.api.waiting import ACCEPTED, JobStarter
-from app.platform.fields import HIGHEST_ID, example
-from app.platform.jobs.schemas import Job
-from app.studies.backtests import jobs, service
+from app.platform.fields import HIGHEST_ID
+from app.platform.jobs.states import Job
+from app.studies.backtests import service
+from app.studies.backtests import service as jobs
 from app.studies.backtests.report import report_html
 from app.studies.backtests.schemas import BacktestRequest, BacktestResult
 

@@ -1,8 +1,8 @@
 from fastapi import APIRouter
 
-from app.api.dependencies import Admin, Reader
+from app.api.access import Admin, Reader
 from app.retail import calendar
-from app.retail.calendar_schemas import CalendarSetting
+from app.retail.calendar import CalendarSetting
 
 router = APIRouter(prefix="/v1/calendar", tags=["Calendar"])
 

@@ -2,9 +2,10 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path
 
-from app.api.dependencies import Planner, Reader
-from app.platform.fields import HIGHEST_ID, IdInPath, example
-from app.platform.paging import Page, PagingQuery
+from app.api.access import Planner, Reader
+from app.api.parameters import IdInPath, PagingQuery, example
+from app.platform.fields import HIGHEST_ID
+from app.platform.paging import Page
 from app.retail.imports import service
 from app.retail.imports.schemas import Import, ImportKind, ImportUndone
 

@@ -2,12 +2,13 @@ from typing import Any
 
 from fastapi import APIRouter, Request
 
-from app.api.dependencies import Planner, Reader
+from app.api.access import Planner, Reader
+from app.api.parameters import IdInPath, PagingQuery
 from app.api.waiting import Wait, wait_for
-from app.platform.fields import IdInPath, Name
+from app.platform.fields import Name
 from app.platform.jobs import service
-from app.platform.jobs.schemas import Job, JobSummary, Status
-from app.platform.paging import Page, PagingQuery
+from app.platform.jobs.states import Job, JobSummary, Status
+from app.platform.paging import Page
 
 router = APIRouter(tags=["Jobs"])
 

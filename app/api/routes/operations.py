@@ -5,7 +5,7 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from pydantic import BaseModel
 
-from app.api.dependencies import Reader
+from app.api.access import Reader
 
 router = APIRouter(tags=["Operations"])
 

@@ -1,15 +1,15 @@
 from fastapi import APIRouter, Response
 
-from app.api.dependencies import Planner, Reader
+from app.api.access import Planner, Reader
 from app.api.downloads import DOWNLOADS, FileFormat, download
+from app.api.parameters import CodeInPath, IdInPath, PagingQuery
 from app.api.waiting import ACCEPTED, JobStarter
 from app.decisions.plans import jobs, service
 from app.decisions.plans.schemas import PlannedShelf, PlanRequest, PlanSummary, Status
 from app.files.recommendations import plan_sheet
-from app.platform.fields import IdInPath, Name
-from app.platform.jobs.schemas import Job
-from app.platform.paging import Page, PagingQuery
-from app.retail.season_schemas import CodeInPath
+from app.platform.fields import Name
+from app.platform.jobs.states import Job
+from app.platform.paging import Page
 
 router = APIRouter(prefix="/v1", tags=["Plans"])
 

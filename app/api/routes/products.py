@@ -2,15 +2,16 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from app.api.dependencies import Admin, Planner, Reader
+from app.api.access import Admin, Planner, Reader
 from app.api.downloads import DOWNLOADS, FileFormat, download
-from app.files.imports import take_products
-from app.files.receiving import UploadBody
-from app.files.schemas import ProductsImported, ProductsOptions, json_or_file
+from app.api.parameters import PagingQuery, example
+from app.api.uploads import UploadBody, json_or_file
+from app.files.imports import ProductsImported, ProductsOptions, take_products
 from app.files.sheets import products_sheet
-from app.platform.fields import Name, example
-from app.platform.paging import Page, PagingQuery
-from app.retail.catalog import removal, service
+from app.platform.fields import Name
+from app.platform.paging import Page
+from app.retail.catalog import service
+from app.retail.catalog import service as removal
 from app.retail.catalog.schemas import Category, Product, ProductsIn
 
 router = APIRouter(prefix="/v1", tags=["Products"])

@@ -2,22 +2,21 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from app.api.dependencies import Planner, Reader
-from app.api.downloads import DOWNLOADS, FileFormat, download
+from app.api.access import Planner, Reader
+from app.api.downloads import DOWNLOADS, FileFormat, Format, download
+from app.api.parameters import CodeInPath, CurrentWeek, IdInPath, NearMisses, PagingQuery, example
 from app.decisions import recommending
 from app.decisions.schemas import Recommendation
-from app.files.recommendations import recommendation_sheet
-from app.platform.fields import IdInPath, Name, WeekText, example
+from app.files.recommendations import chain_sheet, recommendation_sheet
+from app.files.sheets import beliefs_sheet
+from app.learning import beliefs
+from app.learning.belief_schemas import Belief
+from app.platform.fields import Name
+from app.platform.paging import Page
+from app.studies.diagnostics.schemas import Diagnostics
+from app.studies.diagnostics.service import diagnose
 
 router = APIRouter(prefix="/v1", tags=["Recommendations"])
-
-CurrentWeek = Annotated[
-    WeekText | None,
-    Query(
-        description="By default the week after the latest reported. Set it after a closure, or to join late."
-    ),
-]
-NearMisses = Annotated[int, Query(ge=0, le=1000, description="How many of the best left out to list.")]
 
 
 @router.get("/shelves/{id}/recommendation", response_model=Recommendation, responses=DOWNLOADS)
@@ -50,3 +49,32 @@ def find_recommendation(
 ) -> Recommendation:
     """The same, for a caller that knows no shelf ids."""
     return context.read(recommending.recommend_by_names, season, store, category, current_week, near_misses)
+
+
+@router.get("/seasons/{code}/recommendations", response_class=Response, responses=DOWNLOADS)
+def download_recommendations(
+    context: Reader,
+    code: CodeInPath,
+    format: Format = "csv",
+    store: Name | None = None,
+    category: Name | None = None,
+    current_week: CurrentWeek = None,
+) -> Response:
+    """Every shelf's recommendation in one file. For JSON, start a plan."""
+    return download(context, format, chain_sheet, code, store, category, current_week)
+
+
+@router.get("/shelves/{id}/beliefs", response_model=Page[Belief], responses=DOWNLOADS)
+def list_beliefs(
+    context: Reader, id: IdInPath, paging: PagingQuery, format: FileFormat, sku: Name | None = None
+) -> Page[Belief] | Response:
+    """What is known of each candidate's demand, in order of SKU."""
+    if format:
+        return download(context, format, beliefs_sheet, id, sku)
+    return context.read(beliefs.list_beliefs, id, paging, sku)
+
+
+@router.get("/shelves/{id}/diagnostics")
+def get_diagnostics(context: Reader, id: IdInPath) -> Diagnostics:
+    """Do the sales fit the prior and the noise model, are the intervals holding, and what should change?"""
+    return context.read(diagnose, id)

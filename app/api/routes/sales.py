@@ -2,14 +2,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Response
 
-from app.api.dependencies import Planner, Reader
+from app.api.access import Planner, Reader
 from app.api.downloads import DOWNLOADS, FileFormat, download
-from app.files.imports import take_sales
-from app.files.receiving import UploadBody
-from app.files.schemas import SalesImported, SalesOptions, json_or_file
+from app.api.parameters import PagingQuery, example
+from app.api.uploads import UploadBody, json_or_file
+from app.files.imports import SalesImported, SalesOptions, take_sales
 from app.files.sheets import sales_sheet
-from app.platform.fields import Name, WeekText, example
-from app.platform.paging import Page, PagingQuery
+from app.platform.fields import Name, WeekText
+from app.platform.paging import Page
 from app.retail.sales import listing, service
 from app.retail.sales.schemas import (
     Revision,

@@ -2,11 +2,11 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from app.api.dependencies import Admin, Planner, Reader
-from app.platform.fields import example
-from app.platform.paging import Page, PagingQuery
+from app.api.access import Admin, Planner, Reader
+from app.api.parameters import CodeInPath, PagingQuery, example
+from app.platform.paging import Page
 from app.retail import seasons
-from app.retail.season_schemas import CodeInPath, SeasonChange, SeasonIn, SeasonOut
+from app.retail.seasons import SeasonChange, SeasonIn, SeasonOut
 
 router = APIRouter(prefix="/v1/seasons", tags=["Seasons"])
 clean_up = APIRouter(prefix="/v1/seasons", tags=["Clean-up"])

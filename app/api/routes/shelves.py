@@ -2,9 +2,10 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path
 
-from app.api.dependencies import Admin, Planner, Reader
-from app.platform.fields import HIGHEST_ID, IdInPath, Name, example
-from app.platform.paging import Page, PagingQuery
+from app.api.access import Admin, Planner, Reader
+from app.api.parameters import IdInPath, PagingQuery, example
+from app.platform.fields import HIGHEST_ID, Name
+from app.platform.paging import Page
 from app.retail.shelves import service
 from app.retail.shelves.schemas import ShelfChange, ShelfIn, ShelfOut, ShelfSaved, ShelvesCreated, ShelvesIn
 

@@ -2,11 +2,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from app.api.dependencies import Admin, Planner, Reader
-from app.platform.fields import Name, example
-from app.platform.paging import Page, PagingQuery
+from app.api.access import Admin, Planner, Reader
+from app.api.parameters import PagingQuery, example
+from app.platform.fields import Name
+from app.platform.paging import Page
 from app.retail import stores
-from app.retail.store_schemas import Store, StoresIn, StoresPosted
+from app.retail.stores import Store, StoresIn, StoresPosted
 
 router = APIRouter(prefix="/v1/stores", tags=["Stores"])
 

@@ -4,20 +4,24 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+from pydantic import TypeAdapter
+
 from app.decisions.deciding import decide
-from app.decisions.plans.packing import pack
+from app.decisions.figures import FIGURES
 from app.decisions.plans.schemas import PlanRequest, Status
-from app.decisions.presenting import draft
+from app.decisions.presenting import Draft, draft
 from app.decisions.recommending import as_committed, why_decided
+from app.decisions.schemas import Recommendation
 from app.learning.groups import Group, load_group
 from app.learning.learners import load_outlook, own_outlook
 from app.learning.outlook import Outlook
-from app.ledger.shelf_facts import Situation, load_situations, require_few_candidates
+from app.ledger.shelf_facts import ShelfFacts, load_many_facts, require_few_candidates
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Problem
 from app.records.shelves import Shelf, find_shelves
-from app.records.shelves_tables import shelves
+from app.records.tables import shelves
 from core.arrays import Ints
 
 _SHELVES_AT_A_TIME = 250
@@ -45,17 +49,17 @@ def decide_shelves(
     """The shelves are of one season."""
     outcomes: list[Outcome] = []
 
-    def own_outlook_unless_cancelled(tx: Transaction, situation: Situation) -> Outlook:
+    def own_outlook_unless_cancelled(tx: Transaction, facts: ShelfFacts) -> Outlook:
         progress(len(outcomes) / len(shelf_ids))
-        return own_outlook(tx, situation)
+        return own_outlook(tx, facts)
 
     for together in _runs(tx, shelf_ids):
-        situations = deque(load_situations(tx, together))
+        many_facts = deque(load_many_facts(tx, together))
         group = None
         if together[0].season.pooling == "stores":
-            group = load_group(tx, situations[0], own_outlook_unless_cancelled, situations)
-        while situations:
-            outcome, proposed = _decide(tx, situations.popleft(), request, group)
+            group = load_group(tx, many_facts[0], own_outlook_unless_cancelled, many_facts)
+        while many_facts:
+            outcome, proposed = _decide(tx, many_facts.popleft(), request, group)
             group = group and group.expecting(proposed)
             outcomes.append(outcome)
             progress(len(outcomes) / len(shelf_ids))
@@ -75,17 +79,17 @@ def _runs(tx: Transaction, shelf_ids: Sequence[int]) -> Iterator[list[Shelf]]:
 
 
 def _decide(
-    tx: Transaction, situation: Situation, request: PlanRequest, group: Group | None
+    tx: Transaction, facts: ShelfFacts, request: PlanRequest, group: Group | None
 ) -> tuple[Outcome, dict[int, Ints]]:
     """Also the assortments, by week, that the shelf would commit."""
-    shelf = situation.shelf
+    shelf = facts.shelf
     identity = shelf.id, shelf.store, shelf.category, shelf.version, shelf.category_version
     try:
-        situation = situation.at_week(tx, request.current_week)
-        if situation.is_decided:
-            return Outcome(*identity, "finished", why_decided(situation)), {}
-        require_few_candidates(tx, situation)
-        decision = decide(tx, load_outlook(tx, situation, group))
+        facts = facts.at_week(tx, request.current_week)
+        if facts.is_decided:
+            return Outcome(*identity, "finished", why_decided(facts)), {}
+        require_few_candidates(tx, facts)
+        decision = decide(tx, load_outlook(tx, facts, group))
         drafted = draft(as_committed(decision) if request.commit else decision)
     except Problem as problem:
         return Outcome(*identity, "failed", problem.detail), {}
@@ -100,3 +104,16 @@ def _decide(
         recommendation=pack(drafted),
     )
     return outcome, {week: products for _, week, products in commitments if products is not None}
+
+
+_TEXT = TypeAdapter(tuple[Recommendation, list[str], list[str | None]])
+
+
+def pack(draft: Draft) -> bytes:
+    """The bytes that a plan stores: the text as JSON, a zero byte, and the array of figures."""
+    return _TEXT.dump_json((draft.heading, draft.skus, draft.names)) + b"\0" + draft.figures.tobytes()
+
+
+def unpack(packed: bytes) -> Draft:
+    text, _, figures = packed.partition(b"\0")
+    return Draft(*_TEXT.validate_json(text), np.frombuffer(figures, FIGURES))

@@ -7,10 +7,8 @@ from sqlalchemy import Row, select
 
 from app.decisions.plans.schemas import Part, PlanOrder, PlanRequest
 from app.platform.database.transaction import Transaction
-from app.records.catalog_tables import categories
 from app.records.seasons import Season, find_season
-from app.records.shelves_tables import shelves
-from app.records.stores_tables import stores
+from app.records.tables import categories, shelves, stores
 
 # Effort is counted in shelves that need only the index. A part should take about a second.
 _EFFORT_OF_A_PART = 1000

@@ -6,8 +6,7 @@ from typing import Any
 
 from sqlalchemy import Select, select
 
-from app.decisions.plans.deciding import Outcome
-from app.decisions.plans.packing import unpack
+from app.decisions.plans.deciding import Outcome, unpack
 from app.decisions.plans.parts import covered_shelves
 from app.decisions.plans.schemas import (
     FailedShelf,
@@ -23,9 +22,8 @@ from app.platform.errors import Conflict, Fault, InvalidInput, NotFound
 from app.platform.jobs.service import get_job
 from app.platform.paging import Page, Paging
 from app.platform.phrases import counted, suggestion
-from app.records.plans_tables import planned_shelves
 from app.records.seasons import find_season
-from app.retail.calendar import parse_week
+from app.records.tables import planned_shelves
 
 KIND = "plan"
 _LONGEST_PAGE = 1000
@@ -36,7 +34,7 @@ def check_request(tx: Transaction, code: str, request: PlanRequest) -> None:
     tx.caller.require_stores(request.stores or ())
     season = find_season(tx, code)
     if request.current_week is not None:
-        season.number_within(parse_week(tx, "current_week", request.current_week), "current_week")
+        season.number_within(tx.parse_week("current_week", request.current_week), "current_week")
     if request.stores is None and request.categories is None:
         return
     rows = covered_shelves(tx, season, PlanRequest())

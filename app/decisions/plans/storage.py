@@ -11,10 +11,8 @@ from app.decisions.plans.schemas import PlanRequest
 from app.ledger.committing import CommitmentRow, write_commitments
 from app.platform.database.bulk import batches, insert_rows
 from app.platform.database.transaction import Transaction
-from app.records.catalog_tables import categories
-from app.records.plans_tables import planned_shelves
-from app.records.shelves_tables import shelves
 from app.records.stores import lock_stores
+from app.records.tables import categories, planned_shelves, shelves
 
 _SHELVES_AT_A_TIME = 1000
 _WITH_SHELVES = planned_shelves.join(shelves, shelves.c.id == planned_shelves.c.shelf_id)

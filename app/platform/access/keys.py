@@ -5,15 +5,38 @@ import secrets
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from sqlalchemy import Row, insert, select, update
+from sqlalchemy import JSON, Column, ForeignKey, Integer, Row, Table, Text, insert, select, update
 
-from app.platform.access.tables import api_keys
 from app.platform.caller import LOCAL, Caller, Role
-from app.platform.database.schema import now
+from app.platform.clock import now
+from app.platform.database.schema import Timestamp, metadata
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, NotFound, Problem, Unauthorized
 from app.platform.fields import clean_name
 from app.platform.phrases import suggestion
+
+# A revoked key keeps its row: its name stays in the records, and the service stays locked.
+api_keys = Table(
+    "api_keys",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False, unique=True),
+    Column("digest", Text, nullable=False, unique=True),
+    Column("role", Text, nullable=False),
+    Column("stores", JSON(none_as_null=True)),
+    Column("created_at", Timestamp, nullable=False),
+    Column("revoked_at", Timestamp),
+    sqlite_autoincrement=True,
+)
+
+sessions = Table(
+    "sessions",
+    metadata,
+    Column("digest", Text, primary_key=True),
+    Column("key_id", ForeignKey("api_keys.id"), nullable=False),
+    Column("expires_at", Timestamp, nullable=False),
+)
+
 
 KEY_PREFIX = "nsk_"
 CREATE_COMMAND = "nextshelf keys create NAME --role admin"

@@ -6,11 +6,10 @@ from datetime import timedelta
 from fastapi import Request, Response
 from sqlalchemy import delete, insert, select
 
-from app.platform.access.keys import caller_of, digest, find_key, unauthorized
+from app.platform.access.keys import api_keys, caller_of, digest, find_key, sessions, unauthorized
 from app.platform.access.origins import require_same_origin
-from app.platform.access.tables import api_keys, sessions
 from app.platform.caller import Caller
-from app.platform.database.schema import now
+from app.platform.clock import now
 from app.platform.database.transaction import Transaction
 
 COOKIE = "nextshelf_session"

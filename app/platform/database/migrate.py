@@ -1,15 +1,14 @@
 """Bring the schema up to date."""
 
-from importlib import import_module, resources
+from importlib import resources
 
 from alembic import command
 from alembic.config import Config
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import MetaData, func, select
+from sqlalchemy import func, select
 
 from app.platform.database.engine import Database
-from app.platform.database.schema import metadata
 from app.platform.errors import Conflict
 
 _MIGRATION_LOCK = int.from_bytes(b"nxshelfM")
@@ -42,13 +41,3 @@ def migrate(database: Database, revision: str = "head") -> None:
             raise Conflict(f"A newer nextshelf wrote this database (schema {current}). Upgrade nextshelf.")
         config.attributes["connection"] = tx.connection
         command.upgrade(config, revision)
-
-
-def all_tables() -> MetaData:
-    """The schema that the code expects: every feature's `tables` module."""
-    for file in resources.files("app.records").iterdir():
-        if file.name.endswith("_tables.py"):
-            import_module(f"app.records.{file.name.removesuffix('.py')}")
-    for feature in ("jobs", "access"):
-        import_module(f"app.platform.{feature}.tables")
-    return metadata

@@ -1,9 +1,9 @@
-"""What every feature's `tables` module builds on."""
+"""What every table builds on, and the table of the database's own settings."""
 
 import secrets
 from datetime import UTC, datetime
 
-from sqlalchemy import DateTime, Dialect, MetaData, TypeDecorator
+from sqlalchemy import Column, DateTime, Dialect, MetaData, Table, Text, TypeDecorator
 
 metadata = MetaData(
     naming_convention={
@@ -27,10 +27,14 @@ class Timestamp(TypeDecorator[datetime]):
         return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
 
 
-def now() -> datetime:
-    return datetime.now(UTC)
-
-
 def new_version() -> int:
     """A stamp for caches. A counter would repeat after a rollback; 40 bits can be summed in SQL."""
     return secrets.randbits(40)
+
+
+configuration = Table(
+    "configuration",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("value", Text, nullable=False),
+)

@@ -6,6 +6,7 @@ one writer at a time, and needs neither lock.
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -14,7 +15,8 @@ from sqlalchemy import Connection, CursorResult, Executable, func, select
 from app.platform.calendar import Calendar
 from app.platform.caller import Caller
 from app.platform.database.cache import Cache
-from app.platform.database.configuration import configuration
+from app.platform.database.schema import configuration
+from app.platform.errors import InvalidInput
 from app.platform.settings import Settings
 
 Answer = TypeVar("Answer")
@@ -41,6 +43,13 @@ class Transaction:
     def calendar(self) -> Calendar:
         name = self.scalar(select(configuration.c.value).where(configuration.c.name == "calendar"))
         return Calendar(name or "iso")
+
+    def parse_week(self, field: str, text: str) -> date:
+        """The first day of the week that a request names in `field`."""
+        try:
+            return self.calendar.parse_week(text)
+        except ValueError as error:
+            raise InvalidInput.at(field, f"{field}: {error}") from None
 
     def execute(self, statement: Executable, parameters: Any = None) -> CursorResult[Any]:
         return self.connection.execute(statement, parameters)

@@ -1,8 +1,7 @@
-"""Kinds of job. A feature defines its own in its `jobs` module."""
+"""Kinds of job. A worker knows those whose modules its process has imported."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_type_hints
 
 from pydantic import BaseModel
@@ -36,11 +35,6 @@ def job(name: str) -> Callable[[Callable[["Run", Arguments], Result]], JobKind[A
         return _KINDS[name]
 
     return register
-
-
-def load_kinds() -> None:
-    for feature in ("decisions.plans", "studies.analyses", "studies.backtests"):
-        import_module(f"app.{feature}.jobs")
 
 
 def kind_named(name: str) -> JobKind[Any, Any]:

@@ -7,8 +7,8 @@ from typing import Any
 from dbos import DBOS, DBOSClient, EnqueueOptions, WorkflowSerializationFormat
 from sqlalchemy import Engine, func, insert, select
 
+from app.platform.clock import now
 from app.platform.database.engine import Database
-from app.platform.database.schema import now
 from app.platform.database.transaction import Transaction
 from app.platform.errors import TooMany
 from app.platform.jobs.kinds import Arguments, JobKind

@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Row, and_, exists, select, true
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Forbidden, NotFound
 from app.platform.jobs import states
-from app.platform.jobs.schemas import Job, JobSummary, Status
+from app.platform.jobs.states import Job, JobSummary, Status
 from app.platform.jobs.tables import UNFINISHED, job_stores, jobs
 from app.platform.paging import Page, Paging
 

@@ -1,13 +1,36 @@
 """How a job's row changes. An end is final: whoever records one first decides it."""
 
-from typing import Any
+from datetime import datetime
+from typing import Any, Generic, Literal, TypeVar
 
+from pydantic import BaseModel, Field
 from sqlalchemy import Row, delete, func, literal, update
 
-from app.platform.database.schema import Timestamp, now
+from app.platform.clock import now
+from app.platform.database.schema import Timestamp
 from app.platform.database.transaction import Transaction
-from app.platform.jobs.schemas import Status
 from app.platform.jobs.tables import UNFINISHED, jobs
+
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+Result = TypeVar("Result")
+
+
+class JobSummary(BaseModel):
+    id: int
+    kind: str
+    subject: str | None = Field(description="What the job is about, such as `shelves/7`.")
+    status: Status
+    progress: float = Field(description="The share done, from 0 to 1.")
+    error: str | None = Field(description="Why the job failed.")
+    created_by: str
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+
+
+class Job(JobSummary, Generic[Result]):
+    result: Result | None = Field(description="Null until the job has succeeded.")
+
 
 _unfinished = update(jobs).where(jobs.c.status.in_(UNFINISHED))
 

@@ -7,8 +7,8 @@ from datetime import timedelta
 from dbos import DBOS, WorkflowStatus
 from sqlalchemy import BigInteger, ColumnElement, cast, delete, func, insert, select, update
 
+from app.platform.clock import now
 from app.platform.database.engine import Database
-from app.platform.database.schema import now
 from app.platform.database.transaction import Transaction
 from app.platform.jobs import states
 from app.platform.jobs.tables import jobs, workers

@@ -16,7 +16,6 @@ from app.platform.database.engine import Database
 from app.platform.database.outages import DatabaseAway, is_database_away
 from app.platform.jobs import queue
 from app.platform.jobs.attempts import Attempts
-from app.platform.jobs.kinds import load_kinds
 from app.platform.jobs.upkeep import MOST_RECOVERIES, Upkeep
 
 logger = logging.getLogger("nextshelf.jobs")
@@ -44,7 +43,6 @@ class Worker:
     def start(self) -> None:
         if Worker.current:
             Worker.current.stop()
-        load_kinds()
         self._upkeep.beat()
         queue.register_queues(self._database)
         DBOS(

@@ -1,5 +1,6 @@
 """What posted products would make of the stored ones, and what is wrong with them."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -7,7 +8,7 @@ from typing import Any
 
 from app.platform.calendar import Calendar, is_week_label, parse_date
 from app.platform.errors import RowFault
-from app.records.margins import given_margin
+from app.records.products import price_less_cost
 from app.retail.catalog.schemas import ProductIn
 
 Values = dict[str, Any]
@@ -106,3 +107,15 @@ def _check(values: Values, calendar: Calendar) -> None:
         )
     if values["like_sku"] == sku:
         raise _FieldError("like", f"{sku!r} cannot be like itself. Name another product.")
+
+
+def given_margin(posted: ProductIn, stored: Mapping[str, Any]) -> float | None:
+    """What to store, once `stored` has the posted price and cost. None lets the margin follow them."""
+    if "unit_margin" not in posted.model_fields_set:
+        has_both = posted.unit_price is not None and posted.unit_cost is not None
+        return None if has_both else stored["given_margin"]
+    difference = price_less_cost(stored)
+    if posted.unit_margin is None or difference is None:
+        return posted.unit_margin
+    # An export lists all three; loading it again must not freeze the margin.
+    return None if math.isclose(posted.unit_margin, difference, abs_tol=1e-9) else posted.unit_margin

@@ -1,21 +1,21 @@
-"""Create and update products, by SKU."""
+"""Create and update products, by SKU. Each post is an import, which keeps the versions that it replaces."""
 
 from collections.abc import Collection, Mapping, Sequence
+from datetime import date
 
 from sqlalchemy import bindparam, delete, insert, select, update
 
 from app.ledger.refresh import refresh_moved_products
+from app.platform.clock import now
 from app.platform.database.bulk import batches
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidRows, RowFault, TooLarge
 from app.platform.phrases import counted, listed
-from app.records.catalog_tables import categories, former_categories, products
-from app.records.margins import margin_of
+from app.records.products import UnknownSkus, margin_of, product_ids, touch_categories
+from app.records.tables import categories, former_categories, imports, product_revisions, products
 from app.retail.catalog.changes import ProductChanges, Values, product_changes
-from app.retail.catalog.revisions import record_import
 from app.retail.catalog.schemas import ProductIn, ProductsPosted
-from app.retail.catalog.service import UnknownSkus, product_ids, touch_categories
 
 
 def post_products(
@@ -132,3 +132,38 @@ def _warnings(now: Mapping[str, Values], before: Mapping[str, Values]) -> list[s
             f"{counted(len(moved), 'product')} changed category, sales included: {listed(moved)}."
         )
     return warnings
+
+
+_DATES = ("available_from", "available_until")
+
+
+def record_import(
+    tx: Transaction, source: str, created_ids: Sequence[int], replaced: Sequence[Values], unchanged: int
+) -> int:
+    statement = insert(imports).values(
+        kind="products",
+        source=source,
+        posted_at=now(),
+        posted_by=tx.caller.name,
+        created=len(created_ids),
+        updated=len(replaced),
+        unchanged=unchanged,
+        removed=0,
+    )
+    import_id: int = tx.scalar(statement.returning(imports.c.id))
+    earlier = dict.fromkeys(created_ids) | {values["id"]: _as_json(values) for values in replaced}
+    for batch in batches(earlier):
+        rows = [{"import_id": import_id, "product_id": id, "replaced": earlier[id]} for id in batch]
+        tx.execute(insert(product_revisions), rows)
+    return import_id
+
+
+def _as_json(values: Values) -> Values:
+    kept = {name: value for name, value in values.items() if name not in ("id", "sku", "category_id")}
+    return kept | {name: values[name].isoformat() for name in _DATES if values[name]}
+
+
+def earlier_values(current: Values, replaced: Values) -> Values:
+    return (
+        current | replaced | {name: date.fromisoformat(replaced[name]) for name in _DATES if replaced[name]}
+    )

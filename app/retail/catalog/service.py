@@ -1,75 +1,20 @@
-"""Find, list and delete products and categories."""
+"""List and delete products, and find those that something still depends on."""
 
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Collection
 from typing import Any
 
-from sqlalchemy import Row, func, or_, select, update
+from sqlalchemy import Row, delete, exists, func, or_, select
 
+from app.ledger.commitments import assortments_holding
 from app.platform.database.bulk import batches
-from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
-from app.platform.errors import NotFound
+from app.platform.errors import Conflict
 from app.platform.fields import Prior
 from app.platform.paging import Page, Paging
-from app.platform.phrases import suggestion
-from app.records.catalog_tables import categories, former_categories, products
-from app.records.margins import margin_of
+from app.platform.phrases import listed
+from app.records.products import find_product, margin_of, touch_categories
+from app.records.tables import categories, imports, products, sales, sales_revisions
 from app.retail.catalog.schemas import Category, Product
-
-# Each search for near matches reads every SKU.
-_MOST_SUGGESTIONS = 10
-
-
-class UnknownSkus:
-    """The refusal of an unknown SKU. The first few get their near matches."""
-
-    def __init__(self, tx: Transaction) -> None:
-        self._tx, self._asked = tx, 0
-
-    @cached_property
-    def _known(self) -> list[str]:
-        return all_skus(self._tx)
-
-    def __call__(self, sku: str) -> str:
-        self._asked += 1
-        hint = suggestion(sku, self._known) if self._asked <= _MOST_SUGGESTIONS else ""
-        return f"There is no product {sku!r}.{hint or ' Post it to /v1/products first.'}"
-
-
-def all_skus(tx: Transaction) -> list[str]:
-    return tx.scalars(select(products.c.sku))
-
-
-def product_ids(tx: Transaction, skus: Iterable[str]) -> dict[str, tuple[int, int]]:
-    """(product id, category id) for those of `skus` that exist."""
-    query = select(products.c.sku, products.c.id, products.c.category_id)
-    return {
-        row.sku: (row.id, row.category_id)
-        for batch in batches(skus)
-        for row in tx.all(query.where(products.c.sku.in_(batch)))
-    }
-
-
-def find_product(tx: Transaction, sku: str) -> int:
-    if (found := product_ids(tx, [sku]).get(sku)) is None:
-        raise NotFound(UnknownSkus(tx)(sku))
-    return found[0]
-
-
-def unknown_category(tx: Transaction, name: str) -> str:
-    hint = suggestion(name, tx.scalars(select(categories.c.name)))
-    return f"There is no category {name!r}.{hint or ' Post its products to /v1/products first.'}"
-
-
-def touch_categories(tx: Transaction, category_ids: Iterable[int], changed_products: Iterable[int]) -> None:
-    """Outdate what is cached for these categories, and for those that the products once belonged to."""
-    former = select(former_categories.c.category_id)
-    touched = set(category_ids).union(
-        *(tx.scalars(former.where(former_categories.c.product_id.in_(b))) for b in batches(changed_products))
-    )
-    for batch in batches(touched):
-        tx.execute(update(categories).where(categories.c.id.in_(batch)).values(version=new_version()))
 
 
 def list_products(
@@ -114,3 +59,46 @@ def list_categories(tx: Transaction, paging: Paging) -> Page[Category]:
     return paging.page(
         rows, lambda row: Category(category=row.name, products=row.products), lambda row: row.name
     )
+
+
+def delete_product(tx: Transaction, sku: str) -> None:
+    tx.caller.require_chain()
+    tx.lock_catalog()
+    product_id = find_product(tx, sku)
+    retire = "To take it off the shelves, set its available_until."
+    if sold_products(tx, [product_id]):
+        raise Conflict(f"{sku!r} has sales, which would be lost. {retire}")
+    if committed_products(tx, [product_id]):
+        raise Conflict(f"{sku!r} is in a committed assortment. {retire}")
+    if followers := sorted(followers_of(tx, [sku])):
+        raise Conflict(f"{sku!r} is the like product of {listed(followers)}. Clear their `like` first.")
+    remove_products(tx, [product_id])
+
+
+def sold_products(tx: Transaction, ids: Collection[int]) -> set[int]:
+    """Those with sales, or with sales that an undo could bring back."""
+    restorable = exists().where(
+        sales_revisions.c.product_id == products.c.id,
+        sales_revisions.c.import_id == imports.c.id,
+        imports.c.undone_at.is_(None),
+    )
+    query = select(products.c.id).where(exists().where(sales.c.product_id == products.c.id) | restorable)
+    return {id for batch in batches(ids) for id in tx.scalars(query.where(products.c.id.in_(batch)))}
+
+
+def committed_products(tx: Transaction, ids: Collection[int]) -> set[int]:
+    return {id for row in assortments_holding(tx, ids) for id in row.product_ids}.intersection(ids)
+
+
+def followers_of(tx: Transaction, skus: Collection[str]) -> dict[str, str]:
+    """The products whose `like` is one of `skus`, each with that `like`."""
+    query = select(products.c.sku, products.c.like_sku).where(products.c.like_sku.is_not(None))
+    return {row.sku: row.like_sku for row in tx.all(query) if row.like_sku in skus}
+
+
+def remove_products(tx: Transaction, ids: Collection[int]) -> None:
+    for batch in batches(ids):
+        chosen = products.c.id.in_(batch)
+        touch_categories(tx, tx.scalars(select(products.c.category_id).where(chosen)), batch)
+        tx.execute(delete(sales_revisions).where(sales_revisions.c.product_id.in_(batch)))
+        tx.execute(delete(products).where(chosen))

@@ -8,11 +8,10 @@ from sqlalchemy import Row, bindparam, delete, func, select, update
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.platform.phrases import counted, listed
-from app.records.catalog_tables import product_revisions, products
-from app.retail.catalog.posting import stored_products, write_products
-from app.retail.catalog.removal import committed_products, followers_of, remove_products, sold_products
-from app.retail.catalog.revisions import earlier_values
-from app.retail.catalog.service import product_ids
+from app.records.products import product_ids
+from app.records.tables import product_revisions, products
+from app.retail.catalog.posting import earlier_values, stored_products, write_products
+from app.retail.catalog.service import committed_products, followers_of, remove_products, sold_products
 from app.retail.imports.schemas import ImportUndone
 
 

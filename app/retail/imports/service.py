@@ -5,22 +5,20 @@ from typing import Any
 import numpy as np
 from sqlalchemy import ColumnElement, Row, exists, select, true, update
 
-from app.ledger.rows import Rows, keys, starts_of, store_week, store_weeks
-from app.ledger.storage import add_rows, load_rows, remove_rows
-from app.platform.database.schema import now
+from app.ledger.rows import Rows, add_rows, keys, load_rows, remove_rows, starts_of, store_week, store_weeks
+from app.platform.clock import now
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, NotFound
 from app.platform.fields import HIGHEST_ID
 from app.platform.paging import Page, Paging
 from app.platform.phrases import counted
 from app.readers.report import FileReport
-from app.records.sales_tables import import_stores, imports, sales, sales_revisions
 from app.records.stores import lock_stores
-from app.records.stores_tables import stores
+from app.records.tables import import_stores, imports, sales, sales_revisions, stores
 from app.retail.imports.products import undo_products
 from app.retail.imports.schemas import Import, ImportKind, ImportUndone
-from app.retail.sales.ledger import settle
 from app.retail.sales.notices import shelf_warnings
+from app.retail.sales.recording import settle
 from core.arrays import Ints
 
 

@@ -14,7 +14,7 @@ class RulesInConflict(InvalidInput):
     """`errors` has one entry for each rule of the conflict."""
 
     def __init__(self, rulebook: Rulebook, week: int, rules: Sequence[Rule]) -> None:
-        shelf = rulebook.situation.shelf
+        shelf = rulebook.facts.shelf
         faults = [
             Fault(detail=f"In conflict: {rulebook.wording(rule, week)}.", pointer=rulebook.pointer(rule))
             for rule in _most_telling_first(rules)[:MOST_FAULTS_LISTED]
@@ -32,7 +32,7 @@ def refusing_conflicts(rulebook: Rulebook) -> Iterator[None]:
     try:
         yield
     except RuleConflictError as error:
-        raise RulesInConflict(rulebook, rulebook.situation.current_week + error.week, error.rules) from None
+        raise RulesInConflict(rulebook, rulebook.facts.current_week + error.week, error.rules) from None
     except RulesTooHardError:
         detail = "The rules are too tangled to tell in time whether they can all hold. Use fewer limits."
         raise InvalidInput([Fault(detail=detail, pointer="#")]) from None
@@ -40,15 +40,15 @@ def refusing_conflicts(rulebook: Rulebook) -> Iterator[None]:
 
 def check_conflicts(rulebook: Rulebook) -> list[str]:
     """Refuse a conflict in a week that the next recommendation decides, and warn of a later one."""
-    situation = rulebook.situation
-    weeks = situation.shelf.season.weeks
-    decided = min(situation.decision_week, weeks - 1)
+    facts = rulebook.facts
+    weeks = facts.shelf.season.weeks
+    decided = min(facts.decision_week, weeks - 1)
     checked = set()
     with refusing_conflicts(rulebook):
-        for week in range(min(situation.current_week, decided), weeks):
-            previous = situation.shown_before(week)
-            case = situation.available(week).tobytes(), None if previous is None else previous.tobytes()
-            if case in checked or (week in situation.committed and week != decided):
+        for week in range(min(facts.current_week, decided), weeks):
+            previous = facts.shown_before(week)
+            case = facts.available(week).tobytes(), None if previous is None else previous.tobytes()
+            if case in checked or (week in facts.committed and week != decided):
                 continue
             checked.add(case)
             if rules := conflicting_rules(rulebook.constraints(week, previous)):
@@ -59,7 +59,7 @@ def check_conflicts(rulebook: Rulebook) -> list[str]:
 
 
 def _sentence(rulebook: Rulebook, week: int, rules: Sequence[Rule]) -> str:
-    day = rulebook.situation.shelf.season.start_of(week)
+    day = rulebook.facts.shelf.season.start_of(week)
     wordings = [rulebook.wording(rule, week) for rule in _most_telling_first(rules)]
     return (
         f"No assortment for the week of {day} can {'do all of this: ' * (len(rules) > 1)}{listed(wordings)}."

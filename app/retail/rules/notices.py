@@ -2,43 +2,41 @@
 
 import numpy as np
 
-from app.ledger.shelf_facts import Situation
+from app.ledger.shelf_facts import ShelfFacts
 from app.platform.phrases import counted, listed, suggestion
-from app.records.attributes import attribute_values, value_text
+from app.records.catalog import attribute_values, value_text
 from app.retail.rules.rulebook import Rulebook
 from core.arrays import Ints
 from core.selection.rules import Rule
 from core.selection.top import Selection
 
 
-def commitment_warnings(situation: Situation, week: int, products: Ints) -> list[str]:
-    rulebook, warnings = Rulebook.stored(situation), []
-    if broken := _broken(rulebook, week, products, situation.shown_before(week)):
+def commitment_warnings(facts: ShelfFacts, week: int, products: Ints) -> list[str]:
+    rulebook, warnings = Rulebook.stored(facts), []
+    if broken := _broken(rulebook, week, products, facts.shown_before(week)):
         warnings.append(f"Committed, although it breaks {broken}.")
-    if (following := situation.committed.get(week + 1)) is not None:
+    if (following := facts.committed.get(week + 1)) is not None:
         rule = Rule("max_changes")
         if rule in rulebook.constraints(week + 1, products).broken_by(following):
-            day = situation.shelf.season.start_of(week + 1)
+            day = facts.shelf.season.start_of(week + 1)
             warnings.append(f"The week of {day} now breaks the rule to {rulebook.wording(rule, week + 1)}.")
     return warnings
 
 
 def selection_warnings(rulebook: Rulebook, selection: Selection) -> list[str]:
     """For the week being decided, and the committed weeks that lead up to it."""
-    situation, warnings = rulebook.situation, idle_rule_warnings(rulebook)
-    standing = Rulebook(situation, rulebook.written) if rulebook.pin or rulebook.drop else rulebook
-    for week in range(situation.current_week, situation.decision_week):
-        products = situation.committed.get(week)
-        if products is not None and (
-            broken := _broken(standing, week, products, situation.shown_before(week))
-        ):
-            day = situation.shelf.season.start_of(week)
+    facts, warnings = rulebook.facts, idle_rule_warnings(rulebook)
+    standing = Rulebook(facts, rulebook.written) if rulebook.pin or rulebook.drop else rulebook
+    for week in range(facts.current_week, facts.decision_week):
+        products = facts.committed.get(week)
+        if products is not None and (broken := _broken(standing, week, products, facts.shown_before(week))):
+            day = facts.shelf.season.start_of(week)
             warnings.append(f"What is committed for the week of {day} breaks {broken}.")
     if (solver := selection.solver) is None:
         return warnings
-    space, slots = situation.catalog.space, situation.shelf.slots
+    space, slots = facts.catalog.space, facts.shelf.slots
     spare = int(slots - space[selection.products].sum() + 1e-6)
-    if spare > 0 and space[situation.available(situation.decision_week)].sum() >= slots:
+    if spare > 0 and space[facts.available(facts.decision_week)].sum() >= slots:
         warnings.append(
             f"This leaves {counted(spare, 'slot')} empty: any further product would break a rule, not fit, "
             "or take more from the others than it earns."
@@ -52,11 +50,11 @@ def selection_warnings(rulebook: Rulebook, selection: Selection) -> list[str]:
 
 
 def idle_rule_warnings(rulebook: Rulebook) -> list[str]:
-    situation, warnings = rulebook.situation, []
-    catalog, season = situation.catalog, situation.shelf.season
-    week = min(situation.decision_week, season.weeks - 1)
+    facts, warnings = rulebook.facts, []
+    catalog, season = facts.catalog, facts.shelf.season
+    week = min(facts.decision_week, season.weeks - 1)
     if rulebook.written.must_carry:
-        available = set(catalog.skus_at(np.flatnonzero(situation.available(week))))
+        available = set(catalog.skus_at(np.flatnonzero(facts.available(week))))
         if waived := [sku for sku in rulebook.written.must_carry if sku not in available]:
             warnings.append(
                 f"Must-carry is waived in the week of {season.start_of(week)} for products that are not "
@@ -78,7 +76,7 @@ def idle_rule_warnings(rulebook: Rulebook) -> list[str]:
 def _broken(rulebook: Rulebook, week: int, products: Ints, previous: Ints | None) -> str | None:
     rules = rulebook.constraints(week, previous).broken_by(products)
     # Too many products is no matter of rules, and has a warning of its own.
-    if len(products) > rulebook.situation.shelf.slots:
+    if len(products) > rulebook.facts.shelf.slots:
         rules.remove(Rule("slots"))
     wordings = listed([rulebook.wording(rule, week) for rule in rules])
     return f"the {'rule' if len(rules) == 1 else 'rules'} to {wordings}" if rules else None

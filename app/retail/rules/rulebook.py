@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from app.ledger.shelf_facts import Situation
+from app.ledger.shelf_facts import ShelfFacts
 from app.platform.phrases import counted
-from app.records.attributes import attribute_values, value_text
+from app.records.catalog import attribute_values, value_text
 from app.retail.rules.schemas import RulesIn
 from core.arrays import Ints
 from core.selection.rules import Constraints, Limit, Rule, Rules
@@ -16,7 +16,7 @@ from core.selection.rules import Constraints, Limit, Rule, Rules
 
 @dataclass(frozen=True, eq=False)
 class Rulebook:
-    situation: Situation
+    facts: ShelfFacts
     written: RulesIn
     at: str | None = None
     """Where the request holds `written`, such as `rules/`. None for rules that were stored before."""
@@ -24,8 +24,8 @@ class Rulebook:
     drop: Sequence[str] = ()
 
     @classmethod
-    def stored(cls, situation: Situation) -> "Rulebook":
-        return cls(situation, RulesIn(**situation.shelf.rules or {}))
+    def stored(cls, facts: ShelfFacts) -> "Rulebook":
+        return cls(facts, RulesIn(**facts.shelf.rules or {}))
 
     @property
     def is_empty(self) -> bool:
@@ -33,7 +33,7 @@ class Rulebook:
 
     @cached_property
     def rules(self) -> Rules:
-        catalog, written = self.situation.catalog, self.written
+        catalog, written = self.facts.catalog, self.written
         values = {
             attribute: np.array(attribute_values(catalog, attribute), dtype=object)
             for attribute in {limit.attribute for limit in written.limits}
@@ -50,17 +50,15 @@ class Rulebook:
         )
 
     def constraints(self, week: int, previous: Ints | None) -> Constraints:
-        return Constraints.of(
-            self.rules, self.situation.shelf.slots, self.situation.available(week), previous
-        )
+        return Constraints.of(self.rules, self.facts.shelf.slots, self.facts.available(week), previous)
 
     def wording(self, rule: Rule, week: int) -> str:
         if rule.kind == "slots":
-            return f"fit in {counted(self.situation.shelf.slots, 'slot')}"
+            return f"fit in {counted(self.facts.shelf.slots, 'slot')}"
         if rule.kind == "max_changes":
             return f"add at most {counted(self.written.max_changes or 0, 'product')} to the week before"
         if rule.kind in ("must_carry", "exclude"):
-            sku, space = self.situation.catalog.skus[rule.subject], self.situation.catalog.space[rule.subject]
+            sku, space = self.facts.catalog.skus[rule.subject], self.facts.catalog.space[rule.subject]
             if rule.kind == "exclude":
                 return f"{'drop' if sku in self.drop else 'exclude'} {sku!r}"
             size = f" ({counted(space, 'slot')})" if space > 1 else ""
@@ -69,14 +67,14 @@ class Rulebook:
         kind = f"with {limit.attribute} {value_text(limit.value)!r}"
         if rule.kind == "max":
             return f"show at most {counted(limit.max or 0, 'product')} {kind}"
-        available = int(self.situation.available(week)[self.rules.limits[rule.subject].products].sum())
+        available = int(self.facts.available(week)[self.rules.limits[rule.subject].products].sum())
         return f"show at least {counted(limit.min or 0, 'product')} {kind} ({available:,} available)"
 
     def pointer(self, rule: Rule) -> str:
         """Where the request states `rule`; the whole request, if it does not."""
         field: str = rule.kind
         if rule.kind in ("must_carry", "exclude"):
-            sku = self.situation.catalog.skus[rule.subject]
+            sku = self.facts.catalog.skus[rule.subject]
             name, overrides = ("pin", self.pin) if rule.kind == "must_carry" else ("drop", self.drop)
             if sku in overrides:
                 return f"#/{name}/{overrides.index(sku)}"

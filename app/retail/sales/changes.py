@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.ledger.rows import NO_DAY, Rows, keys, matches, starts_of
-from app.records.sales_tables import WHOLE_WEEK
+from app.records.tables import WHOLE_WEEK
 from core.arrays import Bools, Ints
 
 

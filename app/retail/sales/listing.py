@@ -9,10 +9,7 @@ from sqlalchemy import ColumnElement, Integer, Row, Select, Table, case, cast, f
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput
 from app.platform.paging import Item, Page, Paging
-from app.records.catalog_tables import categories, products
-from app.records.sales_tables import WHOLE_WEEK, imports, sales, sales_revisions
-from app.records.stores_tables import stores
-from app.retail.calendar import parse_week
+from app.records.tables import WHOLE_WEEK, categories, imports, products, sales, sales_revisions, stores
 from app.retail.sales.schemas import Revision, SalesFilter, WeeklySales
 
 
@@ -95,11 +92,11 @@ def _conditions(tx: Transaction, table: Table, wanted: SalesFilter) -> list[Colu
         members = select(products.c.id).join(categories).where(categories.c.name == wanted.category)
         conditions.append(table.c.product_id.in_(members))
     if wanted.week is not None:
-        conditions.append(table.c.week == parse_week(tx, "week", wanted.week))
+        conditions.append(table.c.week == tx.parse_week("week", wanted.week))
     if wanted.first_week is not None:
-        conditions.append(table.c.week >= parse_week(tx, "first_week", wanted.first_week))
+        conditions.append(table.c.week >= tx.parse_week("first_week", wanted.first_week))
     if wanted.last_week is not None:
-        conditions.append(table.c.week <= parse_week(tx, "last_week", wanted.last_week))
+        conditions.append(table.c.week <= tx.parse_week("last_week", wanted.last_week))
     return conditions
 
 

@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from app.ledger.rows import Rows, keys, store_weeks
-from app.ledger.storage import load_rows
+from app.ledger.rows import Rows, keys, load_rows, store_weeks
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, InvalidRows, RowFault, TooLarge
 from app.records.stores import claim_stores
 from app.retail.sales.changes import changes_to, second_dates
-from app.retail.sales.ledger import places_of, record_import, settle
 from app.retail.sales.merging import Merged, merge, second_date
 from app.retail.sales.notices import NO_ROWS, change_warnings, history_warnings, shelf_warnings
+from app.retail.sales.recording import places_of, record_import, settle
 from app.retail.sales.schemas import PostOptions, SalesPosted
 from app.retail.sales.validation import Faults, SalesColumns, checked_rows
 from app.retail.stores import new_store_warnings

@@ -4,26 +4,22 @@ import numpy as np
 from sqlalchemy import select
 
 from app.ledger.reports import load_frontiers, load_reports
-from app.ledger.rows import scope_of, stores_in
-from app.ledger.storage import load_rows
+from app.ledger.rows import load_rows, scope_of, stores_in
 from app.platform.database.transaction import Transaction
 from app.platform.errors import NotFound
-from app.records.sales_tables import reports
-from app.records.stores import lock_stores
-from app.records.stores_tables import stores
-from app.retail.calendar import parse_week
-from app.retail.catalog.service import find_product
+from app.records.products import find_product
+from app.records.stores import find_store, lock_stores
+from app.records.tables import reports, stores
 from app.retail.sales.changes import Changes
-from app.retail.sales.ledger import record_import, settle
 from app.retail.sales.notices import shelf_warnings
+from app.retail.sales.recording import record_import, settle
 from app.retail.sales.schemas import SalesPosted, WeeksClosed, WeeksToClose
-from app.retail.stores import find_store
 
 
 def delete_sales(tx: Transaction, store: str, week: str, sku: str | None = None) -> SalesPosted:
     """The removal is an import like any other, so it can be undone."""
     tx.share_catalog()
-    store_id, first_day = find_store(tx, store), parse_week(tx, "week", week)
+    store_id, first_day = find_store(tx, store), tx.parse_week("week", week)
     lock_stores(tx, [store_id])
     scope = scope_of([(store_id, first_day)])
     stored = load_rows(tx, scope)
@@ -51,7 +47,7 @@ def delete_sales(tx: Transaction, store: str, week: str, sku: str | None = None)
 def close_weeks(tx: Transaction, which: WeeksToClose) -> WeeksClosed:
     """What a last post with `complete=true` would do, where no rows are left to send."""
     tx.share_catalog()
-    week = parse_week(tx, "week", which.week)
+    week = tx.parse_week("week", which.week)
     query = select(reports.c.store_id).join(stores, stores.c.id == reports.c.store_id).distinct()
     query = query.where(reports.c.week == week, tx.caller.sees(stores.c.name))
     if which.store is not None:

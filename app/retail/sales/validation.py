@@ -14,8 +14,8 @@ from app.platform.calendar import Calendar, is_week_label, parse_date
 from app.platform.database.transaction import Transaction
 from app.platform.errors import RowFault
 from app.platform.fields import HIGHEST_UNITS, clean_name
-from app.records.sales_tables import WHOLE_WEEK
-from app.retail.catalog.service import UnknownSkus, product_ids
+from app.records.products import UnknownSkus, product_ids
+from app.records.tables import WHOLE_WEEK
 from app.retail.sales.schemas import SalesRow
 from core.arrays import Bools, Ints
 

@@ -1,12 +1,11 @@
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from app.platform.fields import LONGEST_SEASON, Change, Count, Input, Name, Prior
-from app.retail.season_schemas import SeasonCode
-
-PolicyName = Literal["index", "greedy", "lagrangian"]
+from app.records.shelves import PolicyName
+from app.retail.seasons import SeasonCode
 
 Slots = Annotated[Count, Field(ge=1, le=20_000, description="How many products the shelf shows at once.")]
 LeadTime = Annotated[

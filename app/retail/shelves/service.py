@@ -1,31 +1,36 @@
 """Create, find, change and delete shelves."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, delete, insert, select, update
+from sqlalchemy import delete, func, insert, select, update
 
 from app.ledger.refresh import rebuild_shelves, refresh_stores
-from app.ledger.shelf_facts import load_situation
+from app.ledger.shelf_facts import load_facts
 from app.platform.database.bulk import batches
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
-from app.platform.errors import Conflict, NotFound, TooLarge
+from app.platform.errors import Conflict, InvalidInput, TooLarge, pointer_step
 from app.platform.fields import Prior
 from app.platform.paging import Page, Paging
-from app.records.catalog_tables import categories
-from app.records.seasons import find_season
-from app.records.seasons_tables import seasons
-from app.records.shelves import SHELVES, Shelf, find_shelf, find_shelves, lock_shelf, shelf_of
-from app.records.shelves_tables import shelves
+from app.records.products import check_skus, find_category
+from app.records.seasons import Season, find_season
+from app.records.shelves import (
+    SHELVES,
+    Shelf,
+    find_shelf,
+    find_shelves,
+    lock_shelf,
+    named,
+    shelf_of,
+    too_many_candidates,
+)
 from app.records.stores import claim_stores
-from app.records.stores_tables import stores
-from app.retail.catalog.service import unknown_category
+from app.records.tables import products, shelves
 from app.retail.rules.conflicts import check_conflicts
 from app.retail.rules.rulebook import Rulebook
 from app.retail.shelves.schemas import ShelfChange, ShelfIn, ShelfOut, ShelfSaved, ShelvesCreated, ShelvesIn
-from app.retail.shelves.validation import checked_columns, find_category
-from app.retail.stores import find_store, new_store_warnings
+from app.retail.stores import new_store_warnings
 
 _MOST_SHELVES_AT_ONCE = 100_000
 
@@ -89,26 +94,6 @@ def get_shelf(tx: Transaction, shelf_id: int) -> ShelfOut:
     return describe(find_shelf(tx, shelf_id))
 
 
-def named(
-    tx: Transaction, season: str | None = None, store: str | None = None, category: str | None = None
-) -> list[ColumnElement[bool]]:
-    """Conditions for `find_shelves`: the given names, and the stores that the caller may see."""
-    if store is not None:
-        tx.caller.require_stores([store])
-    names = ((seasons.c.code, season), (stores.c.name, store), (categories.c.name, category))
-    return [tx.caller.sees(stores.c.name), *(column == name for column, name in names if name is not None)]
-
-
-def find_shelf_by_names(tx: Transaction, season: str, store: str, category: str) -> Shelf:
-    if found := find_shelves(tx, *named(tx, season, store, category)):
-        return found[0]
-    find_season(tx, season)
-    find_store(tx, store)
-    if not tx.scalar(select(categories.c.id).where(categories.c.name == category)):
-        raise NotFound(unknown_category(tx, category))
-    raise NotFound(f"{store!r} has no shelf for {category!r} in {season}. Create it with POST /v1/shelves.")
-
-
 def list_shelves(
     tx: Transaction,
     paging: Paging,
@@ -131,7 +116,7 @@ def change_shelf(tx: Transaction, shelf_id: int, change: ShelfChange) -> ShelfSa
         rebuild_shelves(tx, [find_shelf(tx, shelf_id)])
     shelf, warnings = find_shelf(tx, shelf_id), []
     if shelf.rules and columns.keys() & {"slots", "candidates"}:
-        warnings = check_conflicts(Rulebook.stored(load_situation(tx, shelf)))
+        warnings = check_conflicts(Rulebook.stored(load_facts(tx, shelf)))
     return _saved(shelf, [], warnings)
 
 
@@ -166,3 +151,37 @@ def describe(shelf: Shelf) -> ShelfOut:
 
 def _saved(shelf: Shelf, new_stores: list[str], warnings: list[str]) -> ShelfSaved:
     return ShelfSaved(**dict(describe(shelf)), new_stores=new_stores, warnings=warnings)
+
+
+def check_lead_time(season: Season, lead_time: int) -> None:
+    if lead_time >= season.weeks:
+        raise InvalidInput.at(
+            "lead_time",
+            f"A lead time of {lead_time} leaves nothing to decide in the {season.weeks} weeks of "
+            f"{season.code}. Make it shorter than the season.",
+        )
+
+
+def checked_columns(
+    tx: Transaction, season: Season, category_id: int, settings: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The columns of `shelves` for those `settings` that a request gave."""
+    columns = {
+        name: settings[name] for name in settings.keys() & {"slots", "lead_time", "policy", "history_weeks"}
+    }
+    check_lead_time(season, settings.get("lead_time", 0))
+    if "prior" in settings:
+        prior = settings["prior"]
+        columns["prior_shape"], columns["prior_rate"] = prior.parameters if prior else (None, None)
+    if "candidates" in settings:
+        skus = settings["candidates"] or []
+        count = len(set(skus)) or tx.scalar(select(func.count()).where(products.c.category_id == category_id))
+        if refusal := too_many_candidates(tx, count):
+            raise InvalidInput.at("candidates", refusal)
+        check_skus(tx, category_id, ((f"candidates/{position}", sku) for position, sku in enumerate(skus)))
+        columns["candidates"] = sorted(set(skus)) or None
+    if "product_priors" in settings:
+        priors = settings["product_priors"] or {}
+        check_skus(tx, category_id, ((f"product_priors/{pointer_step(sku)}", sku) for sku in priors))
+        columns["product_priors"] = {sku: prior.parameters for sku, prior in priors.items()} or None
+    return columns

@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
-from app.studies.analyses.notices import relaxation_warning
+from app.platform.phrases import counted
 from app.studies.analyses.schemas import (
     BoundResult,
     LeadTimeBound,
     PolicyResult,
     SimulationRequest,
     SimulationResult,
+    Subject,
 )
-from app.studies.analyses.service import Subject
 from core.bound.dual import dual_bound
 from core.bound.information import full_information_margin, static_margin
 from core.bound.progress import Progress, part_of
@@ -69,4 +69,11 @@ def simulation_result(subject: Subject, request: SimulationRequest, progress: Pr
         results=results,
         bounds=bounds,
         warnings=warnings,
+    )
+
+
+def relaxation_warning(lead_time: int, assumed: int) -> str:
+    return (
+        f"A lead time of {counted(lead_time, 'week')} has too many pipelines to enumerate on this shelf, "
+        f"so the bound assumes {assumed}. It still holds, as earlier news can only help, but it is looser."
     )

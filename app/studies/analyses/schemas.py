@@ -1,9 +1,11 @@
+from dataclasses import dataclass
 from datetime import date
 from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from app.platform.fields import LONGEST_SEASON, Count, Input
+from core.shelf import ShelfState
 from core.simulation.names import POLICY_NAMES, PolicyName
 
 MOST_LEAD_TIMES = 16
@@ -92,4 +94,12 @@ class SimulationResult(BaseModel):
     seed: int
     results: list[PolicyResult] = Field(description="By lead time and then by policy, in the order asked.")
     bounds: list[LeadTimeBound]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Subject:
+    shelf_id: int
+    weeks: list[date]
+    state: ShelfState
     warnings: list[str]

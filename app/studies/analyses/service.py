@@ -1,45 +1,73 @@
-"""What an analysis starts from, and which ones are refused."""
+"""Start a shelf's bound or simulation. Its job reads the shelf once, and computes outside any transaction."""
 
-from dataclasses import dataclass
-from datetime import date
+import numpy as np
 
 from app.decisions.notices import prior_warnings
 from app.learning.learners import load_outlook
-from app.ledger.shelf_facts import Situation, load_situation
+from app.learning.outlook import Outlook
+from app.ledger.shelf_facts import ShelfFacts, load_facts
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, InvalidInput
+from app.platform.jobs.kinds import job
+from app.platform.jobs.queue import enqueue
+from app.platform.jobs.run import Run
 from app.platform.phrases import counted
 from app.records.shelves import find_shelf
-from app.studies.analyses.notices import limits_of
-from app.studies.analyses.schemas import SimulationRequest
+from app.studies.analyses.schemas import (
+    BoundOrder,
+    BoundResult,
+    SimulationOrder,
+    SimulationRequest,
+    SimulationResult,
+    Subject,
+)
 from core.bound.margins import with_workable_margins
-from core.shelf import ShelfState
+
+
+def start_bound(tx: Transaction, shelf_id: int) -> int:
+    store = unfinished_facts(tx, shelf_id).shelf.store
+    order = BoundOrder(shelf_id=shelf_id)
+    return enqueue(tx, compute_bound, order, stores=[store], subject=f"shelves/{shelf_id}")
+
+
+def start_simulation(tx: Transaction, shelf_id: int, request: SimulationRequest) -> int:
+    facts = unfinished_facts(tx, shelf_id)
+    check_simulation(tx, facts, request)
+    order = SimulationOrder(shelf_id=shelf_id, request=request)
+    return enqueue(tx, run_simulation, order, stores=[facts.shelf.store], subject=f"shelves/{shelf_id}")
+
+
+@job("bound")
+def compute_bound(run: Run, order: BoundOrder) -> BoundResult:
+    from app.studies.analyses.results import bound_result
+
+    return bound_result(run.read(load_subject, order.shelf_id), run.progress)
+
+
+@job("simulation")
+def run_simulation(run: Run, order: SimulationOrder) -> SimulationResult:
+    from app.studies.analyses.results import simulation_result
+
+    return simulation_result(run.read(load_subject, order.shelf_id), order.request, run.progress)
+
 
 # Products × weeks × seasons played: under half an hour of one core, for the slowest policy.
 _MOST_PRODUCT_WEEKS = 100_000_000_000
 
 
-@dataclass(frozen=True)
-class Subject:
-    shelf_id: int
-    weeks: list[date]
-    state: ShelfState
-    warnings: list[str]
-
-
-def unfinished_situation(tx: Transaction, shelf_id: int) -> Situation:
-    situation = load_situation(tx, find_shelf(tx, shelf_id))
-    season = situation.shelf.season
-    if situation.current_week >= season.weeks:
+def unfinished_facts(tx: Transaction, shelf_id: int) -> ShelfFacts:
+    facts = load_facts(tx, find_shelf(tx, shelf_id))
+    season = facts.shelf.season
+    if facts.current_week >= season.weeks:
         raise Conflict(
             f"Sales are in for the last week of {season.code}, so no week is left to analyse. "
             "Replay the season with POST /v1/backtests, or analyse a shelf of the next one."
         )
-    return situation
+    return facts
 
 
-def check_simulation(tx: Transaction, situation: Situation, request: SimulationRequest) -> None:
-    season = situation.shelf.season
+def check_simulation(tx: Transaction, facts: ShelfFacts, request: SimulationRequest) -> None:
+    season = facts.shelf.season
     for position, lead_time in enumerate(request.lead_times or ()):
         if lead_time >= season.weeks:
             raise InvalidInput.at(
@@ -47,8 +75,8 @@ def check_simulation(tx: Transaction, situation: Situation, request: SimulationR
                 f"A lead time of {lead_time} leaves nothing to decide in a season of "
                 f"{counted(season.weeks, 'week')}. Use at most {season.weeks - 1}.",
             )
-    product_weeks = int(situation.candidates.sum()) * (season.weeks - situation.current_week)
-    runs = len(request.distinct_policies()) * len(request.distinct_lead_times(situation.shelf.lead_time))
+    product_weeks = int(facts.candidates.sum()) * (season.weeks - facts.current_week)
+    runs = len(request.distinct_policies()) * len(request.distinct_lead_times(facts.shelf.lead_time))
     affordable = _MOST_PRODUCT_WEEKS // max(product_weeks * runs, 1)
     if request.replications > (most := min(affordable, tx.settings.max_replications)):
         cure = "fewer policies or lead times" if most == affordable else "a higher NEXTSHELF_MAX_REPLICATIONS"
@@ -56,8 +84,35 @@ def check_simulation(tx: Transaction, situation: Situation, request: SimulationR
 
 
 def load_subject(tx: Transaction, shelf_id: int) -> Subject:
-    situation = unfinished_situation(tx, shelf_id)
-    outlook, season = load_outlook(tx, situation), situation.shelf.season
-    weeks = [season.start_of(number) for number in range(situation.current_week, season.weeks)]
+    facts = unfinished_facts(tx, shelf_id)
+    outlook, season = load_outlook(tx, facts), facts.shelf.season
+    weeks = [season.start_of(number) for number in range(facts.current_week, season.weeks)]
     warnings = [*prior_warnings(outlook), *limits_of(outlook)]
-    return Subject(shelf_id, weeks, with_workable_margins(situation.state(outlook.beliefs)), warnings)
+    return Subject(shelf_id, weeks, with_workable_margins(facts.state(outlook.beliefs)), warnings)
+
+
+def limits_of(outlook: Outlook) -> list[str]:
+    facts, shelf = outlook.facts, outlook.facts.shelf
+    limits = []
+    if outlook.substitution is not None:
+        limits.append(
+            "These figures do not cover substitution. Shoppers who switch to another product are left out, "
+            "so the shelf may earn more than the bound."
+        )
+    if shelf.season.pooling == "stores":
+        limits.append(
+            "These figures do not cover pooling. They start from today's beliefs, but learn nothing more "
+            "from other stores' sales, so the shelf may earn more than the bound."
+        )
+    if shelf.season.demand_model == "adaptive":
+        limits.append(
+            "These figures do not cover the adaptive demand model. They take today's beliefs as steady "
+            "Poisson rates, without week factors, drift or extra noise, so the shelf may earn more than the "
+            "bound."
+        )
+    if shelf.rules is not None or np.any(facts.catalog.space > 1, where=facts.candidates):
+        limits.append(
+            "These figures ignore the shelf's rules, and give every product one slot. The bound still holds, "
+            "but the shelf may earn less than the other figures say."
+        )
+    return limits

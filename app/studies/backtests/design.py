@@ -10,12 +10,9 @@ from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, NotFound
 from app.platform.fields import LONGEST_SEASON
 from app.platform.phrases import counted, listed
-from app.records.catalog_tables import categories
-from app.records.sales_tables import reports
-from app.records.stores_tables import stores
-from app.retail.calendar import parse_week
-from app.retail.shelves.validation import too_many_candidates
-from app.retail.stores import find_store
+from app.records.shelves import too_many_candidates
+from app.records.stores import find_store
+from app.records.tables import categories, reports, stores
 from app.studies.backtests.records import available_products, find_category
 from app.studies.backtests.schemas import BacktestDesign, BacktestRequest
 from core.backtest.splits import candidate_count
@@ -88,7 +85,7 @@ def _closed_weeks(tx: Transaction, wanted: ColumnElement[bool]) -> list[tuple[st
 def _weeks(tx: Transaction, request: BacktestRequest, reported: list[date]) -> list[date]:
     earliest, latest = reported[0], reported[-1]
     span = f"Sales run from the week of {earliest} to that of {latest}."
-    first = earliest if request.first_week is None else parse_week(tx, "first_week", request.first_week)
+    first = earliest if request.first_week is None else tx.parse_week("first_week", request.first_week)
     if not earliest <= first <= latest:
         raise InvalidInput.at("first_week", f"{span} Start within them.")
     left = (latest - first).days // 7 + 1

@@ -12,9 +12,9 @@ from app.ledger.history import load_table
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput
 from app.records.catalog import Catalog, load_catalog
-from app.records.catalog_tables import categories
-from app.retail.catalog.service import unknown_category
-from app.retail.stores import find_store
+from app.records.products import unknown_category
+from app.records.stores import find_store
+from app.records.tables import categories
 from app.studies.backtests.schemas import BacktestDesign
 from core.arrays import Bools
 from core.backtest.splits import Record

@@ -3,11 +3,12 @@
 from importlib import resources
 
 from jinja2 import Template
+from markupsafe import Markup
 
+from app.platform.charts import Bar, Reference, Series, bar_chart, line_chart
 from app.platform.charts.scale import readable
 from app.platform.phrases import counted, listed
-from app.studies.backtests.charts import margin_chart, weekly_chart
-from app.studies.backtests.schemas import BacktestResult, PolicyGain, PolicyResult
+from app.studies.backtests.schemas import BacktestResult, PolicyGain, ReplayedPolicy
 
 _NOTHING = "–"
 
@@ -26,7 +27,7 @@ def table(result: BacktestResult) -> list[list[str]]:
     baselines = [policy for policy in result.policies if policy != "adaptive"]
     header = ["Policy", "Margin a week", "Of best", *(f"% over {one}" for one in baselines), "In range"]
 
-    def row(one: PolicyResult) -> list[str]:
+    def row(one: ReplayedPolicy) -> list[str]:
         gains: dict[str, PolicyGain] = {gain.over: gain for gain in one.gains}
         return [
             one.policy,
@@ -57,3 +58,27 @@ def _gain(gain: PolicyGain | None) -> str:
         return _NOTHING
     digits = int(abs(gain.gain) < 0.1)
     return f"{100 * gain.gain:+,.{digits}f} ± {100 * gain.standard_error:,.{digits}f}"
+
+
+def margin_chart(result: BacktestResult) -> Markup:
+    """Whiskers span two standard errors either way."""
+    *policies, hindsight = result.results
+    most = max(one.per_week for one in policies)
+    bars = [
+        Bar(
+            one.policy,
+            one.per_week,
+            one.per_week - 2 * one.standard_error,
+            one.per_week + 2 * one.standard_error,
+            highlight=one.per_week == most,
+        )
+        for one in policies
+    ]
+    best = Reference("Best in hindsight", hindsight.per_week)
+    return bar_chart("Margin by policy", bars, axis_title="Margin a week", references=[best])
+
+
+def weekly_chart(result: BacktestResult) -> Markup:
+    steps = [f"{week.day} {week:%b}" for week in result.weeks]
+    series = [Series(one.policy, one.weekly_margin) for one in result.results]
+    return line_chart("Margin week by week", steps, series, x_title="Week of", y_title="Margin")

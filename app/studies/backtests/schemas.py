@@ -69,7 +69,7 @@ class PolicyGain(BaseModel):
     high: float = Field(description="The 90% point.")
 
 
-class PolicyResult(BaseModel):
+class ReplayedPolicy(BaseModel):
     policy: PolicyName | Literal["hindsight"]
     per_week: float = Field(description="Margin.")
     standard_error: float
@@ -82,7 +82,7 @@ class PolicyResult(BaseModel):
 class BacktestResult(BacktestDesign):
     history_weeks: int = Field(description="Weeks with sales that the policies could fit from.")
     candidates: int = Field(description="In each split.")
-    results: list[PolicyResult]
+    results: list[ReplayedPolicy]
     summary: str
     assumptions: list[str]
     warnings: list[str]

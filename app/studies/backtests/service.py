@@ -7,9 +7,20 @@ import numpy as np
 
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, NotFound
+from app.platform.jobs.kinds import job
+from app.platform.jobs.queue import enqueue
+from app.platform.jobs.run import Run
 from app.platform.jobs.service import get_job
 from app.studies.backtests import wording
-from app.studies.backtests.schemas import BacktestDesign, BacktestResult, PolicyGain, PolicyResult
+from app.studies.backtests.design import design_of
+from app.studies.backtests.records import load_record
+from app.studies.backtests.schemas import (
+    BacktestDesign,
+    BacktestRequest,
+    BacktestResult,
+    PolicyGain,
+    ReplayedPolicy,
+)
 from app.studies.diagnostics.schemas import Intervals
 from core.adaptive.model import can_fit
 from core.backtest.learners import LEARNERS
@@ -54,13 +65,13 @@ def run_backtest(
     )
 
 
-def _result(design: BacktestDesign, policy: str, outcomes: dict[str, list[Outcome]]) -> PolicyResult:
+def _result(design: BacktestDesign, policy: str, outcomes: dict[str, list[Outcome]]) -> ReplayedPolicy:
     weekly = {name: np.array([one.margins for one in splits]) for name, splits in outcomes.items()}
     own, best = weekly[policy].mean(axis=1), weekly["hindsight"].mean()
     gains = {
         other: gain_over(weekly[other].mean(axis=1), own) for other in design.policies if other != policy
     }
-    return PolicyResult.model_validate(
+    return ReplayedPolicy.model_validate(
         {
             "policy": policy,
             "per_week": own.mean(),
@@ -82,3 +93,13 @@ def find_result(tx: Transaction, job_id: int) -> BacktestResult:
             f"Backtest {job_id} has no report, as its status is {job.status}. See /v1/jobs/{job_id}."
         )
     return BacktestResult.model_validate(job.result)
+
+
+@job(JOB_KIND)
+def backtest(run: Run, design: BacktestDesign) -> BacktestResult:
+    return run_backtest(design, lambda store: run.read(load_record, design, store), run.progress)
+
+
+def start_backtest(tx: Transaction, request: BacktestRequest, subject: str = "backtests") -> int:
+    design = design_of(tx, request)
+    return enqueue(tx, backtest, design, stores=design.stores, subject=subject)

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from app.platform.phrases import counted
-from app.studies.backtests.schemas import BacktestDesign, PolicyGain, PolicyResult
+from app.studies.backtests.schemas import BacktestDesign, PolicyGain, ReplayedPolicy
 
 _MANY_UNRECORDED = 0.25
 
 
-def summary(results: Sequence[PolicyResult]) -> str:
+def summary(results: Sequence[ReplayedPolicy]) -> str:
     best, *others = sorted(
         (one for one in results if one.policy != "hindsight"), key=lambda one: -one.per_week
     )

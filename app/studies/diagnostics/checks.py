@@ -93,23 +93,23 @@ def _shares(coverage: Coverage) -> str:
 
 
 def _better_prior(outlook: Outlook) -> str:
-    situation, priors = outlook.situation, outlook.priors
+    facts, priors = outlook.facts, outlook.priors
     if priors.correct_themselves:
         return "Earlier products are a poor guide to these. Give them attributes, or name a `like` product."
-    if priors.own[situation.observations.products].mean() > 0.5:
+    if priors.own[facts.observations.products].mean() > 0.5:
         return "Most of these products have priors of their own. Correct them, or remove them."
-    if (fitted := fit_prior(*situation.totals)) is None:
+    if (fitted := fit_prior(*facts.totals)) is None:
         return "Nothing has sold. Check that sales are posted for this store and these products."
     shape, rate = fitted
     mean, variance = float(f"{shape / rate:.3g}"), float(f"{shape / rate**2:.3g}")
     return (
         f'These sales suggest {{"prior": {{"mean": {mean:g}, "variance": {variance:g}}}}}. '
-        f"Set it with PATCH /v1/shelves/{situation.shelf.id}."
+        f"Set it with PATCH /v1/shelves/{facts.shelf.id}."
     )
 
 
 def _better_model(outlook: Outlook) -> str:
-    season = outlook.situation.shelf.season
+    season = outlook.facts.shelf.season
     if isinstance(outlook.forecaster, AdaptiveForecaster):
         return (
             "This season is unlike the sales that the model was fitted from. "

@@ -28,12 +28,12 @@ class PastWeek:
 
 
 def past_weeks(tx: Transaction, outlook: Outlook, weeks: Sequence[int]) -> list[PastWeek]:
-    situation, found = outlook.situation, []
-    sales = with_substitution(tx, replace(outlook, observations=situation.observations)).observations
+    facts, found = outlook.facts, []
+    sales = with_substitution(tx, replace(outlook, observations=facts.observations)).observations
     sales = sales[np.isin(sales.weeks, weeks) & (sales.exposure == 1) & ~sales.promoted]
     for week in np.unique(sales.weeks).tolist():
-        then = max(week - situation.shelf.lead_time, 0)
-        earlier = replace(situation.as_of(then), shelf=replace(situation.shelf, lead_time=week - then))
+        then = max(week - facts.shelf.lead_time, 0)
+        earlier = replace(facts.as_of(then), shelf=replace(facts.shelf, lead_time=week - then))
         # Without pooling, through which other stores' later sales would leak.
         before, shown = own_outlook(tx, earlier), sales[sales.weeks == week]
         forecast = before.forecaster(before.beliefs[shown.products], shown.products, week)

@@ -3,7 +3,7 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, Field
 
-from app.retail.season_schemas import DemandModel
+from app.records.seasons import DemandModel
 from core.diagnostics.coverage import Coverage
 
 

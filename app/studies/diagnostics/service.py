@@ -6,7 +6,7 @@ from app.decisions.notices import week_warnings
 from app.learning.adaptive import AdaptiveForecaster
 from app.learning.learners import own_outlook
 from app.learning.outlook import Outlook
-from app.ledger.shelf_facts import load_situation
+from app.ledger.shelf_facts import load_facts
 from app.platform.database.transaction import Transaction
 from app.records.shelves import Shelf, find_shelf
 from app.studies.diagnostics import checks
@@ -19,9 +19,9 @@ _WITHOUT_POOLING = "These checks judge the store's own model, before other store
 
 
 def diagnose(tx: Transaction, shelf_id: int) -> Diagnostics:
-    situation = load_situation(tx, find_shelf(tx, shelf_id))
-    outlook, shelf = own_outlook(tx, situation), situation.shelf
-    closed = sorted(week for week in situation.reported - situation.open_weeks if week >= 0)[-_MOST_WEEKS:]
+    facts = load_facts(tx, find_shelf(tx, shelf_id))
+    outlook, shelf = own_outlook(tx, facts), facts.shelf
+    closed = sorted(week for week in facts.reported - facts.open_weeks if week >= 0)[-_MOST_WEEKS:]
     counted = outlook.observations[np.isin(outlook.observations.weeks, closed)]
     weeks = past_weeks(tx, outlook, closed)
     coverage = sum((week.coverage() for week in weeks), Coverage())
@@ -40,7 +40,7 @@ def diagnose(tx: Transaction, shelf_id: int) -> Diagnostics:
         intervals=Intervals.of(coverage),
         by_week=[_week_fit(shelf, week) for week in weeks],
         model=_fitted_model(outlook),
-        warnings=[*outlook.warnings, *pooled, *week_warnings(situation)],
+        warnings=[*outlook.warnings, *pooled, *week_warnings(facts)],
     )
 
 

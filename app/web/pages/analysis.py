@@ -4,16 +4,16 @@ from typing import Any
 
 from fastapi import Request, Response
 
-from app.api.dependencies import Planner, Reader
+from app.api.access import Planner, Reader
+from app.api.parameters import IdInPath
 from app.platform.database.context import Context
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Problem
-from app.platform.fields import IdInPath
 from app.platform.jobs.service import latest_job
 from app.retail.shelves.service import get_shelf
 from app.studies.analyses.schemas import SimulationResult
-from app.studies.backtests.jobs import start_backtest
 from app.studies.backtests.schemas import BacktestRequest, BacktestResult
+from app.studies.backtests.service import start_backtest
 from app.studies.diagnostics.service import diagnose
 from app.web import analysis_charts
 from app.web.forms import Form, Posted

@@ -1,12 +1,11 @@
 """The chain overview."""
 
-from datetime import date
-
 from fastapi import Request, Response
 
-from app.api.dependencies import Reader
+from app.api.access import Reader
+from app.platform import clock
+from app.web.forms import PageNumber, Words
 from app.web.notices import redirect
-from app.web.parameters import PageNumber, Words
 from app.web.rendering import is_in_background, render
 from app.web.routing import page_router
 from app.web.views.chain import Attention, seasons_in_use, survey_chain
@@ -23,7 +22,7 @@ def show_chain(
     search: Words = "",
     page: PageNumber = 1,
 ) -> Response:
-    today = date.today()
+    today = clock.today()
     codes = [one.code for one in context.read(seasons_in_use, today)]
     if not codes:
         return redirect("/setup")

@@ -2,8 +2,8 @@
 
 from fastapi import Response
 
-from app.api.dependencies import Planner
-from app.platform.fields import IdInPath
+from app.api.access import Planner
+from app.api.parameters import IdInPath
 from app.platform.jobs.service import cancel_job
 from app.web.forms import Posted
 from app.web.notices import own_page, redirect

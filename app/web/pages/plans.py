@@ -2,17 +2,16 @@
 
 from fastapi import Request, Response
 
-from app.api.dependencies import Planner, Reader
+from app.api.access import Planner, Reader
+from app.api.parameters import IdInPath
 from app.decisions.plans.jobs import start_plan
 from app.decisions.plans.schemas import PlanRequest
 from app.decisions.plans.service import KIND, find_plan, list_planned_shelves
 from app.platform.errors import NotFound
-from app.platform.fields import IdInPath
 from app.platform.jobs.service import get_job
 from app.platform.paging import Paging
-from app.web.forms import Posted
+from app.web.forms import Posted, Words
 from app.web.notices import redirect
-from app.web.parameters import Words
 from app.web.rendering import render
 from app.web.routing import page_router
 from app.web.views.week import expected_margin

@@ -1,17 +1,17 @@
 """The catalogue, and one product across the stores."""
 
-from datetime import date
-
 from fastapi import Request, Response
 from markupsafe import Markup
 
-from app.api.dependencies import Reader
+from app.api.access import Reader
+from app.platform import clock
 from app.platform.charts import Series, line_chart
 from app.platform.fields import Name
 from app.platform.paging import Paging
-from app.retail.catalog.service import find_product, list_products
+from app.records.products import find_product
+from app.retail.catalog.service import list_products
 from app.web.formats import day
-from app.web.parameters import PageNumber, Words
+from app.web.forms import PageNumber, Words
 from app.web.rendering import render
 from app.web.routing import page_router
 from app.web.views.chain import seasons_in_use
@@ -42,7 +42,7 @@ def show_product(
 ) -> Response:
     context.read(find_product, sku)
     (product,) = context.read(list_products, Paging(1), sku=sku).items
-    codes = [one.code for one in context.read(seasons_in_use, date.today())]
+    codes = [one.code for one in context.read(seasons_in_use, clock.today())]
     code = season or next(iter(codes), "")
     history = context.read(product_history, product, code, store, search, page) if code else None
     return render(

@@ -2,18 +2,18 @@
 
 from fastapi import Request, Response
 
-from app.api.dependencies import Planner, Reader
+from app.api.access import Planner, Reader
 from app.api.downloads import Format, download
+from app.api.parameters import IdInPath
 from app.platform.database.context import Context
 from app.platform.errors import Problem
-from app.platform.fields import IdInPath, WeekText
+from app.platform.fields import WeekText
 from app.retail.assortments import delete_assortment
 from app.retail.sales.schemas import WeeksToClose
 from app.retail.sales.service import close_weeks
 from app.retail.shelves.service import get_shelf
-from app.web.forms import Form, Posted
+from app.web.forms import Form, PageNumber, Posted, Words
 from app.web.notices import redirect
-from app.web.parameters import PageNumber, Words
 from app.web.rendering import render
 from app.web.routing import page_router
 from app.web.views.committing import commit_as_seen

@@ -2,11 +2,11 @@
 
 from fastapi import Request, Response
 
-from app.api.dependencies import Admin, Planner, Reader
+from app.api.access import Admin, Planner, Reader
+from app.api.parameters import IdInPath
 from app.platform.database.context import Context
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Problem
-from app.platform.fields import IdInPath
 from app.retail.rules.schemas import RulesIn
 from app.retail.rules.service import get_rules, set_rules
 from app.retail.shelves.schemas import ShelfChange

@@ -1,27 +1,25 @@
 """From an empty database to shelves, and later the next season."""
 
-from datetime import date
 from typing import Any
 
 from fastapi import Request, Response
 
-from app.api.dependencies import Planner, Reader
+from app.api.access import Planner, Reader
+from app.api.parameters import CodeInPath
+from app.platform import clock
 from app.platform.database.context import Context
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, Problem
 from app.platform.phrases import counted
-from app.retail.calendar import get_calendar, set_calendar
-from app.retail.calendar_schemas import CalendarSetting
+from app.records.stores import store_names
+from app.retail.calendar import CalendarSetting, get_calendar, set_calendar
 from app.retail.catalog.service import list_categories
-from app.retail.season_schemas import CodeInPath, SeasonChange, SeasonIn
-from app.retail.seasons import change_season, create_season, get_season, list_seasons
+from app.retail.seasons import SeasonChange, SeasonIn, change_season, create_season, get_season, list_seasons
 from app.retail.shelves.schemas import ShelvesIn
 from app.retail.shelves.service import create_shelves
-from app.retail.stores import store_names
 from app.web.file_choices import CALENDARS
-from app.web.forms import Form, Posted
+from app.web.forms import WHOLE_LIST, Form, Posted
 from app.web.notices import redirect
-from app.web.parameters import WHOLE_LIST
 from app.web.rendering import render, url
 from app.web.routing import page_router
 from app.web.shelf_form import entered_prior
@@ -36,7 +34,7 @@ def _progress(tx: Transaction) -> dict[str, Any]:
         "categories": list_categories(tx, WHOLE_LIST).items,
         "seasons": list_seasons(tx, WHOLE_LIST).items,
         "stores": sorted(store_names(tx), key=natural_order),
-        "has_shelves": bool(seasons_in_use(tx, date.today())),
+        "has_shelves": bool(seasons_in_use(tx, clock.today())),
         "calendar": get_calendar(tx).calendar,
     }
 

@@ -6,18 +6,19 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Query, Request, Response
 
-from app.api.dependencies import Planner, Reader
+from app.api.access import Planner, Reader
 from app.api.downloads import Format, download
+from app.api.parameters import IdInPath
 from app.files.recommendations import recommendation_sheet
+from app.platform import clock
 from app.platform.database.context import Context
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, InvalidInput, Problem
-from app.platform.fields import IdInPath, Name
+from app.platform.fields import Name
 from app.retail.shelves.service import get_shelf
 from app.web.formats import full_day
-from app.web.forms import Form, Posted
+from app.web.forms import Form, Posted, Words
 from app.web.notices import redirect
-from app.web.parameters import Words
 from app.web.rendering import render, url
 from app.web.routing import page_router
 from app.web.views.chain import next_to_decide
@@ -49,7 +50,7 @@ Address = Annotated[_Address, Depends()]
 
 def _week(tx: Transaction, shelf_id: int, address: _Address) -> dict[str, Any]:
     shelf = get_shelf(tx, shelf_id)
-    values = {"shelf": shelf, "today": date.today(), "view": None, "obstacle": None}
+    values = {"shelf": shelf, "today": clock.today(), "view": None, "obstacle": None}
     try:
         view = view_week(tx, shelf_id, address.overrides, address.current_week or None, address.search)
     except (Conflict, InvalidInput) as obstacle:

@@ -1,27 +1,33 @@
 """A file is checked as often as its reading is corrected, and then stored. The browser keeps it meanwhile."""
 
 from collections.abc import AsyncIterator
-from datetime import date
 from functools import partial
 from typing import Annotated, Any
 
 from fastapi import Depends, Request, Response
 
-from app.api.dependencies import Planner, Reader
-from app.files.imports import import_products, import_sales
-from app.files.receiving import Upload, receive
-from app.files.schemas import ProductsImported, ProductsOptions, SalesImported, SalesOptions
+from app.api.access import Planner, Reader
+from app.api.parameters import IdInPath
+from app.api.uploads import receive
+from app.files.imports import (
+    ProductsImported,
+    ProductsOptions,
+    SalesImported,
+    SalesOptions,
+    import_products,
+    import_sales,
+)
+from app.files.upload import Upload
+from app.platform import clock
 from app.platform.database.context import Context
 from app.platform.errors import InvalidInput, Problem
-from app.platform.fields import IdInPath
 from app.platform.paging import Paging
 from app.platform.phrases import counted
 from app.readers.vocabulary import Subject, header_ranks
 from app.retail.imports.service import list_imports, undo_import
 from app.web.file_choices import MAIN_FIELDS, OPTIONS, field_label, mistaken_for
-from app.web.forms import Form
+from app.web.forms import Form, Words
 from app.web.notices import redirect
-from app.web.parameters import Words
 from app.web.rendering import render
 from app.web.routing import page_router
 from app.web.views.chain import seasons_in_use
@@ -80,7 +86,7 @@ def check_or_store(
         return show(result=result, refusal=None, report=result.file, file_faults=result.file.faults)
     counts = f"{result.created:,} new, {result.updated:,} changed, {result.unchanged:,} as before"
     following = "/products" if subject == "products" else "/"
-    if not context.read(seasons_in_use, date.today()):
+    if not context.read(seasons_in_use, clock.today()):
         following = "/setup"
     return redirect(following, f"Stored the {subject} of {upload.name}: {counts}.", result.warnings)
 

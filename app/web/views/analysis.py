@@ -6,12 +6,11 @@ from typing import NamedTuple
 from sqlalchemy import func, select
 
 from app.platform.database.transaction import Transaction
-from app.records.sales_tables import reports, sales
 from app.records.shelves import find_shelf
-from app.records.stores_tables import stores
+from app.records.tables import reports, sales, stores
 from app.retail.shelves.schemas import ShelfOut
-from app.studies.analyses.jobs import start_simulation
 from app.studies.analyses.schemas import PolicyResult, SimulationRequest, SimulationResult
+from app.studies.analyses.service import start_simulation
 
 _POLICIES = ("index", "lagrangian", "greedy", "static")
 _REPLICATIONS = 1000

@@ -9,13 +9,9 @@ from sqlalchemy import case, func, select
 
 from app.platform.database.bulk import ordinal
 from app.platform.database.transaction import Transaction
-from app.records.assortments_tables import assortments
-from app.records.catalog_tables import categories
 from app.records.seasons import Season, find_season
-from app.records.seasons_tables import seasons
 from app.records.shelves import find_shelf
-from app.records.shelves_tables import shelves
-from app.records.stores_tables import stores
+from app.records.tables import assortments, categories, seasons, shelves, stores
 from app.web.views.checks import checked_warnings
 from app.web.views.slices import Slice, matches, natural_order, slice_of
 

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from app.decisions.notices import prior_warnings, product_warnings, week_warnings
 from app.learning.outlook import Outlook
 from app.learning.priors import load_priors
-from app.ledger.shelf_facts import Situation, load_situations
+from app.ledger.shelf_facts import ShelfFacts, load_many_facts
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.records.seasons import Season
 from app.records.shelves import find_shelves
-from app.records.shelves_tables import shelves
+from app.records.tables import shelves
 from core.policies import Greedy
 
 Versions = tuple[int, int]
@@ -32,23 +32,21 @@ def checked_warnings(
     }
     deadline = time.monotonic() + seconds
     for batch in batches((one for one in versions if one not in warnings), _SHELVES_AT_ONCE):
-        for situation in load_situations(tx, find_shelves(tx, shelves.c.id.in_(batch))):
-            shelf_id = situation.shelf.id
-            warnings[shelf_id] = _warnings(tx, situation)
+        for facts in load_many_facts(tx, find_shelves(tx, shelves.c.id.in_(batch))):
+            shelf_id = facts.shelf.id
+            warnings[shelf_id] = _warnings(tx, facts)
             known[shelf_id] = versions[shelf_id], warnings[shelf_id]
             if time.monotonic() > deadline:
                 return warnings
     return warnings
 
 
-def _warnings(tx: Transaction, situation: Situation) -> list[str]:
-    warnings = week_warnings(situation)
-    if situation.is_decided:
+def _warnings(tx: Transaction, facts: ShelfFacts) -> list[str]:
+    warnings = week_warnings(facts)
+    if facts.is_decided:
         return warnings
     # The adaptive model sets the scale itself, and fitting it takes too long to do for every shelf.
-    if situation.shelf.season.demand_model == "poisson":
-        priors = load_priors(tx, situation)
-        warnings += prior_warnings(
-            Outlook(situation, priors, situation.observations, priors.beliefs, Greedy())
-        )
-    return warnings + product_warnings(situation)
+    if facts.shelf.season.demand_model == "poisson":
+        priors = load_priors(tx, facts)
+        warnings += prior_warnings(Outlook(facts, priors, facts.observations, priors.beliefs, Greedy()))
+    return warnings + product_warnings(facts)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from app.ledger.shelf_facts import load_situation
+from app.ledger.shelf_facts import load_facts
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, PreconditionFailed
 from app.records.shelves import lock_shelf
@@ -25,8 +25,8 @@ class Seen:
 
 def commit_seen(tx: Transaction, shelf_id: int, seen: Seen, as_rules: Draft | None = None) -> list[str]:
     """Returns the warnings. `as_rules` are overrides that should hold in later weeks too."""
-    situation = load_situation(tx, lock_shelf(tx, shelf_id)).at_week(tx, seen.current_week)
-    if str(situation.shelf.season.start_of(situation.decision_week)) != seen.week:
+    facts = load_facts(tx, lock_shelf(tx, shelf_id)).at_week(tx, seen.current_week)
+    if str(facts.shelf.season.start_of(facts.decision_week)) != seen.week:
         raise Conflict(
             "The week to decide has moved since you looked, as sales or settings changed. "
             "This is the shelf as it is now."

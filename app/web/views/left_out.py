@@ -24,15 +24,15 @@ class LeftOut(NamedTuple):
 
 
 def dropped(decision: Decision, skus: Sequence[str], by_hand: Collection[str]) -> list[LeftOut]:
-    position_of = decision.situation.catalog.position_of
+    position_of = decision.facts.catalog.position_of
     products = np.array([position_of[sku] for sku in skus], dtype=np.int64)
     return _explained(decision, ranked(decision.state, products, decision.merits), by_hand)
 
 
 def near_misses(decision: Decision, listed_elsewhere: Collection[str], search: str) -> list[LeftOut]:
     """A search finds any product that could have a slot and has none."""
-    situation, catalog = decision.situation, decision.situation.catalog
-    wanted = situation.available(situation.decision_week) & ~catalog.mask(() if search else listed_elsewhere)
+    facts, catalog = decision.facts, decision.facts.catalog
+    wanted = facts.available(facts.decision_week) & ~catalog.mask(() if search else listed_elsewhere)
     wanted[decision.plan.selection.products] = False
     best_first = ranked(decision.state, np.flatnonzero(wanted), decision.merits).tolist()
     found = (one for one in best_first if matches(search, catalog.skus[one], catalog.names[one]))
@@ -40,9 +40,9 @@ def near_misses(decision: Decision, listed_elsewhere: Collection[str], search: s
 
 
 def _explained(decision: Decision, products: Ints, by_hand: Collection[str]) -> list[LeftOut]:
-    situation, (units, weeks) = decision.situation, decision.situation.totals
-    available = situation.available(situation.decision_week)
-    barred = set((situation.shelf.rules or {}).get("exclude", ()))
+    facts, (units, weeks) = decision.facts, decision.facts.totals
+    available = facts.available(facts.decision_week)
+    barred = set((facts.shelf.rules or {}).get("exclude", ()))
     before = () if decision.plan.previous is None else decision.plan.previous
 
     def reason(product: int, sku: str) -> str:

@@ -7,15 +7,14 @@ from datetime import date
 import numpy as np
 
 from app.learning.learners import load_outlook
-from app.ledger.shelf_facts import Situation, load_situations
+from app.ledger.shelf_facts import ShelfFacts, load_many_facts
 from app.platform.database.transaction import Transaction
 from app.platform.paging import Paging
 from app.records.seasons import find_season
-from app.records.shelves import Shelf, find_shelves
+from app.records.shelves import Shelf, find_shelves, named
 from app.retail.catalog.schemas import Product
 from app.retail.sales.listing import list_sales
 from app.retail.sales.schemas import SalesFilter
-from app.retail.shelves.service import named
 from app.web.views.slices import Slice, matches, natural_order, slice_of
 from app.web.views.weekly_beliefs import weekly_beliefs
 from core.belief import Beliefs
@@ -64,8 +63,8 @@ def product_history(
     found = [shelf for shelf in shelves if matches(search, shelf.store)]
     found.sort(key=lambda one: (one.store != first_store, -by_store[one.store], natural_order(one.store)))
     in_view = slice_of(found, page, _STORES_A_PAGE)
-    situations = load_situations(tx, in_view.items)
-    histories = {one.shelf.id: _history(tx, one, product.sku, count) for one in situations}
+    many_facts = load_many_facts(tx, in_view.items)
+    histories = {one.shelf.id: _history(tx, one, product.sku, count) for one in many_facts}
     return ProductHistory(
         weeks=weeks,
         is_pooled=season.pooling == "stores",
@@ -74,17 +73,17 @@ def product_history(
     )
 
 
-def _history(tx: Transaction, situation: Situation, sku: str, weeks: int) -> StoreHistory:
-    product, weekly = situation.catalog.position_of[sku], weekly_beliefs(tx, situation, weeks)
+def _history(tx: Transaction, facts: ShelfFacts, sku: str, weeks: int) -> StoreHistory:
+    product, weekly = facts.catalog.position_of[sku], weekly_beliefs(tx, facts, weeks)
     # What other stores knew in each past week would take a fit of the whole chain for each.
-    if situation.shelf.season.pooling == "stores":
-        weekly = [*weekly, load_outlook(tx, situation).beliefs]
+    if facts.shelf.season.pooling == "stores":
+        weekly = [*weekly, load_outlook(tx, facts).beliefs]
     beliefs = Beliefs(*np.array([(one.shape[product], one.rate[product]) for one in weekly]).T)
-    seen = situation.observations
+    seen = facts.observations
     seen = seen[(seen.products == product) & (seen.weeks >= 0)]
     sold = dict(zip(seen.weeks.tolist(), seen.units.tolist(), strict=True))
     return StoreHistory(
-        shelf=situation.shelf,
+        shelf=facts.shelf,
         units=[sold.get(week) for week in range(-1, len(beliefs) - 1)],
         mean=beliefs.mean.tolist(),
         low=beliefs.rate_quantile(0.1).tolist(),

@@ -8,7 +8,7 @@ import numpy as np
 
 from app.decisions.deciding import decide, remaining_pipeline
 from app.learning.learners import load_outlook
-from app.ledger.shelf_facts import Situation, load_situation
+from app.ledger.shelf_facts import ShelfFacts, load_facts
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput
 from app.records.shelves import find_shelf
@@ -49,13 +49,13 @@ class SeasonPicture:
 
 def picture_season(tx: Transaction, shelf_id: int, search: str = "", page: int = 1) -> SeasonPicture:
     """The products shown latest come first, and among them those shown longest."""
-    situation = load_situation(tx, find_shelf(tx, shelf_id))
-    catalog, season = situation.catalog, situation.shelf.season
-    seen = situation.observations[situation.observations.weeks >= 0]
+    facts = load_facts(tx, find_shelf(tx, shelf_id))
+    catalog, season = facts.catalog, facts.shelf.season
+    seen = facts.observations[facts.observations.weeks >= 0]
     shape = (len(catalog), season.weeks)
     sold, planned = np.full(shape, np.nan), np.zeros(shape, dtype=bool)
     sold[seen.products, seen.weeks] = seen.units
-    for week, products in {**proposals(tx, situation), **situation.committed}.items():
+    for week, products in {**proposals(tx, facts), **facts.committed}.items():
         planned[products, week] = True
     shown = planned | ~np.isnan(sold)
     last_week = (shown * np.arange(season.weeks)).max(axis=1)
@@ -73,32 +73,32 @@ def picture_season(tx: Transaction, shelf_id: int, search: str = "", page: int =
         if not np.isnan(units := sold[product, week]):
             return Cell("sold", float(units), int(np.searchsorted(steps, units)))
         if planned[product, week]:
-            return Cell("committed" if week in situation.committed else "proposed")
+            return Cell("committed" if week in facts.committed else "proposed")
         return None
 
     def row(product: int) -> ProductRow:
         cells = [cell(product, week) for week in range(season.weeks)]
         return ProductRow(catalog.skus[product], catalog.names[product], cells)
 
-    weeks = [week_column(situation, week) for week in range(season.weeks)]
+    weeks = [week_column(facts, week) for week in range(season.weeks)]
     return SeasonPicture(weeks, in_view.mapped(row))
 
 
-def week_column(situation: Situation, week: int) -> WeekColumn:
-    stage: Stage = "past" if week < situation.current_week else "pipeline"
-    if week >= situation.decision_week:
-        stage = "deciding" if week == situation.decision_week else "later"
-    facts = (week in weeks for weeks in (situation.reported, situation.open_weeks, situation.committed))
-    return WeekColumn(situation.shelf.season.start_of(week), stage, *facts)
+def week_column(facts: ShelfFacts, week: int) -> WeekColumn:
+    stage: Stage = "past" if week < facts.current_week else "pipeline"
+    if week >= facts.decision_week:
+        stage = "deciding" if week == facts.decision_week else "later"
+    flags = (week in weeks for weeks in (facts.reported, facts.open_weeks, facts.committed))
+    return WeekColumn(facts.shelf.season.start_of(week), stage, *flags)
 
 
-def proposals(tx: Transaction, situation: Situation) -> dict[int, Ints]:
-    outlook = load_outlook(tx, situation)
+def proposals(tx: Transaction, facts: ShelfFacts) -> dict[int, Ints]:
+    outlook = load_outlook(tx, facts)
     try:
-        if situation.is_decided:
-            return dict(enumerate(remaining_pipeline(tx, outlook), situation.current_week))
+        if facts.is_decided:
+            return dict(enumerate(remaining_pipeline(tx, outlook), facts.current_week))
         plan = decide(tx, outlook).plan
     except InvalidInput:
         # Rules in conflict leave nothing to propose, but the past can still be shown.
         return {}
-    return dict(enumerate([*plan.pipeline, plan.selection.products], situation.current_week))
+    return dict(enumerate([*plan.pipeline, plan.selection.products], facts.current_week))

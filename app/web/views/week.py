@@ -10,16 +10,14 @@ from app.decisions.comparing import Comparison, compare
 from app.decisions.deciding import Decision
 from app.decisions.notices import warnings_for
 from app.decisions.presenting import present
-from app.decisions.preview_schemas import PreviewIn
-from app.decisions.previews import preview_decision
+from app.decisions.previews import PreviewIn, preview_decision
 from app.decisions.recommending import decision_for
 from app.decisions.schemas import Recommendation
-from app.ledger.shelf_facts import Situation, load_situation
+from app.ledger.shelf_facts import ShelfFacts, load_facts
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput
 from app.records.shelves import find_shelf
-from app.retail.assortment_schemas import Assortment
-from app.retail.assortments import get_assortment
+from app.retail.assortments import Assortment, get_assortment
 from app.web.views.left_out import LeftOut, dropped, near_misses
 from core.selection.top import Selection, ranked
 
@@ -44,19 +42,19 @@ class WeekView:
     near_misses: list[LeftOut]
     refusal: str | None
     """Why the draft cannot hold, in which case the view is as it would be without one."""
-    situation: Situation
+    facts: ShelfFacts
 
     @property
     def reported_until(self) -> date | None:
-        shelf = self.situation.shelf
+        shelf = self.facts.shelf
         return shelf.reported_until if shelf.current_week else None
 
     def lacks_sales(self, today: date) -> bool:
-        due_week = self.situation.shelf.season.last_full_week(today)
+        due_week = self.facts.shelf.season.last_full_week(today)
         return due_week is not None and (self.reported_until or date.min) < due_week
 
     def names(self, skus: Iterable[str]) -> list[str]:
-        catalog = self.situation.catalog
+        catalog = self.facts.catalog
         return [catalog.names[catalog.position_of[sku]] or sku for sku in skus]
 
     @property
@@ -76,12 +74,12 @@ def view_week(
     search: str = "",
 ) -> WeekView:
     """Without a draft, what is committed or else the recommendation. `search` narrows the near misses."""
-    situation = load_situation(tx, find_shelf(tx, shelf_id)).at_week(tx, current_week)
-    recommended, refusal = decision_for(tx, situation), None
+    facts = load_facts(tx, find_shelf(tx, shelf_id)).at_week(tx, current_week)
+    recommended, refusal = decision_for(tx, facts), None
     decision = recommended
     if draft and (draft.pin or draft.drop):
         try:
-            decision = preview_decision(tx, situation, PreviewIn(pin=draft.pin, drop=draft.drop))
+            decision = preview_decision(tx, facts, PreviewIn(pin=draft.pin, drop=draft.drop))
         except InvalidInput as invalid:
             draft, refusal = None, invalid.detail
     if draft is None:
@@ -103,12 +101,12 @@ def view_week(
         dropped=dropped(decision, shown.dropped, overrides.drop),
         near_misses=near_misses(decision, [*shown.dropped, *overrides.drop], search),
         refusal=refusal,
-        situation=situation,
+        facts=facts,
     )
 
 
 def _as_committed(decision: Decision) -> Decision:
-    products = decision.situation.committed.get(decision.situation.decision_week)
+    products = decision.facts.committed.get(decision.facts.decision_week)
     if products is None or not np.setxor1d(products, decision.plan.selection.products).size:
         return decision
     selection = Selection(ranked(decision.state, products, decision.plan.scores))
@@ -117,7 +115,7 @@ def _as_committed(decision: Decision) -> Decision:
 
 def _once_committed(decision: Decision) -> Decision:
     """What committing would cure needs no warning beside the button that commits."""
-    situation, plan = decision.situation, decision.plan
-    weeks = dict(enumerate([*plan.pipeline, plan.selection.products], situation.current_week))
-    situation = replace(situation, committed={**situation.committed, **weeks})
-    return replace(decision, outlook=replace(decision.outlook, situation=situation))
+    facts, plan = decision.facts, decision.plan
+    weeks = dict(enumerate([*plan.pipeline, plan.selection.products], facts.current_week))
+    facts = replace(facts, committed={**facts.committed, **weeks})
+    return replace(decision, outlook=replace(decision.outlook, facts=facts))

@@ -4,12 +4,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from app.files.writing import Sheet, Value
-from app.ledger.shelf_facts import load_situation
+from app.ledger.shelf_facts import load_facts
 from app.platform.database.transaction import Transaction
 from app.records.shelves import find_shelf
-from app.retail.assortment_schemas import Assortment
-from app.retail.assortments import get_assortment
-from app.retail.calendar import parse_week
+from app.retail.assortments import Assortment, get_assortment
 from app.web.views.season_picture import WeekColumn, proposals, week_column
 
 
@@ -29,15 +27,15 @@ class WeekRecord:
 
 
 def week_record(tx: Transaction, shelf_id: int, week: str) -> WeekRecord:
-    situation = load_situation(tx, find_shelf(tx, shelf_id))
-    number = situation.shelf.season.number_within(parse_week(tx, "week", week), "week")
-    commitment = get_assortment(tx, shelf_id, week) if number in situation.committed else None
-    seen, catalog = situation.observations[situation.observations.weeks == number], situation.catalog
+    facts = load_facts(tx, find_shelf(tx, shelf_id))
+    number = facts.shelf.season.number_within(tx.parse_week("week", week), "week")
+    commitment = get_assortment(tx, shelf_id, week) if number in facts.committed else None
+    seen, catalog = facts.observations[facts.observations.weeks == number], facts.catalog
     sold = dict(zip(seen.products.tolist(), seen.units.tolist(), strict=True))
-    column, shown = week_column(situation, number), situation.committed.get(number, seen.products)
+    column, shown = week_column(facts, number), facts.committed.get(number, seen.products)
     is_undecided = not (commitment or column.is_reported) and column.stage in ("pipeline", "deciding")
     if is_undecided:
-        shown = proposals(tx, situation).get(number, shown)
+        shown = proposals(tx, facts).get(number, shown)
     products = [
         ShownProduct(catalog.skus[product], catalog.names[product], sold.get(product))
         for product in sorted(shown.tolist())

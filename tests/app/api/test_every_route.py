@@ -13,8 +13,8 @@ import pytest
 from fastapi.routing import APIRoute, iter_route_contexts
 from sqlalchemy import select
 
-from app.api.dependencies import Needs
-from app.platform.database.migrate import all_tables
+from app.api.access import Needs
+from app.records.tables import all_tables
 from tests.examples import build_example_world
 from tests.keys import add_key, bearer
 from tests.serving import serving

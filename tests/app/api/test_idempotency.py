@@ -9,8 +9,8 @@ from sqlalchemy import update
 from app.api.idempotency.attempt import Attempt
 from app.files import imports
 from app.main import create_app
-from app.platform.database.schema import now
-from app.records.idempotency_tables import idempotency_keys
+from app.platform.clock import now
+from app.records.tables import idempotency_keys
 from tests.keys import add_key, bearer
 from tests.shop import ok, refused, week
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
-from app.api.nesting import NestingGauge
+from app.api.limits import NestingGauge
 from app.platform.settings import Settings
 from tests.keys import add_key
 from tests.shop import Shop, refused

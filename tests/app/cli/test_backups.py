@@ -14,9 +14,9 @@ from sqlalchemy import select, text
 from app.cli.copying import copy_database, require_copyable
 from app.opening import open_database
 from app.platform.database.engine import Database
-from app.platform.database.migrate import all_tables
 from app.platform.errors import Conflict, Forbidden, NotFound
 from app.platform.settings import Settings
+from app.records.tables import all_tables
 from tests.faults.chain import assert_beliefs_replay_the_ledger, open_chain, sales
 from tests.postgres import PostgresServer, find_binaries
 from tests.processes import ROOT

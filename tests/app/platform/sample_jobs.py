@@ -7,14 +7,14 @@ from pathlib import Path
 from pydantic import BaseModel
 from sqlalchemy import insert
 
-from app.api.dependencies import Planner
+from app.api.access import Planner
 from app.api.waiting import ACCEPTED, JobStarter
 from app.platform.errors import Conflict
 from app.platform.jobs.kinds import job, kind_named
 from app.platform.jobs.queue import enqueue
 from app.platform.jobs.run import Run
-from app.platform.jobs.schemas import Job
-from app.records.stores_tables import stores
+from app.platform.jobs.states import Job
+from app.records.tables import stores
 
 
 class Order(BaseModel):

@@ -4,10 +4,10 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import func, select, text, update
 
-from app.platform.database.schema import now
+from app.platform.clock import now
 from app.platform.jobs.service import latest_job
 from app.platform.jobs.tables import jobs
-from app.records.stores_tables import stores
+from app.records.tables import stores
 from tests.app.platform.sample_jobs import add_sample_route
 from tests.keys import add_key, bearer
 from tests.processes import wait_until

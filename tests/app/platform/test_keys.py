@@ -6,9 +6,9 @@ from fastapi import Request, Response
 from sqlalchemy import select, update
 
 from app.cli import main
+from app.platform.access.keys import api_keys, sessions
 from app.platform.access.sessions import COOKIE, sign_in, sign_out
-from app.platform.access.tables import api_keys, sessions
-from app.platform.database.schema import now
+from app.platform.clock import now
 from tests.keys import add_key, bearer
 
 SEASON = {"code": "SS26", "first_week": "2026-W10", "weeks": 8}

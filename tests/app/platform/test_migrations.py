@@ -3,8 +3,9 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from app.platform.database.engine import Database
-from app.platform.database.migrate import alembic_config, all_tables, migrate
+from app.platform.database.migrate import alembic_config, migrate
 from app.platform.settings import Settings
+from app.records.tables import all_tables
 
 
 def test_the_migrations_build_the_tables_that_the_code_expects(blank_database_url):

@@ -1,13 +1,8 @@
 """Files whose cells are all well formed, and whose plain reading would still be wrong."""
 
-from datetime import date
-
 import pytest
 
 from tests.app.readers.reader import W10, W11, products, refused, sales, sales_file, with_column
-
-YEAR = date.today().year
-YY = f"{YEAR % 100:02}"
 
 
 def lines(headers, *rows):
@@ -19,14 +14,14 @@ def days(*cells, **options):
 
 
 def test_a_named_month_between_two_short_numbers_may_follow_its_year():
-    detail = refused(with_column("Date", f"{YY}-Mar-15")).detail
-    assert f"2015-03-{YY} with ?date_order=dmy and {YEAR}-03-15 with ?date_order=ymd" in detail
+    detail = refused(with_column("Date", "26-Mar-15")).detail
+    assert "2015-03-26 with ?date_order=dmy and 2026-03-15 with ?date_order=ymd" in detail
     assert days("26-Mar-15", date_order="ymd") == ["2026-03-15"]
     assert days("26-Mar-15", date_order="dmy") == days("26-Mar-15", date_order="mdy") == ["2015-03-26"]
 
 
 def test_the_column_may_settle_where_the_year_stands():
-    assert days(f"15-Mar-{YY}") == days(f"Mar 15, {YY}") == [f"{YEAR}-03-15"]
+    assert days("15-Mar-26") == days("Mar 15, 26") == ["2026-03-15"]
     assert days("26-Mar-15", "6-Mar-15") == ["2015-03-26", "2015-03-06"]
     assert days("99-Dec-30", "00-Jan-04") == ["1999-12-30", "2000-01-04"]
 

@@ -7,12 +7,11 @@ from sqlalchemy import insert
 
 from app.ledger.refresh import Refreshed, refresh
 from app.ledger.reports import Place, Report, last_days, load_frontiers, load_reports, replace_reports
-from app.ledger.rows import Rows, keys, store_week, stores_in, weeks_in
-from app.ledger.storage import add_rows, load_rows, remove_rows
+from app.ledger.rows import Rows, add_rows, keys, load_rows, remove_rows, store_week, stores_in, weeks_in
+from app.platform.clock import now
 from app.platform.database.bulk import insert_rows
-from app.platform.database.schema import now
 from app.platform.database.transaction import Transaction
-from app.records.sales_tables import import_stores, imports, sales, sales_revisions
+from app.records.tables import import_stores, imports, sales, sales_revisions
 from app.retail.sales.changes import Changes
 from core.arrays import Ints
 

@@ -1,64 +1,23 @@
-"""A request's body on disk, whether it came raw or as a multipart field, and whether it is JSON or a file."""
+"""Receiving a request's body onto disk, whether it comes raw or as a multipart field."""
 
-import json
 import re
 import shutil
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import IO, Annotated, TypeVar
+from typing import IO, Annotated, Any
 
 from fastapi import Depends, Request
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
 
-from app.api.problems import invalid_input
-from app.platform.errors import Fault, InvalidInput
+from app.files.upload import UNNAMED, Upload
 from app.platform.fields import LONGEST_NAME
-from app.readers.report import refusal, too_many_rows
+from app.readers.report import refusal
 
-Model = TypeVar("Model", bound=BaseModel)
-
-UNNAMED = "File"
 _MOST_FILES_COUNTED = 20
-_JSON_START = re.compile(rb'\s*(\{|\[\s*[\[\]{"]|$)')
-
-
-@dataclass(frozen=True)
-class Upload:
-    path: Path
-    name: str = UNNAMED
-    fields: list[tuple[str, str]] = field(default_factory=list)
-    """A multipart form's other fields."""
-    called_json: bool = False
-
-    def is_json(self) -> bool:
-        """The content decides, as clients send files under any content type."""
-        with self.path.open("rb") as file:
-            head = file.read(4096)
-        if _JSON_START.match(head.lstrip(b"\xef\xbb\xbf\xfe\xff").replace(b"\0", b"")):
-            return self.name == UNNAMED or b"{" in head
-        return self.called_json and not re.search(rb"[\r\n\0]", head.strip())
-
-    def parsed(self, model: type[Model], max_rows: int) -> Model:
-        """JSON with a `sku` in each row. They are counted first: parsed, they take many times the space."""
-        content = self.path.read_bytes()
-        if not content.strip():
-            raise refusal("The body is empty. Send JSON or a file, and check the export that made it.")
-        if content.count(b'"sku":') > max_rows:
-            raise too_many_rows(max_rows)
-        try:
-            encoding = json.detect_encoding(content)
-            return model.model_validate_json(content if encoding == "utf-8" else content.decode(encoding))
-        except UnicodeError:
-            raise InvalidInput(
-                [Fault(detail="The JSON is not valid Unicode. Send UTF-8.", pointer="#")]
-            ) from None
-        except ValidationError as error:
-            raise invalid_input(error.errors(include_url=False, include_input=False)) from None
 
 
 @asynccontextmanager
@@ -98,3 +57,28 @@ async def _body(request: Request) -> AsyncIterator[Upload]:
 
 UploadBody = Annotated[Upload, Depends(_body, scope="function")]
 """List it after the route's `Planner`, so that a caller who may not write is refused unheard."""
+
+
+def json_or_file(model: type[BaseModel]) -> dict[str, Any]:
+    """The `openapi_extra` of a route that reads its own body."""
+    schema = model.model_json_schema()
+    definitions = schema.pop("$defs", {})
+
+    def inlined(node: Any) -> Any:
+        if isinstance(node, list):
+            return [inlined(item) for item in node]
+        if not isinstance(node, dict):
+            return node
+        own = {key: inlined(value) for key, value in node.items() if key != "$ref"}
+        return inlined(definitions[node["$ref"].rpartition("/")[2]]) | own if "$ref" in node else own
+
+    file = {"type": "string", "format": "binary", "description": "CSV, TSV or an Excel workbook."}
+    form = {"type": "object", "properties": {"file": file}, "required": ["file"]}
+    content = {
+        "application/json": inlined(schema),
+        "multipart/form-data": form,
+        "application/octet-stream": file,
+    }
+    return {
+        "requestBody": {"required": True, "content": {kind: {"schema": s} for kind, s in content.items()}}
+    }

@@ -1,0 +1,51 @@
+"""A request's body on disk, which may be JSON or a file."""
+
+import json
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from app.platform.errors import Fault, InvalidInput, invalid_input
+from app.readers.report import refusal, too_many_rows
+
+Model = TypeVar("Model", bound=BaseModel)
+
+UNNAMED = "File"
+_JSON_START = re.compile(rb'\s*(\{|\[\s*[\[\]{"]|$)')
+
+
+@dataclass(frozen=True)
+class Upload:
+    path: Path
+    name: str = UNNAMED
+    fields: list[tuple[str, str]] = field(default_factory=list)
+    """A multipart form's other fields."""
+    called_json: bool = False
+
+    def is_json(self) -> bool:
+        """The content decides, as clients send files under any content type."""
+        with self.path.open("rb") as file:
+            head = file.read(4096)
+        if _JSON_START.match(head.lstrip(b"\xef\xbb\xbf\xfe\xff").replace(b"\0", b"")):
+            return self.name == UNNAMED or b"{" in head
+        return self.called_json and not re.search(rb"[\r\n\0]", head.strip())
+
+    def parsed(self, model: type[Model], max_rows: int) -> Model:
+        """JSON with a `sku` in each row. They are counted first: parsed, they take many times the space."""
+        content = self.path.read_bytes()
+        if not content.strip():
+            raise refusal("The body is empty. Send JSON or a file, and check the export that made it.")
+        if content.count(b'"sku":') > max_rows:
+            raise too_many_rows(max_rows)
+        try:
+            encoding = json.detect_encoding(content)
+            return model.model_validate_json(content if encoding == "utf-8" else content.decode(encoding))
+        except UnicodeError:
+            raise InvalidInput(
+                [Fault(detail="The JSON is not valid Unicode. Send UTF-8.", pointer="#")]
+            ) from None
+        except ValidationError as error:
+            raise invalid_input(error.errors(include_url=False, include_input=False)) from None

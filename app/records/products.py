@@ -1,0 +1,98 @@
+"""Stored products and categories: finding them by name, and a product's margin."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+from sqlalchemy import select, update
+
+from app.platform.database.bulk import batches
+from app.platform.database.schema import new_version
+from app.platform.database.transaction import Transaction
+from app.platform.errors import Fault, InvalidInput, NotFound
+from app.platform.phrases import suggestion
+from app.records.tables import categories, former_categories, products
+
+
+def margin_of(stored: Mapping[Any, Any]) -> float | None:
+    """The margin that was given, or else the price less the cost."""
+    return price_less_cost(stored) if stored["given_margin"] is None else stored["given_margin"]
+
+
+def price_less_cost(stored: Mapping[Any, Any]) -> float | None:
+    price, cost = stored["unit_price"], stored["unit_cost"]
+    return None if price is None or cost is None else round(price - cost, 10)
+
+
+# Each search for near matches reads every SKU.
+_MOST_SUGGESTIONS = 10
+
+
+class UnknownSkus:
+    """The refusal of an unknown SKU. The first few get their near matches."""
+
+    def __init__(self, tx: Transaction) -> None:
+        self._tx, self._asked = tx, 0
+
+    @cached_property
+    def _known(self) -> list[str]:
+        return all_skus(self._tx)
+
+    def __call__(self, sku: str) -> str:
+        self._asked += 1
+        hint = suggestion(sku, self._known) if self._asked <= _MOST_SUGGESTIONS else ""
+        return f"There is no product {sku!r}.{hint or ' Post it to /v1/products first.'}"
+
+
+def all_skus(tx: Transaction) -> list[str]:
+    return tx.scalars(select(products.c.sku))
+
+
+def product_ids(tx: Transaction, skus: Iterable[str]) -> dict[str, tuple[int, int]]:
+    """(product id, category id) for those of `skus` that exist."""
+    query = select(products.c.sku, products.c.id, products.c.category_id)
+    return {
+        row.sku: (row.id, row.category_id)
+        for batch in batches(skus)
+        for row in tx.all(query.where(products.c.sku.in_(batch)))
+    }
+
+
+def find_product(tx: Transaction, sku: str) -> int:
+    if (found := product_ids(tx, [sku]).get(sku)) is None:
+        raise NotFound(UnknownSkus(tx)(sku))
+    return found[0]
+
+
+def unknown_category(tx: Transaction, name: str) -> str:
+    hint = suggestion(name, tx.scalars(select(categories.c.name)))
+    return f"There is no category {name!r}.{hint or ' Post its products to /v1/products first.'}"
+
+
+def touch_categories(tx: Transaction, category_ids: Iterable[int], changed_products: Iterable[int]) -> None:
+    """Outdate what is cached for these categories, and for those that the products once belonged to."""
+    former = select(former_categories.c.category_id)
+    touched = set(category_ids).union(
+        *(tx.scalars(former.where(former_categories.c.product_id.in_(b))) for b in batches(changed_products))
+    )
+    for batch in batches(touched):
+        tx.execute(update(categories).where(categories.c.id.in_(batch)).values(version=new_version()))
+
+
+def find_category(tx: Transaction, name: str, field: str) -> int:
+    if (found := tx.scalar(select(categories.c.id).where(categories.c.name == name))) is None:
+        raise InvalidInput.at(field, unknown_category(tx, name))
+    return int(found)
+
+
+def check_skus(tx: Transaction, category_id: int, named: Iterable[tuple[str, str]]) -> None:
+    """Each (field, SKU) must name a product of the shelf's category."""
+    named = list(named)
+    found, unknown = product_ids(tx, {sku for _, sku in named}), UnknownSkus(tx)
+    elsewhere = "{!r} belongs to another category than this shelf's. Leave it out, or move it."
+    if faults := [
+        Fault(detail=elsewhere.format(sku) if sku in found else unknown(sku), pointer=f"#/{field}")
+        for field, sku in named
+        if sku not in found or found[sku][1] != category_id
+    ]:
+        raise InvalidInput(faults)

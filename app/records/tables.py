@@ -1,0 +1,282 @@
+"""The schema, apart from the tables of keys and jobs, which `app.platform` keeps."""
+
+from importlib import import_module
+from typing import Any
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    Date,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    SmallInteger,
+    Table,
+    Text,
+    UniqueConstraint,
+)
+
+from app.platform.database.schema import Timestamp, metadata
+
+categories = Table(
+    "categories",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False, unique=True),
+    # Renewed whenever one of its products changes.
+    Column("version", BigInteger, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+products = Table(
+    "products",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("sku", Text, nullable=False, unique=True),
+    Column("category_id", ForeignKey("categories.id"), nullable=False, index=True),
+    Column("name", Text),
+    # NULL while the margin follows price and cost.
+    Column("given_margin", Double),
+    Column("unit_price", Double),
+    Column("unit_cost", Double),
+    Column("attributes", JSON, nullable=False),
+    Column("prior_shape", Double),
+    Column("prior_rate", Double),
+    Column("available_from", Date),
+    Column("available_until", Date),
+    Column("space", Double, nullable=False),
+    Column("like_sku", Text),
+    sqlite_autoincrement=True,
+)
+
+# Where a moved product's older sales and commitments are to be found.
+former_categories = Table(
+    "former_categories",
+    metadata,
+    Column("category_id", ForeignKey("categories.id"), primary_key=True),
+    Column("product_id", ForeignKey("products.id", ondelete="CASCADE"), primary_key=True),
+)
+
+# What each import that still stands replaced.
+product_revisions = Table(
+    "product_revisions",
+    metadata,
+    Column("import_id", ForeignKey("imports.id"), primary_key=True),
+    Column("product_id", ForeignKey("products.id", ondelete="CASCADE"), primary_key=True, index=True),
+    # The product's columns, with its category by name. NULL if the import created it.
+    Column("replaced", JSON(none_as_null=True)),
+)
+
+
+stores = Table(
+    "stores",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False, unique=True),
+    Column("cluster", Text),
+    sqlite_autoincrement=True,
+)
+
+
+seasons = Table(
+    "seasons",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("code", Text, nullable=False, unique=True),
+    Column("first_week", Date, nullable=False),
+    Column("weeks", Integer, nullable=False),
+    Column("pooling", Text, nullable=False),
+    Column("demand_model", Text, nullable=False),
+    Column("week_factors", JSON(none_as_null=True)),
+    sqlite_autoincrement=True,
+)
+
+
+shelves = Table(
+    "shelves",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("season_id", ForeignKey("seasons.id"), nullable=False),
+    Column("store_id", ForeignKey("stores.id"), nullable=False),
+    Column("category_id", ForeignKey("categories.id"), nullable=False),
+    Column("slots", Integer, nullable=False),
+    Column("lead_time", Integer, nullable=False),
+    Column("policy", Text, nullable=False),
+    Column("history_weeks", Integer, nullable=False),
+    Column("prior_shape", Double),
+    Column("prior_rate", Double),
+    # SKUs, or NULL for the whole category.
+    Column("candidates", JSON(none_as_null=True)),
+    # {sku: [shape, rate]}
+    Column("product_priors", JSON(none_as_null=True)),
+    Column("rules", JSON(none_as_null=True)),
+    # NULL without substitution, which can be too large to read with the shelf.
+    Column("substitution_version", BigInteger),
+    # The latest reported week that is not open.
+    Column("reported_until", Date),
+    # Renewed whenever its settings, observations or assortments change.
+    Column("version", BigInteger, nullable=False),
+    UniqueConstraint("store_id", "category_id", "season_id"),
+    Index(None, "season_id", "category_id"),
+    sqlite_autoincrement=True,
+)
+
+
+# A row holds either `pairs`, or `share` and `attributes`.
+substitutions = Table(
+    "substitutions",
+    metadata,
+    Column("shelf_id", ForeignKey("shelves.id", ondelete="CASCADE"), primary_key=True),
+    # An array of `app.records.substitution.PAIR`: a dense shelf has half a million.
+    Column("pairs", LargeBinary),
+    Column("share", Double),
+    Column("attributes", JSON(none_as_null=True)),
+)
+
+
+assortments = Table(
+    "assortments",
+    metadata,
+    Column("shelf_id", ForeignKey("shelves.id", ondelete="CASCADE"), primary_key=True),
+    Column("week", Date, primary_key=True),
+    Column("product_ids", JSON, nullable=False),
+    Column("committed_at", Timestamp, nullable=False),
+    Column("committed_by", Text, nullable=False),
+)
+
+
+# The ledger's two large tables have no foreign keys: checking them would take longer than the load.
+# Nothing is deleted while they refer to it, which the catalog lock makes safe to check.
+WHOLE_WEEK = 7
+"""The `day` of a weekly total. A daily row has 0 to 6, counted from the week's first day."""
+
+
+def _sale_columns(*, superseded: bool) -> list[Column[Any]]:
+    return [
+        Column("store_id", Integer, primary_key=True),
+        Column("week", Date, primary_key=True),
+        Column("product_id", Integer, primary_key=True, index=True),
+        Column("day", SmallInteger, primary_key=True),
+        # The product's category when the row was first posted.
+        Column("category_id", Integer, nullable=False),
+        # NULL, in a revision, records that the import removed the row.
+        Column("units", Double, nullable=superseded),
+        Column("days_on_shelf", Double),
+        Column("promoted", Boolean, nullable=False),
+        # The day that named the week, if a date did: a second date betrays a daily feed.
+        Column("named_day", SmallInteger),
+        Column("import_id", Integer, nullable=False, primary_key=superseded),
+    ]
+
+
+sales = Table("sales", metadata, *_sale_columns(superseded=False), sqlite_with_rowid=False)
+
+# Every version of a row but the one in force.
+sales_revisions = Table("sales_revisions", metadata, *_sale_columns(superseded=True), sqlite_with_rowid=False)
+
+imports = Table(
+    "imports",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    # `sales` or `products`. Only sales have weeks.
+    Column("kind", Text, nullable=False),
+    Column("source", Text, nullable=False),
+    # How a file was read.
+    Column("file", JSON(none_as_null=True)),
+    Column("posted_at", Timestamp, nullable=False),
+    Column("posted_by", Text, nullable=False),
+    Column("first_week", Date),
+    Column("last_week", Date),
+    Column("created", Integer, nullable=False),
+    Column("updated", Integer, nullable=False),
+    Column("unchanged", Integer, nullable=False),
+    Column("removed", Integer, nullable=False),
+    Column("undone_at", Timestamp),
+    Column("undone_by", Text),
+    sqlite_autoincrement=True,
+)
+
+import_stores = Table(
+    "import_stores",
+    metadata,
+    Column("import_id", ForeignKey("imports.id"), primary_key=True),
+    Column("store_id", ForeignKey("stores.id", ondelete="CASCADE"), primary_key=True),
+)
+
+# One row for each store, category and week that has sales.
+reports = Table(
+    "reports",
+    metadata,
+    Column("store_id", Integer, primary_key=True),
+    Column("week", Date, primary_key=True),
+    Column("category_id", Integer, primary_key=True),
+    # What a post said: false between chunks, true once closed by hand.
+    Column("complete", Boolean),
+    # The latest daily row that no weekly total hides.
+    Column("last_day", SmallInteger),
+    Column("version", BigInteger, nullable=False),
+    Index(None, "category_id", "week"),
+)
+
+
+# What each week taught a shelf. A belief is its prior plus these, so products never shown take no room.
+observations = Table(
+    "observations",
+    metadata,
+    Column("shelf_id", ForeignKey("shelves.id", ondelete="CASCADE"), primary_key=True),
+    Column("week", Date, primary_key=True),
+    # False where the week holds only sales that a moved product brought along.
+    Column("is_reported", Boolean, nullable=False),
+    Column("is_open", Boolean, nullable=False),
+    # An array of `app.ledger.reading.ENTRY`.
+    Column("entries", LargeBinary, nullable=False),
+)
+
+
+# A record of what a plan said: it lasts as long as the job, whatever becomes of the shelf.
+planned_shelves = Table(
+    "planned_shelves",
+    metadata,
+    Column("plan_id", ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
+    Column("shelf_id", Integer, primary_key=True),
+    Column("store", Text, nullable=False),
+    Column("category", Text, nullable=False),
+    # What the shelf was decided from.
+    Column("shelf_version", BigInteger, nullable=False),
+    Column("category_version", BigInteger, nullable=False),
+    Column("status", Text, nullable=False),
+    Column("detail", Text),
+    Column("has_warnings", Boolean, nullable=False),
+    Column("learns_alone", Boolean, nullable=False),
+    # [[week, product ids, whether it is reported]], for the job's last step to commit.
+    Column("commitments", JSON, nullable=False),
+    # See `app.decisions.plans.deciding`.
+    Column("recommendation", LargeBinary),
+)
+
+
+idempotency_keys = Table(
+    "idempotency_keys",
+    metadata,
+    Column("caller", Text, primary_key=True),
+    Column("key", Text, primary_key=True),
+    Column("fingerprint", Text, nullable=False),
+    Column("status", Integer, nullable=False),
+    Column("headers", JSON, nullable=False),
+    Column("body", LargeBinary, nullable=False),
+    # False while the request waits for its job, and may yet give another reply.
+    Column("final", Boolean, nullable=False),
+    Column("created_at", Timestamp, nullable=False, index=True),
+)
+
+
+def all_tables() -> MetaData:
+    """The whole schema that the code expects, with the tables of keys and jobs."""
+    for module in ("app.platform.access.keys", "app.platform.jobs.tables"):
+        import_module(module)
+    return metadata
