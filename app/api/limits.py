@@ -8,7 +8,8 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.problems import response_to
-from app.platform.errors import Fault, InvalidInput, Problem, TooLarge
+from app.platform.errors import InvalidInput, Problem, TooLarge
+from app.platform.notices import notice
 from app.platform.settings import Settings
 
 _IRRELEVANT = bytes(set(range(256)) - set(b'"[]{}'))
@@ -85,11 +86,10 @@ class BodyLimits:
         if size > _MOST_BYTES_FROM_A_STRANGER and "refusal" in scope["state"]:
             return scope["state"]["refusal"]
         if size > self._megabytes * 1e6:
-            return TooLarge(
-                f"The body is larger than {self._megabytes:g} MB. Send it in parts, or raise "
-                "NEXTSHELF_MAX_UPLOAD_MEGABYTES."
-            )
+            detail = f"The body is larger than {self._megabytes:g} MB. Send it in parts, or raise "
+            detail += "NEXTSHELF_MAX_UPLOAD_MEGABYTES."
+            return TooLarge(notice("body_too_large", detail, megabytes=self._megabytes))
         if depth > DEEPEST_NESTING:
             detail = f"The JSON nests more than {DEEPEST_NESTING} levels deep. See the example at /docs."
-            return InvalidInput([Fault(detail=detail, pointer="#")])
+            return InvalidInput.at("", notice("json_too_deep", detail, limit=DEEPEST_NESTING))
         return None

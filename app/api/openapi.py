@@ -31,7 +31,7 @@ _SCHEMAS = "#/components/schemas/"
 _CONTENT = {MEDIA_TYPE: {"schema": {"$ref": f"{_SCHEMAS}ProblemDocument"}}}
 _REFUSALS = {
     "4XX": {
-        "description": "Refused, and nothing changed. `detail` has the cause and the cure.",
+        "description": "Refused, and nothing changed. `code` names the cause, and `detail` adds the cure.",
         "content": _CONTENT,
     },
     "503": {

@@ -8,35 +8,34 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from fastapi.encoders import jsonable_encoder
 from fastapi.exceptions import RequestValidationError
-from pydantic import BaseModel, ConfigDict
 from starlette.exceptions import HTTPException
 
 from app.platform.errors import Fault, InvalidInput, Problem, invalid_input
+from app.platform.notices import Notice, notice
 
 MEDIA_TYPE = "application/problem+json"
 
 
-class ProblemDocument(BaseModel):
-    model_config = ConfigDict(extra="allow")
+class ProblemDocument(Notice):
+    """Further fields hold the values that `detail` speaks of."""
 
     type: str = "about:blank"
     title: str
     status: int
-    detail: str
     errors: list[Fault] | None = None
 
 
 def problem_response(
-    status: int, detail: str, headers: Mapping[str, str] | None = None, **extras: Any
+    status: int, cause: Notice, headers: Mapping[str, str] | None = None, **extras: Any
 ) -> Response:
-    document = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status, "detail": detail}
+    document = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status}
     # ASCII escapes, because the input that a message quotes may not be valid Unicode.
-    body = json.dumps(document | jsonable_encoder(extras, exclude_none=True))
+    body = json.dumps(dict(cause) | document | jsonable_encoder(extras, exclude_none=True))
     return Response(body, status, headers, MEDIA_TYPE)
 
 
 def response_to(problem: Problem) -> Response:
-    return problem_response(problem.status, problem.detail, problem.headers, **problem.extras)
+    return problem_response(problem.status, problem.notice, problem.headers, **problem.extras)
 
 
 def install_problem_handlers(app: FastAPI) -> None:
@@ -53,10 +52,13 @@ def install_problem_handlers(app: FastAPI) -> None:
     async def refuse_http(request: Request, error: HTTPException) -> Response:
         sentence = f"{error.detail}".removesuffix(".") + "."
         if error.status_code == HTTPStatus.BAD_REQUEST:
-            return response_to(InvalidInput([Fault(detail=sentence, pointer="#")]))
-        hint = " The routes are listed at /docs." if error.status_code in (404, 405) else ""
-        return problem_response(error.status_code, sentence + hint, error.headers)
+            return response_to(InvalidInput.at("", notice("body_unreadable", sentence)))
+        cause = notice("request_refused", sentence)
+        if error.status_code in (HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED):
+            cause = notice("route_unknown", f"{sentence} The routes are listed at /docs.")
+        return problem_response(error.status_code, cause, error.headers)
 
     @app.exception_handler(Exception)
     async def apologise(request: Request, error: Exception) -> Response:
-        return problem_response(500, "The service failed, and changed nothing. Its log has the cause.")
+        detail = "The service failed, and changed nothing. Its log has the cause."
+        return problem_response(500, notice("service_failed", detail))

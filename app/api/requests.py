@@ -12,6 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from app.api.metrics import Metrics
 from app.api.problems import problem_response
 from app.platform.logs import log_context
+from app.platform.notices import notice
 
 logger = logging.getLogger("nextshelf.requests")
 
@@ -45,7 +46,9 @@ class RequestRecorder:
                 logger.exception("A request raised an error.")
                 if status == _CLIENT_LEFT:
                     detail = f"The service failed. Its log has the cause, under request_id {request_id}."
-                    await problem_response(500, detail)(scope, receive, send_with_id)
+                    await problem_response(500, notice("service_failed", detail))(
+                        scope, receive, send_with_id
+                    )
                 # For the server, which closes a half-sent reply, and for tests.
                 raise
             finally:

@@ -15,6 +15,7 @@ from starlette.datastructures import UploadFile
 
 from app.files.upload import UNNAMED, Upload
 from app.platform.fields import LONGEST_NAME
+from app.platform.notices import notice
 from app.readers.report import refusal
 
 _MOST_FILES_COUNTED = 20
@@ -39,9 +40,11 @@ async def receive(request: Request) -> AsyncIterator[Upload]:
 async def _receive_form(request: Request, target: IO[bytes]) -> tuple[str, list[tuple[str, str]]]:
     async with request.form(max_files=_MOST_FILES_COUNTED) as form:
         if sum(isinstance(value, UploadFile) for _, value in form.multi_items()) > 1:
-            raise refusal("The form holds several files. Send each in a request of its own.")
+            detail = "The form holds several files. Send each in a request of its own."
+            raise refusal(notice("several_files", detail))
         if not isinstance(file := form.get("file"), UploadFile):
-            raise refusal("The form holds no file. Attach one as `file`, as in curl -F file=@sales.csv.")
+            detail = "The form holds no file. Attach one as `file`, as in curl -F file=@sales.csv."
+            raise refusal(notice("file_missing", detail))
         await run_in_threadpool(shutil.copyfileobj, file.file, target)
         name = "".join(filter(str.isprintable, re.split(r"[/\\]", file.filename or "")[-1]))
         fields = [(key, value) for key, value in form.multi_items() if isinstance(value, str)]
@@ -51,7 +54,8 @@ async def _receive_form(request: Request, target: IO[bytes]) -> tuple[str, list[
 async def _body(request: Request) -> AsyncIterator[Upload]:
     async with receive(request) as upload:
         if stray := [key[:40] for key, value in upload.fields if value]:
-            raise refusal(f"Options go in the query, not in the form. Move it there, as in ?{stray[0]}=.")
+            detail = f"Options go in the query, not in the form. Move it there, as in ?{stray[0]}=."
+            raise refusal(notice("option_in_form", detail, name=stray[0]))
         yield upload
 
 

@@ -8,7 +8,8 @@ import typer
 from pydantic import BaseModel, ValidationError
 
 from app.platform.calendar import CalendarName
-from app.platform.errors import Problem
+from app.platform.errors import Problem, explain
+from app.platform.notices import notice
 
 if TYPE_CHECKING:
     from app.studies.backtests.schemas import BacktestResult
@@ -73,12 +74,12 @@ def backtest(
     sales_options = _checked(SalesOptions, _pairs(SalesOptions, sales_option))
     product_options = _checked(ProductsOptions, _pairs(ProductsOptions, products_option))
     if not report.parent.is_dir() or report.resolve() in (sales.resolve(), products.resolve()):
-        raise Problem(f"--report: {report} is an input, or its folder does not exist. Name another file.")
+        detail = f"--report: {report} is an input, or its folder does not exist. Name another file."
+        raise Problem(notice("report_path_invalid", detail))
     with Progress(console=Console(stderr=True)) as bar, scratch_database(calendar) as context:
         task = bar.add_task("Reading", total=None)
-        warnings = load_products(context, products, product_options) + load_sales(
-            context, sales, sales_options
-        )
+        notices = load_products(context, products, product_options)
+        notices += load_sales(context, sales, sales_options)
         design = context.read(design_of, request)
         bar.update(task, description="Replaying", total=1)
         result = run_backtest(
@@ -86,7 +87,7 @@ def backtest(
             lambda name: context.read(load_record, design, name),
             lambda share: bar.update(task, completed=share),
         )
-    result.warnings[:0] = warnings
+    result.warnings[:0] = [one.detail for one in notices]
     if as_json:
         print(result.model_dump_json(indent=2))
     else:
@@ -94,9 +95,8 @@ def backtest(
     try:
         report.write_text(report_html(result), encoding="utf-8")
     except OSError as error:
-        raise Problem(
-            f"--report: {report} cannot be written ({error.strerror}). Name another file."
-        ) from None
+        detail = f"--report: {report} cannot be written ({error.strerror}). Name another file."
+        raise Problem(notice("report_unwritable", detail)) from None
     typer.echo(f"The report with charts is in {report}.", err=True)
 
 
@@ -110,14 +110,11 @@ def _pairs(model: type[BaseModel], texts: list[str] | None) -> dict[str, Any]:
 
 
 def _checked(model: type[Model], values: dict[str, Any]) -> Model:
-    from app.platform.errors import explain
-
     try:
         return model.model_validate(values)
     except ValidationError as invalid:
-        raise Problem(
-            "\n".join(f"{error['loc'][0]}: {explain(error)}" for error in invalid.errors())
-        ) from None
+        causes = [explain(str(error["loc"][0]), error).detail for error in invalid.errors()]
+        raise Problem(notice("options_invalid", "\n".join(causes))) from None
 
 
 def _print(result: "BacktestResult") -> None:

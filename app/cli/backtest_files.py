@@ -1,6 +1,5 @@
 """Files as a database that lasts for one backtest, so that they are read just as an upload is."""
 
-import re
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -13,8 +12,9 @@ from app.platform.database.context import Context
 from app.platform.database.engine import Database
 from app.platform.database.migrate import migrate
 from app.platform.errors import InvalidInput, Problem
+from app.platform.notices import Notice, notice
 from app.platform.settings import Settings
-from app.readers.report import FileReport
+from app.readers.report import FileReport, spelled
 from app.retail.calendar import set_calendar
 
 _FAULTS_SHOWN = 10
@@ -33,30 +33,33 @@ def scratch_database(calendar: CalendarName) -> Iterator[Context]:
             yield context
 
 
-def load_products(context: Context, path: Path, options: ProductsOptions) -> list[str]:
+def load_products(context: Context, path: Path, options: ProductsOptions) -> list[Notice]:
     """Returns what the reading warned of."""
     options = options.model_copy(update={"category": options.category or _CATEGORY})
     return _load(path, "--products-option", lambda: import_products(context, path, options).file)
 
 
-def load_sales(context: Context, path: Path, options: SalesOptions) -> list[str]:
+def load_sales(context: Context, path: Path, options: SalesOptions) -> list[Notice]:
     """Returns what the reading warned of."""
     filled = options.model_copy(update={"store": options.store or _STORE})
-    warnings = _load(path, "--sales-option", lambda: import_sales(context, path, filled).file)
-    return [warning for warning in warnings if options.store or "--sales-option store=" not in warning]
+    notices = _load(path, "--sales-option", lambda: import_sales(context, path, filled).file)
+    return [one for one in notices if options.store or one.code != "rows_name_other_stores"]
 
 
-def _load(path: Path, flag: str, read: Callable[[], FileReport | None]) -> list[str]:
-    def worded(text: str) -> str:
-        """An upload takes its options in the query, and the command after `flag`."""
-        text = text.replace("Post it to /v1/products first", "Add it to the --products file")
-        return re.sub(r"\?(?=\w+=)", f"{flag} ", text)
+def _load(path: Path, flag: str, read: Callable[[], FileReport | None]) -> list[Notice]:
+    def as_flag(verb: str, name: str, value: str) -> str:
+        return f" {flag} {name}={value}" if verb == "also" else f"{verb} {flag} {name}={value}".lstrip()
+
+    def worded(cause: Notice, **values: str) -> str:
+        if cause.code == "product_unknown" and not cause.values["matches"]:
+            return f"There is no product {cause.values['sku']!r}. Add it to the --products file."
+        return spelled(cause, as_flag, **values)
 
     try:
         report = read()
     except InvalidInput as refusal:
-        others = [
-            f"  Row {fault.row}: {fault.detail}" for fault in refusal.faults[1:_FAULTS_SHOWN] if fault.row
-        ]
-        raise Problem(worded("\n".join([f"{path}: {refusal.detail}", *others]))) from None
-    return [f"{path.name}: {worded(warning)}" for warning in (report.warnings if report else ())]
+        lines = [f"{path}: {worded(refusal.notice, first=worded(refusal.faults[0]))}"]
+        lines += [f"  Row {one.row}: {worded(one)}" for one in refusal.faults[1:_FAULTS_SHOWN] if one.row]
+        raise Problem(notice("file_refused", "\n".join(lines))) from None
+    notices = report.notices if report else []
+    return [one.model_copy(update={"detail": f"{path.name}: {worded(one)}"}) for one in notices]

@@ -13,6 +13,7 @@ from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, NotFound
 from app.platform.jobs.queue import dispatch_unfinished
 from app.platform.jobs.tables import workers
+from app.platform.notices import notice
 from app.records.tables import all_tables
 
 _ROWS_AT_ONCE = 20_000
@@ -20,11 +21,11 @@ _ROWS_AT_ONCE = 20_000
 
 def require_copyable(source: Database) -> None:
     if not source.is_postgresql and not Path(source.url.database or "").is_file():
-        raise NotFound(
-            f"There is no file {source.url.database}. Write sqlite:///relative or sqlite:////absolute."
-        )
+        detail = f"There is no file {source.url.database}. Write sqlite:///relative or sqlite:////absolute."
+        raise NotFound(notice("source_missing", detail))
     if not is_up_to_date(source):
-        raise Conflict("The source has another version's schema. Run `nextshelf migrate` on it first.")
+        detail = "The source has another version's schema. Run `nextshelf migrate` on it first."
+        raise Conflict(notice("source_outdated", detail))
 
 
 def copy_database(source: Database, target: Database) -> int:
@@ -52,10 +53,9 @@ def _require_empty(tx: Transaction, tables: list[Table]) -> None:
             # NEXTSHELF_CALENDAR may have set it at start-up. The source's calendar goes with its sales.
             tx.execute(delete(table))
         elif tx.first(select(table).limit(1)):
-            raise Conflict(
-                f"The database holds {table.name} already, and was left as it is. "
-                "Point NEXTSHELF_DATABASE_URL at an empty one."
-            )
+            detail = f"The database holds {table.name} already, and was left as it is. "
+            detail += "Point NEXTSHELF_DATABASE_URL at an empty one."
+            raise Conflict(notice("target_not_empty", detail))
 
 
 def _batches(reading: Transaction, writing: Transaction, table: Table) -> Iterator[list[list[Any]]]:

@@ -14,6 +14,7 @@ from app.platform.access.origins import is_loopback
 from app.platform.database.engine import Database
 from app.platform.database.outages import DatabaseAway
 from app.platform.errors import Forbidden, Problem
+from app.platform.notices import notice
 
 logger = logging.getLogger("nextshelf.server")
 
@@ -29,7 +30,7 @@ def require_key_beyond_loopback(database: Database, host: str, *, wait: bool = F
         return
     reason = f"Listening on {host or 'every address'} needs an API key, and none exists."
     if not wait:
-        raise Forbidden(f"{reason} Create one with `{CREATE_COMMAND}`.")
+        raise Forbidden(notice("key_needed_to_listen", f"{reason} Create one with `{CREATE_COMMAND}`."))
     logger.warning(f"{reason} Waiting for `{CREATE_COMMAND}`.")
     while True:
         sleep(1)
@@ -71,9 +72,8 @@ def _bind(host: str, port: int) -> socket.socket:
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
         )
     except (OSError, TypeError) as error:
-        raise Problem(
-            f"Cannot listen on {host}, port {port}: {error}. Choose another --host or --port."
-        ) from None
+        detail = f"Cannot listen on {host}, port {port}: {error}. Choose another --host or --port."
+        raise Problem(notice("cannot_listen", detail)) from None
     # Connections inherit this. Without it, a reply's body waits for its headers to be acknowledged.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener

@@ -24,7 +24,7 @@ def warnings_for(decision: Decision) -> list[str]:
         *product_warnings(outlook.facts),
         *_of_commitment(decision),
         *(
-            selection_warnings(selector.rulebook, decision.plan.selection)
+            map(str, selection_warnings(selector.rulebook, decision.plan.selection))
             if isinstance(selector, ShelfSelector)
             else ()
         ),

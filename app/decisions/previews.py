@@ -88,7 +88,8 @@ def _assumed(tx: Transaction, facts: ShelfFacts, change: PreviewIn) -> tuple[She
     if change.substitution:
         stored = checked_substitution(tx, facts, change.substitution, "substitution/")
         facts = replace(facts, assumed_substitution=stored.over(facts.catalog))
-    return facts, check_rules(tx, Rulebook(facts, change.rules, "rules/")) if change.rules else []
+    notices = check_rules(tx, Rulebook(facts, change.rules, "rules/")) if change.rules else []
+    return facts, [one.detail for one in notices]
 
 
 def _pinned(tx: Transaction, decision: Decision, change: PreviewIn) -> Decision:

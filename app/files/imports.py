@@ -11,11 +11,12 @@ from app.platform.calendar import Calendar
 from app.platform.database.context import Context
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, InvalidRows, RowFault, explain
-from app.readers.entries import Entries
+from app.platform.notices import notice
 from app.readers.options import FileOptions, Limits, ProductFileOptions, SalesFileOptions
 from app.readers.products import ProductsFile, read_products
 from app.readers.report import FileReport
 from app.readers.sales import SalesFile, read_sales
+from app.readers.table import Entries
 from app.records.products import all_skus
 from app.records.stores import store_names
 from app.retail.catalog.posting import post_products, stored_products
@@ -70,7 +71,8 @@ def take_products(context: Context, upload: Upload, options: ProductsOptions) ->
 
 def _refuse_file_options(options: FileOptions) -> None:
     for name in options.model_dump(exclude_defaults=True, exclude=_ALSO_FOR_JSON):
-        raise InvalidInput.at(name, f"?{name}= is for files, and this body is JSON. Leave it out.")
+        detail = f"?{name}= is for files, and this body is JSON. Leave it out."
+        raise InvalidInput.at(name, notice("option_needs_file", detail, name=name))
 
 
 def import_sales(context: Context, path: Path, options: SalesOptions, name: str = UNNAMED) -> SalesImported:
@@ -105,8 +107,8 @@ def _store_sales(tx: Transaction, found: SalesFile, options: SalesOptions, name:
 
 
 def _reply(posted: SalesPosted | ProductsPosted, found: Entries) -> dict[str, Any]:
-    warnings = found.report.warnings + posted.warnings
-    return dict(posted, file=found.report, skipped=found.invalid_rows, warnings=warnings)
+    notices = found.report.notices + posted.notices
+    return dict(posted, file=found.report, skipped=found.invalid_rows, notices=notices)
 
 
 def import_products(
@@ -125,7 +127,7 @@ def _validated(rows: Iterable[dict[str, Any]]) -> tuple[dict[int, ProductIn], li
         except ValidationError as invalid:
             for error in invalid.errors():
                 field = "/".join(map(str, error["loc"][:2]))
-                faults.append(RowFault(position, field, f"{field}: {explain(error)}"))
+                faults.append(RowFault(position, field, explain(field, error)))
     return products, faults
 
 

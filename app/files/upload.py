@@ -8,7 +8,8 @@ from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from app.platform.errors import Fault, InvalidInput, invalid_input
+from app.platform.errors import InvalidInput, invalid_input
+from app.platform.notices import notice
 from app.readers.report import refusal, too_many_rows
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -37,15 +38,15 @@ class Upload:
         """JSON with a `sku` in each row. They are counted first: parsed, they take many times the space."""
         content = self.path.read_bytes()
         if not content.strip():
-            raise refusal("The body is empty. Send JSON or a file, and check the export that made it.")
+            detail = "The body is empty. Send JSON or a file, and check the export that made it."
+            raise refusal(notice("body_empty", detail))
         if content.count(b'"sku":') > max_rows:
             raise too_many_rows(max_rows)
         try:
             encoding = json.detect_encoding(content)
             return model.model_validate_json(content if encoding == "utf-8" else content.decode(encoding))
         except UnicodeError:
-            raise InvalidInput(
-                [Fault(detail="The JSON is not valid Unicode. Send UTF-8.", pointer="#")]
-            ) from None
+            cause = notice("json_not_unicode", "The JSON is not valid Unicode. Send UTF-8.")
+            raise InvalidInput.at("", cause) from None
         except ValidationError as error:
             raise invalid_input(error.errors(include_url=False, include_input=False)) from None

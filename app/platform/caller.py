@@ -7,6 +7,7 @@ from typing import Literal, get_args
 from sqlalchemy import ColumnElement, true
 
 from app.platform.errors import Forbidden
+from app.platform.notices import notice
 from app.platform.phrases import listed
 
 Role = Literal["read-only", "planner", "admin"]
@@ -25,21 +26,20 @@ class Caller:
 
     def require_role(self, role: Role) -> None:
         if not self.has_role(role):
-            raise Forbidden(
-                f"This needs the role {role}, and the key {self.name!r} has the role {self.role}."
-            )
+            detail = f"This needs the role {role}, and the key {self.name!r} has the role {self.role}."
+            raise Forbidden(notice("role_needed", detail, role=role, key=self.name))
 
     def require_stores(self, stores: Iterable[str]) -> None:
         if self.stores is not None and not self.stores.issuperset(stores):
-            raise Forbidden(
-                f"The key {self.name!r} is confined to {listed(sorted(self.stores))}, "
-                "and this concerns another store."
-            )
+            own = sorted(self.stores)
+            detail = f"The key {self.name!r} is confined to {listed(own)}, and this concerns another store."
+            raise Forbidden(notice("store_forbidden", detail, key=self.name, stores=own, count=len(own)))
 
     def require_chain(self) -> None:
         """For what affects every store: products, seasons and the calendar."""
         if self.stores is not None:
-            raise Forbidden(f"This affects every store, and the key {self.name!r} is confined to some.")
+            detail = f"This affects every store, and the key {self.name!r} is confined to some."
+            raise Forbidden(notice("chain_forbidden", detail, key=self.name))
 
     def sees(self, store_name: ColumnElement[str]) -> ColumnElement[bool]:
         """A filter that keeps a list to the caller's stores."""

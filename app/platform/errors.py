@@ -1,29 +1,32 @@
 """The one family of errors that services raise. `app.api.problems` maps it to HTTP."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, ClassVar, NamedTuple
 
-from pydantic import (
-    BaseModel,
-    Field,
-)
+from pydantic import Field
 
-from app.platform.notices import Notice, notice
+from app.platform.notices import Notice, notice, of_field
 
 MOST_FAULTS_LISTED = 100
 
 
-class Fault(BaseModel):
+class Fault(Notice):
     """One thing wrong with the input, and where it is."""
 
-    detail: str
+    code: str = Field("uncoded", description="A stable identifier, such as `product_unknown`.")
     pointer: str | None = Field(None, description="The field, as a JSON pointer.")
     row: int | None = Field(None, description="The row of a file, counted from 1.")
     column: str | None = Field(None, description="The header of a file's column.")
 
     @staticmethod
+    def of(cause: Notice, **place: str | int | None) -> "Fault":
+        return Fault.model_validate(dict(cause) | place)
+
+    @staticmethod
     def at(field: str, cause: Notice) -> "Fault":
-        return Fault(detail=cause.detail, pointer=f"#/{field}")
+        """Without a `field`, the fault is one of the whole body."""
+        return Fault.of(cause, pointer=f"#/{field}" if field else "#")
 
 
 class RowFault(NamedTuple):
@@ -31,11 +34,11 @@ class RowFault(NamedTuple):
 
     position: int
     field: str
-    detail: str
+    cause: Notice
 
 
 class Problem(Exception):
-    """A refusal whose `detail` names the cause and the cure. `extras` join the problem document."""
+    """A refusal that names the cause and the cure. Its notice and `extras` make the problem document."""
 
     status: ClassVar[int] = 400
 
@@ -80,11 +83,21 @@ class Unavailable(Problem):
 class InvalidInput(Problem):
     status = 422
 
-    def __init__(self, faults: Sequence[Fault], *, total: int | None = None, **extras: Any) -> None:
-        self.faults = list(faults[:MOST_FAULTS_LISTED])
-        others = (total or len(faults)) - 1
+    def __init__(
+        self,
+        faults: Sequence[Fault],
+        *,
+        total: int | None = None,
+        summary: Notice | None = None,
+        **extras: Any,
+    ) -> None:
+        """Without a `summary`, the first fault speaks for all."""
+        self.faults, self.summary = list(faults[:MOST_FAULTS_LISTED]), summary
+        first, others = faults[0], (total or len(faults)) - 1
         more = f" There {'is 1 more fault' if others == 1 else f'are {others:,} more faults'}."
-        super().__init__(faults[0].detail + (more if others else ""), errors=self.faults, **extras)
+        self.more = more if others else ""
+        cause = summary or Notice(code=first.code, detail=first.detail + self.more, **first.values)
+        super().__init__(cause, errors=self.faults, **extras)
 
     @staticmethod
     def at(field: str, cause: Notice | str) -> "InvalidInput":
@@ -98,8 +111,8 @@ class InvalidRows(InvalidInput):
     def __init__(self, collection: str, faults: Sequence[RowFault]) -> None:
         self.row_faults = sorted(faults)
         listed = [
-            Fault(detail=detail, pointer=f"#/{collection}/{position}/{field}".rstrip("/"))
-            for position, field, detail in self.row_faults[:MOST_FAULTS_LISTED]
+            Fault.at(f"{collection}/{position}/{field}".rstrip("/"), cause)
+            for position, field, cause in self.row_faults[:MOST_FAULTS_LISTED]
         ]
         super().__init__(listed, total=len(faults))
 
@@ -119,9 +132,17 @@ _CURES = {
 }
 
 
-def explain(error: Mapping[str, Any]) -> str:
-    """One of pydantic's errors, as a sentence."""
-    return _CURES.get(error["type"], error["msg"].removeprefix("Value error, ")).rstrip(".") + "."
+def explain(field: str, error: Mapping[str, Any]) -> Notice:
+    """One of pydantic's errors, as a sentence about `field`."""
+    raised = error.get("ctx", {}).get("error")
+    if isinstance(raised, ValueError) and raised.args and isinstance(raised.args[0], Notice):
+        return of_field(field, raised.args[0])
+    return _invalid_value(field, _CURES.get(error["type"], error["msg"].removeprefix("Value error, ")))
+
+
+@lru_cache(256)  # The rows of a file that have the same fault share one notice.
+def _invalid_value(field: str, reason: str) -> Notice:
+    return of_field(field, notice("invalid_value", reason.rstrip(".") + "."))
 
 
 def invalid_input(errors: Iterable[Mapping[str, Any]]) -> InvalidInput:
@@ -133,8 +154,8 @@ def invalid_input(errors: Iterable[Mapping[str, Any]]) -> InvalidInput:
 def _fault(error: Mapping[str, Any]) -> Fault:
     if error["type"] == "json_invalid":
         cause = error.get("ctx", {}).get("error", "")
-        return Fault(detail=f"The body is not valid JSON: {cause}.", pointer="#")
+        return Fault.at("", notice("json_invalid", f"The body is not valid JSON: {cause}."))
     path = [str(step)[:100] for step in error["loc"]]
     field = next((step[:100] for step in reversed(error["loc"]) if isinstance(step, str)), "body")
     pointer = "".join("/" + pointer_step(step) for step in path)
-    return Fault(detail=f"{field}: {explain(error)}", pointer=f"#{pointer}")
+    return Fault.of(explain(field, error), pointer=f"#{pointer}")

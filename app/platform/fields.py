@@ -16,6 +16,7 @@ from pydantic import (
 )
 
 from app.platform.errors import InvalidInput
+from app.platform.notices import notice, of_field
 
 LONGEST_NAME = 200
 LONGEST_SEASON = 104
@@ -70,7 +71,8 @@ class Change(Input):
         values = {name: value for name, value in self if name in self.model_fields_set}
         for name, value in values.items():
             if value is None and name not in nullable:
-                raise InvalidInput.at(name, f"{name}: This cannot be null. Give a value, or leave it out.")
+                cause = notice("null_refused", "This cannot be null. Give a value, or leave it out.")
+                raise InvalidInput.at(name, of_field(name, cause))
         return values
 
 

@@ -25,10 +25,28 @@ class Notice(BaseModel):
     def values(self) -> dict[str, Any]:
         return self.model_extra or {}
 
+    def __str__(self) -> str:
+        return self.detail
+
+    def __lt__(self, other: "Notice") -> bool:
+        return self.detail < other.detail
+
 
 def notice(code: str, detail: str, /, **values: Any) -> Notice:
     """The values take their JSON form at once, so that a stored notice reads as a fresh one does."""
-    return Notice(code=code, detail=detail, **to_jsonable_python(values))
+    capped = {name: one[:MOST_LISTED] if isinstance(one, list) else one for name, one in values.items()}
+    return Notice(code=code, detail=detail, **to_jsonable_python(capped))
+
+
+def of_field(field: str, cause: Notice) -> Notice:
+    """`cause`, led by the field's name. A page, which shows it at the field, takes `bare` instead."""
+    return cause.model_copy(update={"detail": f"{field}: {cause}", "field": field, "bare": cause.detail})
+
+
+def cause_of(error: ValueError) -> Notice:
+    """A parser raises `ValueError` with a sentence, or with a notice where that needs a code of its own."""
+    given = error.args[0] if error.args else None
+    return given if isinstance(given, Notice) else notice("invalid_value", str(error))
 
 
 class Warned(BaseModel):

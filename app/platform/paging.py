@@ -8,8 +8,11 @@ from pydantic import BaseModel, Field
 
 from app.platform.errors import InvalidInput
 from app.platform.fields import HIGHEST_ID
+from app.platform.notices import notice
 
 Item = TypeVar("Item")
+
+NO_CURSOR = notice("cursor_invalid", "This is no cursor of this list. Follow the `next` of a page.")
 
 
 class Page(BaseModel, Generic[Item]):
@@ -30,7 +33,7 @@ class Paging:
             return None
         parts = self.after.split(".")
         if len(parts) != count or not all(part.isdecimal() and int(part) <= HIGHEST_ID for part in parts):
-            raise InvalidInput.at("after", "This is no cursor of this list. Follow the `next` of a page.")
+            raise InvalidInput.at("after", NO_CURSOR)
         return tuple(int(part) for part in parts)
 
     def page(

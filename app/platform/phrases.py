@@ -10,9 +10,10 @@ def counted(count: float, singular: str, plural: str | None = None) -> str:
     return f"{number} {singular if number == '1' else plural or singular + 's'}"
 
 
-def listed(names: Sequence[object], most: int = 10) -> str:
-    shown = ", ".join(str(name) for name in names[:most])
-    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+def listed(names: Sequence[object], most: int = 10, count: int | None = None) -> str:
+    """`count` is how many there are, where `names` are only the first."""
+    shown, others = ", ".join(str(name) for name in names[:most]), (count or len(names)) - most
+    return f"{shown} and {others:,} more" if others > 0 else shown
 
 
 def near_matches(name: str, known: Iterable[str]) -> list[str]:
@@ -27,7 +28,10 @@ def near_matches(name: str, known: Iterable[str]) -> list[str]:
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence to append to a refusal, or nothing."""
-    matches = near_matches(name, known)
+    return did_you_mean(near_matches(name, known))
+
+
+def did_you_mean(matches: Sequence[str]) -> str:
     return f" Did you mean {' or '.join(repr(match) for match in matches)}?" if matches else ""
 
 

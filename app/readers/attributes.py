@@ -3,7 +3,7 @@
 import re
 from typing import Literal
 
-from app.platform.phrases import listed
+from app.platform.notices import notice
 from app.readers.cells import quoted, text_of, unguard
 from app.readers.headers import Header, position_of
 from app.readers.options import ProductFileOptions
@@ -40,10 +40,7 @@ def map_attributes(header: Header, options: ProductFileOptions) -> None:
             if wanted == "*":
                 continue
             if (position := position_of(wanted.strip(), header.names)) is None:
-                raise refusal(
-                    f"The file has no column {quoted(wanted)} to keep. It has {listed(header.names, 30)}.",
-                    parameter="attributes",
-                )
+                raise refusal(header.lacks(wanted, "to keep"), parameter="attributes")
             kept.append(position)
     for position in kept:
         name = (
@@ -51,4 +48,5 @@ def map_attributes(header: Header, options: ProductFileOptions) -> None:
         )
         name = marked[1] if (marked := _MARKED.fullmatch(name)) else name
         if header.positions.setdefault(ATTRIBUTE + name, position) != position:
-            raise refusal(f"Two columns are called {quoted(name)}. Rename one.", row=header.row, column=name)
+            detail = f"Two columns are called {quoted(name)}. Rename one."
+            raise refusal(notice("attribute_repeated", detail, header=name), row=header.row, column=name)

@@ -1,19 +1,36 @@
-"""A cell is text, or one of the numbers and dates that only a workbook can hold."""
+"""What both text files and workbooks yield: rows of cells. Only a workbook's hold numbers and dates."""
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime, time
+from typing import Any
 
 from app.platform.phrases import listed
 from app.readers.vocabulary import spellings
 
 Cell = str | float | date | datetime
+Row = list[Cell]
+HEAD_ROWS = 1100
+# Small enough that a batch's rows are freed before the garbage collector starts to track them for long.
+BATCH_ROWS = 500
 
 # Spaces of every kind, the NULs of fixed-width exports, and the byte-order marks left by joining files.
 PADDING = " \t\r\n\x00\x0b\x0c\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 _GUARDED = re.compile(r"'+([=+\-@\t\r]|\d+$)")
+
+
+@dataclass(frozen=True)
+class Source:
+    """One way to see a file as a table: a sheet, or a text split at one separator."""
+
+    head: list[Row]
+    batches: Callable[[], Iterator[list[Row]]]
+    facts: dict[str, Any]
+    guessed_encoding: bool = False
+    number_formats_known: bool = True
 
 
 def text_of(cell: Cell) -> str:
@@ -51,11 +68,15 @@ def unguard(text: str) -> str:
     return kept[1] if kept else text
 
 
-def quoted(cell: Cell) -> str:
+def excerpt(cell: Cell) -> str:
     """A value as messages show it: short, and never more than its first line."""
     text = text_of(cell)
     shown = (text.splitlines() or [""])[0][:40]
-    return repr(shown if shown == text else shown + "…")
+    return shown if shown == text else shown + "…"
+
+
+def quoted(cell: Cell) -> str:
+    return repr(excerpt(cell))
 
 
 def quoted_list(cells: Sequence[Cell]) -> str:

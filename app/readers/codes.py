@@ -1,4 +1,4 @@
-"""SKUs and store codes are text, but spreadsheets take them for numbers and dates."""
+"""Matches cells to known SKUs and stores, and refuses those that a spreadsheet made numbers or dates."""
 
 import re
 from collections import defaultdict
@@ -8,10 +8,12 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
+from app.platform.notices import notice
 from app.readers.cells import Cell, quoted, quoted_list, text_of
 from app.readers.dates import date_readings
 from app.readers.vocabulary import month_number
 
+EMPTY_SKU = notice("sku_empty", "The SKU is empty.")
 _CURE = "Export the file again without opening it in a spreadsheet, or import the column there as text."
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,. \xa0])\d{3}(\1\d{3})*", re.ASCII)

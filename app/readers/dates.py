@@ -3,13 +3,16 @@
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
 from app.platform import clock
 from app.platform.calendar import FIRST_YEAR, LAST_YEAR
-from app.readers.cells import Cell, in_plain_signs, quoted, text_of, unguard
+from app.platform.notices import Notice
+from app.readers.cells import Cell, excerpt, in_plain_signs, quoted, text_of, unguard
 from app.readers.options import DateOrder
+from app.readers.report import asking
 from app.readers.vocabulary import month_number
 
 Readings = dict[DateOrder, date]
@@ -38,10 +41,14 @@ _SERIAL_ZERO = date(1899, 12, 30)
 _SERIALS = range(32874, 65746)
 
 
+class NotADateError(ValueError):
+    """A cell has the form of no date, as against that of a date which does not exist."""
+
+
+@dataclass
 class DoubtfulOrderError(Exception):
-    def __init__(self, cell: Cell, detail: str) -> None:
-        super().__init__(detail)
-        self.cell = cell
+    cell: Cell
+    cause: Notice
 
 
 def date_readings(cell: Cell) -> Readings:
@@ -68,7 +75,7 @@ def _day_readings(text: str) -> Readings:
         return dict.fromkeys(ORDERS, _SERIAL_ZERO + timedelta(int(serial[1])))
     spelled = _spelled_parts(_YEAR_WORD.sub("", bare))
     if not spelled:
-        raise ValueError(f"{quoted(text)} is not a date. Write it as 2026-03-02.")
+        raise NotADateError(f"{quoted(text)} is not a date. Write it as 2026-03-02.")
     found: Readings = {}
     for order, (year, month, day) in spelled.items():
         with suppress(ValueError):
@@ -143,11 +150,9 @@ def decide_order(
         other = next(
             (cell for cell in doubtful if not doubtful[cell].keys() & doubtful[first].keys() - {"ymd"}), first
         )
-        raise DoubtfulOrderError(
-            other,
-            f"{quoted(first)} and {quoted(other)} have day and month in different orders. "
-            "Write all dates alike, best as 2026-03-02, or name the right order with ?date_order=.",
-        )
+        cause = f"{quoted(first)} and {quoted(other)} have day and month in different orders."
+        cure = "Write all dates alike, best as 2026-03-02, or name the right order with {option:date_order}."
+        raise DoubtfulOrderError(other, asking("date_orders_mixed", cause, cure, cell=excerpt(other)))
     days = {order: [found[order] for found in doubtful.values()] for order in orders}
     if "ymd" in orders and len(orders) > 1 and not _year_may_come_first(days):
         orders.remove("ymd")
@@ -161,11 +166,10 @@ def decide_order(
         return "dmy", True
     if {"dmy", "mdy"} <= set(orders) and days["dmy"] == days["mdy"]:
         orders.remove("mdy")
-    choices = " and ".join(f"{doubtful[disputed[0]][order]} with ?date_order={order}" for order in orders)
-    raise DoubtfulOrderError(
-        disputed[0],
-        f"{quoted(disputed[0])} is {choices}. No other date in the column shows which is meant, so add one.",
-    )
+    cell = disputed[0]
+    choices = " and ".join(f"{doubtful[cell][order]} with {{option:date_order={order}}}" for order in orders)
+    cure = f"is {choices}. No other date in the column shows which is meant, so add one."
+    raise DoubtfulOrderError(cell, asking("date_order_unclear", quoted(cell), cure, cell=excerpt(cell)))
 
 
 def _year_may_come_first(days: dict[DateOrder, list[date]]) -> bool:

@@ -7,6 +7,7 @@ from functools import partial
 from io import TextIOWrapper
 from pathlib import Path
 
+from app.platform.notices import notice
 from app.readers.report import refusal
 
 _CHUNK = 1 << 20
@@ -59,7 +60,8 @@ def detect_encoding(path: Path, named: str | None) -> Encoding:
     if max(even, odd) > len(head) / 5 and min(even, odd) < max(even, odd) / 10:
         return Encoding("utf-16-be" if even > odd else "utf-16-le")
     if re.search(rb"[\x01-\x08\x0e-\x19]", head[:512]):
-        raise refusal("This is neither text nor a workbook. Send a CSV, TSV or Excel file.")
+        detail = "This is neither text nor a workbook. Send a CSV, TSV or Excel file."
+        raise refusal(notice("format_unsupported", detail))
     valid, invalid = _count_utf8(path)
     if not invalid:
         return Encoding("utf-8")

@@ -1,4 +1,4 @@
-"""CSV and its relatives."""
+"""Reads CSV and other delimited text into batches of rows."""
 
 import csv
 import io
@@ -9,11 +9,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, cast
 
-from app.readers.cells import PADDING
+from app.platform.notices import notice
+from app.readers.cells import BATCH_ROWS, HEAD_ROWS, PADDING, Row, Source
 from app.readers.decoding import Encoding, detect_encoding
 from app.readers.options import SEPARATORS, FileOptions, Limits
-from app.readers.report import FileRefused, refusal, too_many_rows
-from app.readers.source import BATCH_ROWS, HEAD_ROWS, Row, Source
+from app.readers.report import FileRefused, asking, refusal, too_many_rows
 
 _CHUNK = 1 << 20
 _HEAD_CHARACTERS = 1 << 18
@@ -29,14 +29,12 @@ def text_sources(path: Path, options: FileOptions, limits: Limits) -> list[Sourc
     with encoding.open(path) as file:
         head = file.read(_HEAD_CHARACTERS)
     if _MARKUP.match(head):
-        raise refusal(
-            "This is HTML or XML, whatever its name says. Open it in Excel and save it as .xlsx or CSV."
-        )
+        detail = "This is HTML or XML, whatever its name says. Open it in Excel and save it as .xlsx or CSV."
+        raise refusal(notice("format_unsupported", detail))
     if head.strip(PADDING) and not _LINE_BREAK.search(head) and options.header_row != 0:
-        raise refusal(
-            "The file is a single line, with no rows below a header. "
-            "With curl, send it by --data-binary, as -d drops line breaks."
-        )
+        detail = "The file is a single line, with no rows below a header. "
+        detail += "With curl, send it by --data-binary, as -d drops line breaks."
+        raise refusal(notice("single_line", detail))
     declared = _DECLARED_SEPARATOR.match(_LINE_BREAK.split(head, 1)[0])
     names = [name for name, sign in SEPARATORS.items() if declared and declared[1] == sign]
     csv.field_size_limit(max(csv.field_size_limit(), 2 * _CHUNK))
@@ -66,14 +64,14 @@ def _measure(path: Path, encoding: Encoding, limits: Limits) -> int:
                     raise too_many_rows(limits.max_rows)
                 if len(chunk) == _CHUNK:
                     if not breaks:
-                        raise refusal("The file has a line of over a million characters, so it is no table.")
+                        detail = "The file has a line of over a million characters, so it is no table."
+                        raise refusal(notice("line_too_long", detail))
                     batch_rows = min(batch_rows, breaks)
         except UnicodeError:
-            raise refusal(
-                f"The file is not valid {encoding.name}: it has another encoding, or was cut short. "
-                "Name the right one with ?encoding=, or save the file as CSV UTF-8.",
-                parameter="encoding",
-            ) from None
+            cause = f"The file is not valid {encoding.name}: it has another encoding, or was cut short."
+            cure = "Name the right one with {option:encoding}, or save the file as CSV UTF-8."
+            wrong = asking("encoding_wrong", cause, cure, encoding=encoding.name)
+            raise refusal(wrong, parameter="encoding") from None
     return batch_rows
 
 
@@ -120,8 +118,6 @@ def _check_quotes(batch: list[list[str]], rows_before: int, separator: str, widt
 
 
 def _open_quote(row: int, where: str) -> FileRefused:
-    return refusal(
-        f'A quote (") opens {where} row {row} and is not closed, so it swallows the rows below. '
-        "Remove or close it.",
-        row=row,
-    )
+    detail = f'A quote (") opens {where} row {row} and is not closed, so it swallows the rows below. '
+    detail += "Remove or close it."
+    return refusal(notice("quote_unclosed", detail), row=row)

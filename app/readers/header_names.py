@@ -1,4 +1,4 @@
-"""What a header says besides a field's name. `Sold $` is no count, and `Cost %` is no cost."""
+"""Splits a header into a field's name and its unit, so that `Sold $` is not taken for a count."""
 
 import re
 import unicodedata

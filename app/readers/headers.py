@@ -4,13 +4,13 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
+from app.platform.notices import Notice, notice
 from app.platform.phrases import listed
-from app.readers.cells import Cell, quoted, text_of
+from app.readers.cells import Cell, Row, Source, excerpt, quoted, text_of
 from app.readers.header_names import HeaderName
 from app.readers.options import FileOptions
 from app.readers.periods import names_a_period, without_units_word
-from app.readers.report import FileRefused, refusal
-from app.readers.source import Row, Source
+from app.readers.report import FileRefused, asking, refusal
 from app.readers.vocabulary import Subject, fold, header_ranks
 
 _SEARCHED_ROWS = 100
@@ -43,6 +43,10 @@ class Header:
         needed = ["sku", "units"] if subject == "sales" and not self.periods else ["sku"]
         return [name for name in needed if name not in self.positions]
 
+    def lacks(self, wanted: str, purpose: str) -> Notice:
+        detail = f"The file has no column {quoted(wanted)} {purpose}. It has {listed(self.names, 30)}."
+        return notice("column_unknown", detail, header=excerpt(wanted))
+
     @property
     def mapping(self) -> dict[str, str]:
         return {name: self.names[position] for name, position in self.positions.items()}
@@ -59,7 +63,8 @@ def find_header(sources: list[Source], subject: Subject, options: FileOptions) -
     complete = [header for header in headers if not header.missing(subject)]
     if len(complete) > 1 and "sheet" in sources[0].facts:
         names = ", ".join(header.source.facts["sheet"] for header in complete)
-        doubt = f"Several sheets hold {subject}: {names}. Send the file once for each, with ?sheet=."
+        cure = "Send the file once for each, with {option:sheet}."
+        doubt = asking("sheet_unclear", f"Several sheets hold {subject}: {names}.", cure)
         complete[0].doubts.insert(0, refusal(doubt, parameter="sheet"))
         return complete[0]
     return max(complete or headers, key=lambda header: (header.recognised, len(header.names)))
@@ -67,25 +72,21 @@ def find_header(sources: list[Source], subject: Subject, options: FileOptions) -
 
 def check_header(header: Header, subject: Subject) -> None:
     if not any(text_of(cell) for row in header.source.head for cell in row):
-        raise refusal("The file is empty. Check the export that made it.")
+        raise refusal(notice("file_empty", "The file is empty. Check the export that made it."))
     if header.doubts:
         raise header.doubts[0]
     if missing := header.missing(subject):
         if "sheet" in header.source.facts and len(header.names) == 1 and re.search("[,;]", header.names[0]):
-            raise refusal("The sheet has whole lines in one column. Send the CSV that it was opened from.")
-        found = (
-            f"Row {header.row} has the headers {listed(header.names, 30)}."
-            if header.row
-            else ("It seems to have no header: add one, or send ?header_row=0 and number the columns, as #2.")
-        )
-        cure = "&".join(f"column={name}:HEADER" for name in missing)
-        encoding = " If they look garbled, add ?encoding=." if header.source.guessed_encoding else ""
-        raise refusal(
-            f"The file has no column for {' or '.join(missing)}. {found}{encoding} Name it with ?{cure}.",
-            row=header.row or None,
-            column=missing[0],
-            parameter="column",
-        )
+            detail = "The sheet has whole lines in one column. Send the CSV that it was opened from."
+            raise refusal(notice("sheet_unsplit", detail))
+        found = "It seems to have no header: add one, or {send:header_row=0} and number the columns, as #2."
+        found = f"Row {header.row} has the headers {{found}}." if header.row else found
+        encoding = " If they look garbled, {add:encoding}." if header.source.guessed_encoding else ""
+        options = "".join(f"{{{'also' if i else 'option'}:column={n}:HEADER}}" for i, n in enumerate(missing))
+        cure = f"The file has no column for {{wanted}}. {found}{encoding} Name it with {options}."
+        wanted, names = " or ".join(missing), listed(header.names, 30)
+        cause = asking("column_missing", "", cure, fields=missing, wanted=wanted, found=names)
+        raise refusal(cause, row=header.row or None, column=missing[0], parameter="column")
 
 
 def position_of(wanted: str, names: list[str]) -> int | None:
@@ -105,11 +106,10 @@ def _chosen_columns(subject: Subject, options: FileOptions) -> dict[str, str]:
     for choice in options.column:
         parts = re.fullmatch(r"\s*(\w+)\s*[:=](.*)", choice, re.DOTALL)
         if not parts or parts[1].lower() not in header_ranks(subject):
-            raise refusal(
-                f"Write ?column= as field:Header, not {quoted(choice)}. "
-                f"The fields are {', '.join(header_ranks(subject))}.",
-                parameter="column",
-            )
+            cure = "Write {option:column} as field:Header, not {choice!r}. "
+            cure += f"The fields are {', '.join(header_ranks(subject))}."
+            cause = asking("column_option_invalid", "", cure, choice=excerpt(choice))
+            raise refusal(cause, parameter="column")
         chosen[parts[1].lower()] = parts[2].strip()
     return chosen
 
@@ -156,7 +156,7 @@ def _match(source: Source, row: int, cells: Row, subject: Subject, chosen: dict[
         if wanted and (position := position_of(wanted, names)) is not None:
             header.positions[name] = position
         elif wanted:
-            doubt = f"The file has no column {quoted(wanted)} for {name}. It has {listed(names, 30)}."
+            doubt = header.lacks(wanted, f"for {name}")
             header.doubts.append(refusal(doubt, row=row or None, parameter="column"))
     parsed = [HeaderName.of(name) for name in names]
     for name, ranks in header_ranks(subject).items():
@@ -188,13 +188,10 @@ def _one_of(found: list[int], name: str, header: Header) -> int:
     found = own if len(own) == 1 and name != "units" else plain
     if len(found) > 1 and name not in ("status", "order", "returned"):
         rivals = " and ".join(f"{header.names[i]!r} (#{i + 1})" for i in found[:5])
+        cure = f"Choose with {{option:column={name}:#{found[0] + 1}}}."
+        doubt = asking("column_unclear", f"The columns {rivals} could each be {name}.", cure, field=name)
         header.doubts.append(
-            refusal(
-                f"The columns {rivals} could each be {name}. Choose with ?column={name}:#{found[0] + 1}.",
-                row=header.row,
-                column=header.names[found[1]],
-                parameter="column",
-            )
+            refusal(doubt, row=header.row, column=header.names[found[1]], parameter="column")
         )
     return found[0]
 
@@ -213,7 +210,7 @@ def _find_periods(header: Header, chosen: dict[str, str]) -> None:
     if header.periods:
         for name in ("units", "week", "date"):
             header.positions.pop(name, None)
-        header.doubts = [d for d in header.doubts if "could each be units" not in d.detail]
+        header.doubts = [d for d in header.doubts if d.notice.values.get("field") != "units"]
 
 
 def _bare_week_numbers(cells: dict[int, Cell]) -> list[int]:

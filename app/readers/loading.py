@@ -13,12 +13,12 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from app.readers.cells import Cell, text_of
+from app.platform.notices import notice
+from app.readers.cells import Cell, Row, text_of
 from app.readers.delimited import text_sources
 from app.readers.headers import Header, check_header, find_header
 from app.readers.options import FileOptions, Limits
 from app.readers.report import FileRefused, FileReport, too_many_rows
-from app.readers.source import Row
 from app.readers.stray_rows import kind_without_sku, skip_stray_rows
 from app.readers.table import Column, Mask, Table
 from app.readers.vocabulary import Subject
@@ -27,9 +27,10 @@ from app.readers.workbook import workbook_format, workbook_sources
 # Most cells of a table with one column a week may be blank; even so they take memory.
 _CELLS_A_ROW = 10
 _AFTER_A_COMMA = re.compile(r"\d{1,3}(\.\d+)?")
-_SHIFTED = (
+_SHIFTED = notice(
+    "row_too_long",
     "The row has more cells than the header, so its values may be in the wrong columns. "
-    "Put quotes around a value that holds the separator, such as 1,5."
+    "Put quotes around a value that holds the separator, such as 1,5.",
 )
 
 
@@ -67,7 +68,7 @@ class _Encoder:
 
 
 def load_table(header: Header, report: FileReport, limits: Limits) -> Table:
-    """Period columns are named `#0`, `#1`, … and share one list of values."""
+    """Reads the used columns. Those of periods are named `#0`, `#1`, … and share one list of values."""
     named = header.positions | header.side_positions
     encoders = {name: _Encoder(itemgetter(position)) for name, position in named.items()}
     shared: dict[Cell, int] = defaultdict(count().__next__)
@@ -125,10 +126,9 @@ def load_table(header: Header, report: FileReport, limits: Limits) -> Table:
     skip_stray_rows(table, header)
     table.fault(shifted, None, _SHIFTED)
     if (short := short & table.live).any() and not short[table.live].all():
-        table.warn(
-            f"Row {rows[short][0]} has fewer cells than the header; the last ones were taken as empty. "
-            "Check that the file was not cut short."
-        )
+        first = int(rows[short][0])
+        detail = f"Row {first} has fewer cells than the header; the last ones were taken as empty. "
+        table.warn(notice("row_too_short", f"{detail}Check that the file was not cut short.", row=first))
     return table
 
 

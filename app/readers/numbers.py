@@ -5,8 +5,10 @@ import re
 from dataclasses import dataclass
 from functools import cache
 
-from app.readers.cells import Cell, in_plain_signs, is_missing, quoted, quoted_list, text_of, unguard
+from app.platform.notices import notice
+from app.readers.cells import Cell, excerpt, in_plain_signs, is_missing, quoted, quoted_list, text_of, unguard
 from app.readers.options import DecimalMark
+from app.readers.report import asking
 from app.readers.table import Table
 from app.readers.vocabulary import fold, spellings, words
 
@@ -51,9 +53,9 @@ def read_numbers(
 
     numbers = table.parse(name, under_the_mark, possible)
     if len(currencies := sorted({number.unit for number in numbers.values()} - {"", "%", "piece"})) > 1:
-        table.warn(
-            f"{table.columns[name].header} mixes {quoted_list(currencies)}. Amounts are not converted."
-        )
+        header = table.columns[name].header
+        detail = f"{header} mixes {quoted_list(currencies)}. Amounts are not converted."
+        table.warn(notice("currencies_mixed", detail, header=header, units=currencies, count=len(currencies)))
     return numbers
 
 
@@ -62,13 +64,10 @@ def _decide_mark(
 ) -> DecimalMark | None:
     proof = {next(iter(found)): cell for cell, found in reversed(possible.items()) if len(found) == 1}
     if len(proof) == 2:
-        raise table.refusal(
-            name,
-            proof["comma"],
-            f"The column has a decimal point in {quoted(proof['point'])} and a decimal comma in "
-            f"{quoted(proof['comma'])}. Write them alike, or name the right one with ?decimal_mark=.",
-            "decimal_mark",
-        )
+        cause = f"The column has a decimal point in {quoted(proof['point'])} and a decimal comma in "
+        cause += f"{quoted(proof['comma'])}."
+        cure = "Write them alike, or name the right one with {option:decimal_mark}."
+        raise table.refusal(name, proof["comma"], asking("decimal_marks_mixed", cause, cure), "decimal_mark")
     if proof:
         return next(iter(proof))
     doubtful = [cell for cell, found in possible.items() if found["point"] != found["comma"]]
@@ -80,21 +79,18 @@ def _decide_mark(
     }
     if len(marks) == 1:
         return marks.pop()
-    cell, found = doubtful[0], possible[doubtful[0]]
+    cell = doubtful[0]
+    point, comma = possible[cell]["point"].value, possible[cell]["comma"].value
     if name == "units" and table.report.separator == "comma" and _are_grouped_counts(doubtful, possible):
-        table.warn(
-            f"{quoted(cell)} was read as {found['point'].value:.10g}, as the other units are whole numbers. "
-            "If that is wrong, send ?decimal_mark=comma."
-        )
+        cause = f"{quoted(cell)} was read as {point:.10g}, as the other units are whole numbers."
+        cure = "If that is wrong, {send:decimal_mark=comma}."
+        table.warn(asking("comma_read_as_thousands", cause, cure, cell=excerpt(cell), value=point))
         return "point"
-    raise table.refusal(
-        name,
-        cell,
-        f"{quoted(cell)} is {found['point'].value:.10g} with ?decimal_mark=point and "
-        f"{found['comma'].value:.10g} with ?decimal_mark=comma. No other value in the column "
-        "shows which is meant, so add one of the two.",
-        "decimal_mark",
-    )
+    cure = "is {point:.10g} with {option:decimal_mark=point} and {comma:.10g} with "
+    cure += "{option:decimal_mark=comma}. No other value in the column shows which is meant, "
+    cure += "so add one of the two."
+    doubt = asking("decimal_mark_unclear", quoted(cell), cure, cell=excerpt(cell), point=point, comma=comma)
+    raise table.refusal(name, cell, doubt, "decimal_mark")
 
 
 def _are_grouped_counts(doubtful: list[Cell], possible: dict[Cell, dict[DecimalMark, Number]]) -> bool:

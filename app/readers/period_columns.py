@@ -7,26 +7,24 @@ from itertools import pairwise
 
 import numpy as np
 
-from app.readers.cells import Cell, is_missing, quoted, text_of
+from app.platform.notices import notice
+from app.readers.cells import Cell, excerpt, is_missing, quoted, text_of
 from app.readers.headers import Header
 from app.readers.options import Limits, SalesFileOptions
 from app.readers.periods import has_week_word, read_days, spans_a_week, week_number, without_units_word
-from app.readers.report import FileRefused, refusal, too_many_rows
+from app.readers.report import FileRefused, asking, refusal, too_many_rows
 from app.readers.table import Column, Table
 
 
 def unpivot(table: Table, header: Header, options: SalesFileOptions, limits: Limits) -> None:
-    """A blank cell gives no entry, and a zero gives one."""
+    """Makes an entry of each cell under a period. A blank cell gives none, and a zero gives one."""
     names = [header.names[position] for position in header.periods]
     table.report.week_columns = names
     field, periods = _read_headers(table, header, options)
     keys = [week_number(period) or period for period in periods]
     if repeated := [keys.index(key) for key, count in Counter(keys).items() if count > 1]:
-        raise refusal(
-            f"Two columns stand for {quoted(periods[repeated[0]])}. Keep only the one that holds units.",
-            row=header.row,
-            column=names[repeated[0]],
-        )
+        detail = f"Two columns stand for {quoted(periods[repeated[0]])}. Keep only the one that holds units."
+        raise refusal(notice("period_repeated", detail), row=header.row, column=names[repeated[0]])
     columns = [table.columns.pop(f"#{number}") for number in range(len(names))]
     values, codes = columns[0].values, np.column_stack([column.codes for column in columns])
     filled = np.array([not is_missing(value) for value in values], bool)[codes]
@@ -49,9 +47,8 @@ def _read_headers(table: Table, header: Header, options: SalesFileOptions) -> tu
         weeks = [number for number in numbers if number]
         unnamed = not any(map(has_week_word, cells)) and all(week.number <= 12 for week in weeks)
         if unnamed and options.grain != "week":
-            doubt = (
-                f"{quoted(cells[0])} may be a week or a month. If the columns are weeks, send ?grain=week."
-            )
+            cure = "may be a week or a month. If the columns are weeks, {send:grain=week}."
+            doubt = asking("week_or_month", quoted(cells[0]), cure, cell=excerpt(cells[0]))
             raise refusal(doubt, row=header.row, column=text_of(cells[0]), parameter="grain")
         if options.year and "year" not in table.columns and not any(week.year for week in weeks):
             new_years = np.cumsum([0] + [a.number - b.number > 26 for a, b in pairwise(weeks)]).tolist()
@@ -68,9 +65,9 @@ def _read_headers(table: Table, header: Header, options: SalesFileOptions) -> tu
     try:
         heads.settle(skip_invalid=False)
     except FileRefused as refused:
-        raise FileRefused(
-            f"A column's header is unclear. {refused.faults[0].detail}", refused.faults
-        ) from None
+        fault = refused.faults[0].detail
+        summary = asking("period_header_unclear", "A column's header is unclear.", "{first}", first=fault)
+        raise FileRefused(refused.faults, summary=summary) from None
     periods: list[Cell] = [days[cell].isoformat() if cell in days else cell for cell in cells]
     gaps = {(later - earlier).days for earlier, later in pairwise(sorted(set(days.values())))}
     weekly = any(numbers) or any(has_week_word(cell) or spans_a_week(cell) for cell in cells)
@@ -79,13 +76,11 @@ def _read_headers(table: Table, header: Header, options: SalesFileOptions) -> tu
     if weekly or (7 in gaps and all(gap % 7 == 0 for gap in gaps)):
         return "week", periods
     if gaps and min(gaps) >= 28 and max(gaps) <= 31:
-        raise refusal(
-            "The columns are months, which cannot be split into weeks. Export sales by week or by day.",
-            row=header.row,
-            column=text_of(cells[0]),
-        )
+        detail = "The columns are months, which cannot be split into weeks. Export sales by week or by day."
+        raise refusal(notice("columns_are_months", detail), row=header.row, column=text_of(cells[0]))
     if not gaps:
-        doubt = f"{quoted(cells[0])} may stand for a day or for its week. Send ?grain=week or ?grain=day."
+        cure = "may stand for a day or for its week. {Send:grain=week} or {option:grain=day}."
+        doubt = asking("day_or_week", quoted(cells[0]), cure, cell=excerpt(cells[0]))
         raise refusal(doubt, row=header.row, column=text_of(cells[0]), parameter="grain")
     return "date", periods
 
@@ -96,11 +91,9 @@ def _check_no_period_is_mistyped(header: Header) -> None:
         name = header.names[position]
         for other in (header.names[near] for near in (position - 1, position + 1) if near in header.periods):
             if len(name) == len(other) > 4 and sum(map(str.__ne__, name, other)) == 1:
-                raise refusal(
-                    f"{quoted(name)} is no week or day, unlike {quoted(other)} beside it. Mend the header.",
-                    row=header.row,
-                    column=name,
-                )
+                detail = f"{quoted(name)} is no week or day, unlike {quoted(other)} beside it."
+                cause = notice("period_header_mistyped", f"{detail} Mend the header.", header=name)
+                raise refusal(cause, row=header.row, column=name)
 
 
 def _evenly_spaced(days: list[date]) -> bool:

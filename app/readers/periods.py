@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache
 
+from app.platform.notices import notice
 from app.readers.cells import Cell, in_plain_signs, quoted, text_of, unguard
-from app.readers.dates import DoubtfulOrderError, Readings, date_readings, decide_order
+from app.readers.dates import DoubtfulOrderError, NotADateError, Readings, date_readings, decide_order
 from app.readers.options import DateOrder
+from app.readers.report import asking
 from app.readers.table import Table
 from app.readers.vocabulary import fold, header_hints, headers_of_units, spellings
 
@@ -136,9 +138,7 @@ def read_days(
     def day_in_week(cell: Cell) -> Readings:
         try:
             return _day_or_range(cell)
-        except ValueError as error:
-            if "is not a date" not in str(error):
-                raise
+        except NotADateError:
             raise ValueError(f"{quoted(cell)} is not a week. Write it as 2026-W10, or as a date.") from None
 
     possible: dict[Cell, Readings] = table.parse(name, day_in_week if as_weeks else date_readings, cells)
@@ -152,12 +152,13 @@ def read_days(
             every = possible | table.readable(name, day_in_week if as_weeks else date_readings)
             decided, assumed = decide_order(every, fits, continental=continental)
         except DoubtfulOrderError:
-            raise table.refusal(name, doubt.cell, str(doubt), "date_order") from None
+            raise table.refusal(name, doubt.cell, doubt.cause, "date_order") from None
     if decided:
         table.report.date_order[header] = decided
     if assumed:
+        cause = f"The dotted dates in {header} were read day first."
         table.warn(
-            f"The dotted dates in {header} were read day first. If that is wrong, send ?date_order=mdy."
+            asking("dates_read_day_first", cause, "If that is wrong, {send:date_order=mdy}.", header=header)
         )
 
     def in_order(cell: Cell) -> date:
@@ -169,17 +170,15 @@ def read_days(
 
 
 def _check_not_half_converted(table: Table, name: str, possible: dict[Cell, Readings]) -> None:
-    """Excel swaps day and month of foreign dates where it can, and leaves the others as text."""
+    """Refuses a column of which Excel swapped day and month where it could, and left the rest as text."""
     converted = [found["ymd"] for cell, found in possible.items() if isinstance(cell, date)]
     if not converted or any(day.day > 12 for day in converted):
         return
     texts = [cell for cell in possible if isinstance(cell, str)]
     left_over = [cell for cell in texts if not {"dmy", "mdy"} <= possible[cell].keys()]
     if left_over and len(left_over) == len(texts) and any(day.day != day.month for day in converted):
-        raise table.refusal(
-            name,
-            left_over[0],
-            f"{quoted(left_over[0])} is text, while the dates up to the 12th are date cells. Excel has "
-            "probably swapped their day and month. Send the original export, without opening it in Excel.",
-            None,
+        detail = f"{quoted(left_over[0])} is text, while the dates up to the 12th are date cells. Excel has "
+        detail += (
+            "probably swapped their day and month. Send the original export, without opening it in Excel."
         )
+        raise table.refusal(name, left_over[0], notice("dates_half_converted", detail), None)

@@ -9,18 +9,17 @@ from typing import Any
 
 import numpy as np
 
+from app.platform.notices import notice
 from app.readers.attributes import ATTRIBUTE, map_attributes, name_and_kind
 from app.readers.cells import Cell, is_missing, text_of
-from app.readers.codes import KnownCodes
-from app.readers.currencies import check_currencies, find_currency_columns
-from app.readers.entries import Entries
+from app.readers.codes import EMPTY_SKU, KnownCodes
 from app.readers.loading import load_table, opened
-from app.readers.margins import read_margins
+from app.readers.margins import check_currencies, find_currency_columns, read_margins
 from app.readers.numbers import read_flag, read_numbers
 from app.readers.options import DEFAULT_LIMITS, Limits, ProductFileOptions
 from app.readers.periods import read_days, week_number
 from app.readers.stray_rows import TOTAL, has_total_word, is_total_word
-from app.readers.table import Table, Values
+from app.readers.table import Entries, Table, Values
 from app.readers.totals import row_sums
 from app.readers.transactions import fill_down
 
@@ -50,7 +49,7 @@ class ProductsFile(Entries):
 def read_products(
     path: Path, options: ProductFileOptions, known_skus: Collection[str] = (), limits: Limits = DEFAULT_LIMITS
 ) -> ProductsFile:
-    """Faults of single rows wait for `settle`, so that validation can add its own."""
+    """The file's products. Faults of single rows wait for `settle`, so that validation can add its own."""
     with opened(path, "products", options, limits) as (header, report):
         map_attributes(header, options)
         find_currency_columns(header)
@@ -59,7 +58,7 @@ def read_products(
         table.require_rows()
         fill_down(table, "handle", ("category", "name"))
         fields = {"sku": _read_skus(table, "sku", known_skus)}
-        table.fault(~table.columns["sku"].filled(), "sku", "The SKU is empty.")
+        table.fault(~table.columns["sku"].filled(), "sku", EMPTY_SKU)
         for name, column in table.columns.items():
             if name.startswith(ATTRIBUTE):
                 fields[name] = column.spread(_read_attribute(table, name, options))
@@ -79,10 +78,9 @@ def read_products(
             own = fields.get("category", np.full(len(table.rows), None))
             fields["category"] = np.where(own.astype(bool), own, given)
         if "unit_cost" in fields and (free := (fields["unit_cost"] == 0) & table.live).any():
-            table.warn(
-                f"The cost is 0 in row {table.rows[free][0]}, so the whole price counts as margin. "
-                "Leave a cost empty if it is unknown."
-            )
+            row = int(table.rows[free][0])
+            detail = f"The cost is 0 in row {row}, so the whole price counts as margin. "
+            table.warn(notice("cost_is_zero", f"{detail}Leave a cost empty if it is unknown.", row=row))
     return ProductsFile(table, table.usable(), options.skip_invalid, fields)
 
 
@@ -101,7 +99,8 @@ def _skip_rows_without_a_product(table: Table, known_skus: Collection[str]) -> N
         priced = table.columns["unit_price"].filled() if "unit_price" in table.columns else nowhere
         table.skip(no_sku & ~priced & ~described, "image only")
         if (unlisted := no_sku & table.live).any():
-            table.warn(f"Variants without a SKU were skipped, the first in row {table.rows[unlisted][0]}.")
+            detail = f"Variants without a SKU were skipped, the first in row {table.rows[unlisted][0]}."
+            table.warn(notice("variants_without_sku", detail, row=int(table.rows[unlisted][0])))
             table.skip(unlisted, "no SKU")
 
 
@@ -118,7 +117,7 @@ def _skip_closing_total(table: Table, known_skus: Collection[str]) -> None:
 
 
 def _one_line(table: Table, name: str, cell: Cell) -> str | None:
-    """Wrapped cells break their lines where the column ended."""
+    """A cell's text, without the line breaks that wrapping put into it."""
     return re.sub(r" *[\t\r\n]+ *", " ", table.text(name, cell)) or None
 
 

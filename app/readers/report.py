@@ -1,11 +1,12 @@
-"""How a file was read, and what was wrong with it."""
+"""How a file was read, what was wrong with it, and which reading options would settle that."""
 
-from collections.abc import Sequence
-from typing import Literal
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel, Field
 
 from app.platform.errors import MOST_FAULTS_LISTED, Fault, InvalidInput, TooLarge
+from app.platform.notices import Notice, Warned, notice
 from app.readers.options import DateOrder, DecimalMark, Separator
 
 MOST_ROWS_LISTED = 10
@@ -17,14 +18,14 @@ class Skipped(BaseModel):
     rows: list[int] = Field(description=f"The first {MOST_ROWS_LISTED}.")
 
 
-class FileReport(BaseModel):
+class FileReport(Warned):
     """How a file was read."""
 
     format: Literal["text", "xlsx", "xlsb", "xls", "ods"] = "text"
     encoding: str | None = None
     separator: Separator | None = None
     sheet: str | None = None
-    sheets: list[str] = []
+    sheets: list[str] = Field(default=[])
     header_row: int | None = None
     headers: list[str] = Field(default=[], description="Every column's header, used or not.")
     mapping: dict[str, str] = Field(default={}, description="The header that each field was read from.")
@@ -34,20 +35,15 @@ class FileReport(BaseModel):
     decimal_mark: dict[str, DecimalMark] = Field(default={}, description="By header, where it mattered.")
     rows_read: int = Field(default=0, description="Rows below the header.")
     rows_used: int = 0
-    skipped: list[Skipped] = []
+    skipped: list[Skipped] = Field(default=[])
     faults: list[Fault] = Field(
         default=[], description=f"The first {MOST_FAULTS_LISTED} in the rows that `skip_invalid` left out."
     )
-    warnings: list[str] = Field(default=[], exclude=True)
-    """These join the reply's own."""
+    notices: list[Notice] = Field(default=[], description="They also lead those of the upload's reply.")
 
 
 class FileRefused(InvalidInput):
     """The file cannot be loaded as it is. `extras["file"]`, if there, says how far reading came."""
-
-    def __init__(self, detail: str, faults: Sequence[Fault]) -> None:
-        super().__init__(faults)
-        self.detail, self.args = detail, (detail,)
 
     def with_report(self, report: FileReport) -> "FileRefused":
         self.extras["file"] = report
@@ -55,12 +51,49 @@ class FileRefused(InvalidInput):
 
 
 def refusal(
-    detail: str, *, row: int | None = None, column: str | None = None, parameter: str | None = None
+    cause: Notice, *, row: int | None = None, column: str | None = None, parameter: str | None = None
 ) -> FileRefused:
     """A fault of the whole file, which skipping rows cannot cure. The query `parameter` would settle it."""
-    pointer = parameter and f"#/{parameter}"
-    return FileRefused(detail, [Fault(detail=detail, row=row, column=column, pointer=pointer)])
+    return FileRefused([Fault.of(cause, row=row, column=column, pointer=parameter and f"#/{parameter}")])
 
 
-def too_many_rows(max_rows: int) -> TooLarge:
-    return TooLarge(f"This has more than {max_rows:,} rows. Send it in parts, or raise NEXTSHELF_MAX_ROWS.")
+def too_many_rows(limit: int, what: str = "it") -> TooLarge:
+    detail = f"This has more than {limit:,} rows. Send {what} in parts, or raise NEXTSHELF_MAX_ROWS."
+    return TooLarge(notice("too_many_rows", detail, limit=limit))
+
+
+Spelling = Callable[[str, str, str], str]
+"""Words an option, given its verb, name and value. The verb `also` joins it to the option before."""
+
+_VERBS = {"option": ""} | {verb: verb for verb in ("send", "Send", "add", "Add", "also")}
+
+
+class _Option(NamedTuple):
+    verb: str
+    spelling: Spelling
+
+    def __format__(self, setting: str) -> str:
+        name, _, value = setting.partition("=")
+        return self.spelling(self.verb, name, value)
+
+
+def asking(code: str, cause: str, cure: str, /, **values: Any) -> Notice:
+    """A notice that names reading options, which the API, the pages and the command each spell their way.
+
+    `cause` is final text. `cure` is a format string over `values`, so users' text must stay out of it. In it
+    `{option:grain=week}` is an option, and `{send:grain=week}` one with a verb.
+    """
+    template = f"{cause.replace('{', '{{').replace('}', '}}')} {cure}".strip()
+    draft = notice(code, "", template=template, **values)
+    return draft.model_copy(update={"detail": spelled(draft, _in_query)})
+
+
+def spelled(cause: Notice, spelling: Spelling, **values: str) -> str:
+    """The notice's sentence, with any options in this spelling, and `values` in place of its own."""
+    options = {slot: _Option(verb, spelling) for slot, verb in _VERBS.items()}
+    template = cause.values.get("template")
+    return template.format_map(cause.values | values | options) if template else cause.detail
+
+
+def _in_query(verb: str, name: str, value: str) -> str:
+    return f"&{name}={value}" if verb == "also" else f"{verb} ?{name}={value}".lstrip()

@@ -9,17 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.platform.calendar import Calendar
+from app.platform.notices import notice
 from app.readers.cells import Cell, is_missing, quoted, quoted_list, text_of
-from app.readers.codes import KnownCodes
-from app.readers.entries import Entries
+from app.readers.codes import EMPTY_SKU, KnownCodes
 from app.readers.loading import load_table, opened
 from app.readers.numbers import read_flag, read_numbers
 from app.readers.options import DEFAULT_LIMITS, Limits, SalesFileOptions
 from app.readers.period_columns import unpivot
-from app.readers.report import refusal
+from app.readers.report import asking, refusal
 from app.readers.sales_periods import read_periods
 from app.readers.side_columns import check_units_of_measure, find_side_columns, subtract_refunds_by_amount
-from app.readers.table import Table
+from app.readers.table import Entries, Table
 from app.readers.totals import skip_footer, skip_totals
 from app.readers.transactions import (
     ORDER_FIELDS,
@@ -47,16 +47,12 @@ def read_sales(
     known_stores: Collection[str] = (),
     limits: Limits = DEFAULT_LIMITS,
 ) -> SalesFile:
-    """Faults of single rows wait for `settle`, so that validation can add its own."""
+    """The file's sales. Faults of single rows wait for `settle`, so that validation can add its own."""
     with opened(path, "sales", options, limits) as (header, report):
         if "store" not in header.positions and not (options.store or "").strip():
-            raise refusal(
-                "The file has no column of stores. Name its store with ?store=, or the column with "
-                "?column=store:HEADER.",
-                row=header.row or None,
-                column="store",
-                parameter="store",
-            )
+            cure = "Name its store with {option:store}, or the column with {option:column=store:HEADER}."
+            cause = asking("store_column_missing", "The file has no column of stores.", cure)
+            raise refusal(cause, row=header.row or None, column="store", parameter="store")
         examine_unused_columns(header, options)
         find_side_columns(header, options)
         table = load_table(header, report, limits)
@@ -95,7 +91,7 @@ def _read_skus(table: Table, known_skus: Collection[str]) -> NDArray[Any]:
 
     def sku(cell: Cell) -> str:
         if not text_of(cell):
-            raise ValueError("The SKU is empty.")
+            raise ValueError(EMPTY_SKU)
         return known.resolve(cell, table.text("sku", cell))
 
     return table.columns["sku"].spread(table.parse("sku", sku))
@@ -109,7 +105,8 @@ def _read_stores(table: Table, options: SalesFileOptions, known_stores: Collecti
 
     def store(cell: Cell) -> str:
         if not text_of(cell) and not given:
-            raise ValueError("The store is empty. Fill it in, or name the store of such rows with ?store=.")
+            cure = "Fill it in, or name the store of such rows with {option:store}."
+            raise ValueError(asking("store_empty", "The store is empty.", cure))
         text = table.text("store", cell)
         if text.startswith("[") or not text:
             return text or given
@@ -117,13 +114,15 @@ def _read_stores(table: Table, options: SalesFileOptions, known_stores: Collecti
 
     stores = table.parse("store", store)
     if given and (others := sorted(set(stores.values()) - {given})):
-        table.warn(f"?store= applies only to rows that name no store. Others name {quoted_list(others)}.")
+        cure = "{option:store} applies only to rows that name no store. Others name {named}."
+        named = quoted_list(others)
+        table.warn(asking("rows_name_other_stores", "", cure, named=named, stores=others, count=len(others)))
     spelled: dict[str, str] = {}
     for name in sorted(set(stores.values())):
         if (other := spelled.setdefault(fold(name), name)) != name:
-            table.warn(
-                f"{quoted(other)} and {quoted(name)} count as two stores. If they are one, spell them alike."
-            )
+            detail = f"{quoted(other)} and {quoted(name)} count as two stores. "
+            detail += "If they are one, spell them alike."
+            table.warn(notice("store_spelled_twice", detail, store=name, other=other))
     return table.columns["store"].spread(stores)
 
 
@@ -135,14 +134,14 @@ def _read_units(table: Table, options: SalesFileOptions) -> NDArray[np.float64]:
     column, units = table.columns["units"], counts("units")
     # Accountants write a dash for zero.
     missing = column.where(lambda cell: is_missing(cell) and text_of(cell) not in ("-", "–", "—"))
-    table.fault(missing, "units", "The units are missing. Write 0 if nothing was sold.")
+    detail = "The units are missing. Write 0 if nothing was sold."
+    table.fault(missing, "units", notice("units_missing", detail))
     if returned := table.columns.get("returned"):
         if options.names_column("returned"):
             return units - np.abs(counts("returned"))
         del table.report.mapping["returned"]
         if not fold(column.header).startswith("net"):
-            table.warn(
-                f"{returned.header} was not subtracted from {column.header}. If it should be, send "
-                f"?column=returned:{returned.header}."
-            )
+            cause = f"{returned.header} was not subtracted from {column.header}."
+            cure = "If it should be, {send:column=returned:{header}}."
+            table.warn(asking("returns_not_subtracted", cause, cure, header=returned.header))
     return units

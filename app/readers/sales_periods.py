@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.platform.calendar import Calendar
-from app.readers.cells import Cell, is_missing, quoted, text_of
+from app.platform.notices import notice
+from app.readers.cells import Cell, excerpt, is_missing, quoted, text_of
 from app.readers.dates import time_of_day
 from app.readers.options import SalesFileOptions
 from app.readers.periods import WeekNumber, read_days, spans_a_week, week_number
-from app.readers.report import refusal
+from app.readers.report import asking, refusal
 from app.readers.table import Column, Mask, Table
 from app.readers.vocabulary import header_hints
 
@@ -30,7 +31,7 @@ def read_periods(table: Table, options: SalesFileOptions, calendar: Calendar) ->
     )
     weeks, dates = np.full(len(table.rows), None), np.full(len(table.rows), None)
     blank = "week" if has_week.any() or "date" not in table.columns else "date"
-    table.fault(~has_week & ~has_date, blank, f"The {blank} is empty.")
+    table.fault(~has_week & ~has_date, blank, notice("period_missing", f"The {blank} is empty."))
     if options.grain == "week":
         has_date = has_date & ~has_week
     if has_date.any():
@@ -60,21 +61,21 @@ def _is_week_label(cell: Cell) -> bool:
 def _add_given_period(table: Table, options: SalesFileOptions) -> None:
     given = {name: text for name, text in (("week", options.week), ("date", options.date)) if text}
     if len(given) == 2:
-        raise refusal("Send ?week= or ?date=, not both.", parameter="week")
+        cause = asking("week_and_date_given", "", "{Send:week} or {option:date}, not both.")
+        raise refusal(cause, parameter="week")
     own = [table.columns[name] for name in ("week", "date") if name in table.columns]
     filled = [column for column in own if (column.filled() & table.live).any()]
     for name, text in given.items():
         if filled:
-            table.warn(f"?{name}= was not used, because the file has its own {filled[0].header}.")
+            cure = "{option:{name}} was not used, because the file has its own {header}."
+            table.warn(asking("period_option_unused", "", cure, name=name, header=filled[0].header))
         else:
             table.columns[name] = Column(f"?{name}=", [text], np.zeros(len(table.rows), np.int32))
     if not own and not given:
-        raise refusal(
-            "The file has no column of weeks or dates. If it covers one week or day, add ?week=2026-W10 or "
-            "?date=2026-03-02. Otherwise name the column with ?column=week:HEADER or ?column=date:HEADER.",
-            column="week",
-            parameter="week",
-        )
+        cure = "If it covers one week or day, {add:week=2026-W10} or {option:date=2026-03-02}. Otherwise "
+        cure += "name the column with {option:column=week:HEADER} or {option:column=date:HEADER}."
+        cause = asking("period_column_missing", "The file has no column of weeks or dates.", cure)
+        raise refusal(cause, column="week", parameter="week")
 
 
 def _are_months(days: Collection[date]) -> bool:
@@ -90,13 +91,12 @@ def _check_daily(table: Table, days: dict[Cell, date], *, beside_weeks: bool) ->
     first_time = time_of_day(first)
     if any(time_of_day(cell) != first_time for cell in days):
         return  # Totals carry no times of sale.
+    cause = "The dates are whole months apart, and monthly totals cannot be split into weeks."
+    cure = "{Send:grain=day} if each row is the sales of that one day."
     if one_weekday:
-        doubt = f"Every date is a {days[first]:%A}. Send ?grain=week if rows are weekly totals, or ?grain=day"
-    else:
-        doubt = (
-            "The dates are whole months apart, and monthly totals cannot be split into weeks. Send ?grain=day"
-        )
-    raise table.refusal("date", first, f"{doubt} if each row is the sales of that one day.", "grain")
+        cause, cure = f"Every date is a {days[first]:%A}.", "{Send:grain=week} if rows are weekly totals, or "
+        cure += "{option:grain=day} if each row is the sales of that one day."
+    raise table.refusal("date", first, asking("grain_unclear", cause, cure), "grain")
 
 
 def _read_weeks(table: Table, name: str, rows: Mask, options: SalesFileOptions, calendar: Calendar) -> Texts:
@@ -115,13 +115,12 @@ def _read_weeks(table: Table, name: str, rows: Mask, options: SalesFileOptions, 
     def label(cell: Cell) -> str:
         year, number = numbers[cell].year or options.year, numbers[cell].number
         if year is None:
-            raise ValueError(
-                f"Week {number} has no year. Add ?year=, a year column, or write it as 2026-W10."
-            )
+            cure = "{Add:year}, a year column, or write it as 2026-W10."
+            raise ValueError(asking("year_missing", f"Week {number} has no year.", cure, number=number))
         try:
             return calendar.label(numbering.numbered_week(year, number) + timedelta(3))
         except ValueError as error:
-            written = "" if text_of(cell) in str(error) else f"{quoted(cell)} is no week. "
+            written = "" if text_of(cell) in f"{year}-W{number:02}" else f"{quoted(cell)} is no week. "
             raise ValueError(f"{written}{error}") from None
 
     bare = column.where(lambda cell: cell in numbers and numbers[cell].year is None) & rows
@@ -133,9 +132,8 @@ def _read_weeks(table: Table, name: str, rows: Mask, options: SalesFileOptions, 
         and {1, 52} <= (found := {n.number for n in numbers.values()})
         and len(found) < 27
     ):
-        raise table.refusal(
-            name, next(iter(numbers)), "The weeks run into a new year. Add a year column.", None
-        )
+        detail = "The weeks run into a new year. Add a year column."
+        raise table.refusal(name, next(iter(numbers)), notice("weeks_span_years", detail), None)
     return np.where(
         column.where(numbers.__contains__), column.spread(table.parse(name, label, numbers)), weeks
     )
@@ -170,23 +168,21 @@ def _numbering(
             and not options.calendar
             and hinted.year_start(2026) != calendar.year_start(2026)
         ):
-            raise table.refusal(
-                name,
-                cell,
-                f"{header} numbers weeks by the {other} calendar, and this service by {calendar.name}. Set "
-                f"NEXTSHELF_CALENDAR={other}, or send ?calendar={other} to put each week into the "
-                f"{calendar.name} week that shares most of its days.",
-                "calendar",
-            )
+            cause = f"{header} numbers weeks by the {other} calendar, and this service by {calendar.name}."
+            cure = "Set NEXTSHELF_CALENDAR={calendar}, or {send:calendar={calendar}} to put each week into "
+            cure += f"the {calendar.name} week that shares most of its days."
+            doubt = asking("calendar_differs", cause, cure, header=header, calendar=other)
+            raise table.refusal(name, cell, doubt, "calendar")
     if numbering != calendar:
-        table.warn(
+        detail = (
             f"Each {numbering.name} week went into the {calendar.name} week that shares most of its days."
         )
+        table.warn(notice("weeks_renumbered", detail, calendar=numbering.name))
     return numbering
 
 
 def _restore_lost_zeros(table: Table, name: str, numbers: dict[Cell, WeekNumber]) -> None:
-    """As a number, `2026.10` becomes `2026.1`. The column's other weeks may show whether it did."""
+    """Reads `2026.1` as week 10 where the column's other weeks show that a spreadsheet dropped a zero."""
     tails = {
         cell: found[1] for cell in numbers if (found := re.fullmatch(r"\d{4}[.,](\d\d?)", text_of(cell)))
     }
@@ -197,10 +193,9 @@ def _restore_lost_zeros(table: Table, name: str, numbers: dict[Cell, WeekNumber]
         if tail not in ("1", "2", "3", "4", "5") or (zeros_survive and not padded):
             continue
         if not padded or zeros_survive or unpadded:
-            doubt = (
-                f"{quoted(cell)} may be week {tail}, or week {tail}0 after a spreadsheet dropped its zero."
-            )
-            raise table.refusal(name, cell, f"{doubt} Write weeks as 2026-W10.", None)
+            doubt = f"{quoted(cell)} may be week {tail}, or week {tail}0 after a spreadsheet dropped its "
+            doubt += "zero. Write weeks as 2026-W10."
+            raise table.refusal(name, cell, notice("week_zero_lost", doubt, cell=excerpt(cell)), None)
         numbers[cell] = WeekNumber(numbers[cell].year, int(tail) * 10)
 
 
@@ -211,13 +206,10 @@ def _check_week_dates(
     off_start = [cell for cell, day in days.items() if calendar.week_of(day) != day]
     converted = beside_numbers or all(isinstance(cell, date) for cell in days)
     if off_start and not sure and all(day.day == 1 for day in distinct) and (converted or len(distinct) > 1):
-        raise table.refusal(
-            name,
-            off_start[0],
-            f"{quoted(off_start[0])} is the first of a month: a spreadsheet may have turned a week such as "
-            "10.2026 into a date. Write weeks as 2026-W10, or send ?grain=week if these dates are right.",
-            "grain",
-        )
+        cure = "is the first of a month: a spreadsheet may have turned a week such as 10.2026 into a date. "
+        cure += "Write weeks as 2026-W10, or {send:grain=week} if these dates are right."
+        doubt = asking("week_became_date", quoted(off_start[0]), cure, cell=excerpt(off_start[0]))
+        raise table.refusal(name, off_start[0], doubt, "grain")
 
 
 def _week_texts(table: Table, name: str, days: dict[Cell, date], calendar: Calendar) -> dict[Cell, str]:
@@ -235,8 +227,7 @@ def _week_texts(table: Table, name: str, days: dict[Cell, date], calendar: Calen
         middle = day if spans_a_week(cell) else day + to_middle
         texts[cell] = calendar.label(middle)
         if (middle - calendar.week_of(middle)).days != 3:
-            table.warn(
-                f"The weeks of {header} start on another weekday than the {calendar.name} calendar's. "
-                "Each went into the week that shares most of its days."
-            )
+            detail = f"The weeks of {header} start on another weekday than the {calendar.name} calendar's. "
+            detail += "Each went into the week that shares most of its days."
+            table.warn(notice("weeks_shifted", detail, header=header))
     return texts

@@ -11,7 +11,7 @@ from app.readers.header_names import HeaderName
 from app.readers.headers import Header
 from app.readers.numbers import readings
 from app.readers.options import SalesFileOptions
-from app.readers.report import refusal
+from app.readers.report import asking, refusal
 from app.readers.table import Mask, Table
 from app.readers.vocabulary import fold, header_hints, words
 
@@ -47,7 +47,7 @@ def set_aside(header: Header, name: str, positions: Sequence[int], *hints: str) 
 
 
 def check_units_of_measure(table: Table, skus: NDArray[np.object_]) -> None:
-    """3 EA and 2 CASE of one product are not 5 of anything."""
+    """Refuses a product that is counted in two units: 3 EA and 2 CASE are not 5 of anything."""
     if (column := table.side_columns.get("unit_of_measure")) is None:
         return
     measures = {
@@ -61,20 +61,17 @@ def check_units_of_measure(table: Table, skus: NDArray[np.object_]) -> None:
     for index in np.flatnonzero(table.live & ~table.faulty & column.where(measures.__contains__)).tolist():
         sku, cell = skus[index], column[index]
         if measures[first.setdefault(sku, cell)] != measures[cell]:
-            raise refusal(
-                f"{quoted(sku)} is counted in {quoted(first[sku])} and in {quoted(cell)}, which cannot be "
-                "added up. Export its quantities in one unit. If they are in one already, ignore "
-                f"{column.header} with ?column=unit_of_measure:.",
-                row=int(table.rows[index]),
-                column=column.header,
-                parameter="column",
-            )
+            cause = f"{quoted(sku)} is counted in {quoted(first[sku])} and in {quoted(cell)},"
+            cure = "which cannot be added up. Export its quantities in one unit. If they are in one already, "
+            cure += "ignore {header} with {option:column=unit_of_measure:}."
+            mixed = asking("measures_mixed", cause, cure, sku=sku, header=column.header)
+            raise refusal(mixed, row=int(table.rows[index]), column=column.header, parameter="column")
 
 
 def subtract_refunds_by_amount(
     table: Table, units: NDArray[np.float64], sold: Mask, options: SalesFileOptions
 ) -> None:
-    """Some tills write a refund as a positive quantity with a negative amount. `units` changes in place."""
+    """Negates, in place, the `units` of refunds that a till wrote as positive, with a negative amount."""
     if (column := table.side_columns.get("amount")) is None:
         return
     refunds = sold & table.live & ~table.faulty & column.where(_is_negative)
@@ -83,20 +80,16 @@ def subtract_refunds_by_amount(
         units[refunds] *= -1
     elif refunds.any():
         row = int(table.rows[refunds][0])
-        doubt = (
-            f"Row {row} has a positive quantity and a negative {column.header}. If such rows are refunds, "
-            f"send ?column=amount:{column.header} to subtract them."
-        )
+        cause = f"Row {row} has a positive quantity and a negative {column.header}."
+        cure = "If such rows are refunds, {send:column=amount:{header}} to subtract them."
         # A negative price is more often a discount or a write-off.
         if "price" in header_hints(HeaderName.of(column.header).stem):
-            table.warn(f"{doubt} They were counted as sales.")
+            cure += " They were counted as sales."
+            table.warn(asking("negative_price_counted", cause, cure, header=column.header, row=row))
             return
-        raise refusal(
-            f"{doubt} If they are sales, ignore the amounts with ?column=amount:.",
-            row=row,
-            column=column.header,
-            parameter="column",
-        )
+        cure += " If they are sales, ignore the amounts with {option:column=amount:}."
+        doubt = asking("refund_unclear", cause, cure, header=column.header)
+        raise refusal(doubt, row=row, column=column.header, parameter="column")
 
 
 def _is_negative(cell: Cell) -> bool:

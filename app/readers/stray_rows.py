@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from app.readers.cells import Cell, text_of
+from app.platform.notices import notice
+from app.readers.cells import Cell, Row, text_of
 from app.readers.headers import Header
 from app.readers.report import refusal
-from app.readers.source import Row
 from app.readers.table import Table
 from app.readers.vocabulary import fold, words
 
@@ -131,9 +131,7 @@ def _skip_repeated_headers(table: Table, header: Header) -> None:
             len(header.positions) - 1, 1 if header.periods else 2
         ):
             row = int(table.rows[index])
-            raise refusal(
-                f"Row {row} starts another table, whose columns differ from the first. "
-                "Send each table as a file of its own.",
-                row=row,
-            )
+            detail = f"Row {row} starts another table, whose columns differ from the first. "
+            detail += "Send each table as a file of its own."
+            raise refusal(notice("second_table", detail), row=row)
     table.skip(repeated, "repeated header")

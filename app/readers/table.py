@@ -3,8 +3,9 @@
 Whatever is decided or parsed is decided once for each distinct value, and spread to rows by NumPy.
 """
 
+import heapq
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,10 +13,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from app.platform.errors import MOST_FAULTS_LISTED, Fault
-from app.readers.cells import Cell, quoted, text_of, unguard
+from app.platform.errors import MOST_FAULTS_LISTED, Fault, RowFault
+from app.platform.notices import Notice, cause_of, notice
+from app.readers.cells import Cell, excerpt, quoted, text_of, unguard
 from app.readers.decoding import looks_garbled
-from app.readers.report import MOST_ROWS_LISTED, FileRefused, FileReport, Skipped, refusal
+from app.readers.report import MOST_ROWS_LISTED, FileRefused, FileReport, Skipped, asking, refusal
 from app.readers.vocabulary import spellings
 
 INVALID = "invalid"
@@ -89,22 +91,22 @@ class Table:
             return text_of(self.origin[index])
         return self.columns[name].header if name in self.columns else name
 
-    def fault_at(self, index: int, name: str | None, detail: str) -> None:
+    def fault_at(self, index: int, name: str | None, cause: Notice) -> None:
         self.faulty[index] = True
         row, column = int(self.rows[index]), self.header_at(name, index)
-        self._faults.append(Fault(detail=detail, row=row, column=column))
+        self._faults.append(Fault.of(cause, row=row, column=column))
 
-    def fault(self, rows: Mask, name: str | None, detail: str | Callable[[int], str]) -> None:
+    def fault(self, rows: Mask, name: str | None, cause: Notice | Callable[[int], Notice]) -> None:
         rows = rows & self.live
         self.faulty |= rows
         for index in np.flatnonzero(rows)[:MOST_FAULTS_LISTED].tolist():
-            self.fault_at(index, name, detail if isinstance(detail, str) else detail(index))
+            self.fault_at(index, name, cause if isinstance(cause, Notice) else cause(index))
 
-    def refusal(self, name: str, value: Cell, detail: str, parameter: str | None) -> FileRefused:
+    def refusal(self, name: str, value: Cell, cause: Notice, parameter: str | None) -> FileRefused:
         """A doubt about a whole column, shown at the first row that has `value`."""
         index = int(np.argmax(self.columns[name].where(lambda cell: cell == value) & self.live))
         row, header = int(self.rows[index]), self.header_at(name, index)
-        return refusal(detail, row=row, column=header, parameter=parameter)
+        return refusal(cause, row=row, column=header, parameter=parameter)
 
     def distinct(self, name: str) -> list[Cell]:
         return self.columns[name].distinct(self.live)
@@ -118,9 +120,9 @@ class Table:
             try:
                 results[value] = parser(value)
             except ValueError as error:
-                problems[value] = str(error)
+                problems[value] = ValueError(*error.args)  # Without the frames that it would keep alive.
         if problems:
-            self.fault(column.where(problems.__contains__), name, lambda index: problems[column[index]])
+            self.fault(column.where(problems.__contains__), name, lambda at: cause_of(problems[column[at]]))
         return results
 
     def readable(self, name: str, parser: Callable[[Cell], Any]) -> dict[Cell, Any]:
@@ -135,27 +137,25 @@ class Table:
         """A cell that is to be stored as text, whole and in the form that keyboards produce."""
         text = text_of(cell)
         if self.guessed_encoding and looks_garbled(text):
-            raise self.refusal(
-                name,
-                cell,
-                f"The file is not UTF-8, and as cp1252 it gives {quoted(cell)}. Name its encoding, as in "
-                "?encoding=cp1251 (or cp1250, gbk, shift_jis, cp949, mac_roman), or save it as CSV UTF-8. "
-                "If that text is right, send ?encoding=cp1252.",
-                "encoding",
-            )
+            cause = f"The file is not UTF-8, and as cp1252 it gives {quoted(cell)}."
+            cure = "Name its encoding, as in {option:encoding=cp1251} (or cp1250, gbk, shift_jis, cp949, "
+            cure += "mac_roman), or save it as CSV UTF-8. If that text is right, {send:encoding=cp1252}."
+            doubt = asking("encoding_unclear", cause, cure, cell=excerpt(cell))
+            raise self.refusal(name, cell, doubt, "encoding")
         if text in spellings("spreadsheet_error"):
             raise ValueError(f"{quoted(text)} is a spreadsheet error. Mend the formula that gives it.")
         return unicodedata.normalize("NFC", unguard(text) if self.report.format == "text" else text)
 
-    def warn(self, warning: str) -> None:
-        if warning not in self.report.warnings:
-            self.report.warnings.append(warning)
+    def warn(self, warning: Notice) -> None:
+        if warning not in self.report.notices:
+            self.report.notices.append(warning)
 
     def require_rows(self) -> None:
         if not self.live.any():
             reasons = ", ".join(f"{entry.reason}: {entry.count:,}" for entry in self.report.skipped)
             skipped = f" (skipped as {reasons})" if reasons else ""
-            raise refusal(f"The file has no rows of data below its header{skipped}. Check the export.")
+            detail = f"The file has no rows of data below its header{skipped}. Check the export."
+            raise refusal(notice("no_data_rows", detail))
 
     def usable(self) -> Indices:
         return np.flatnonzero(self.live & ~self.faulty)
@@ -167,11 +167,11 @@ class Table:
         if faults and not (skip_invalid and self.report.rows_used):
             cure = "No row is valid." if skip_invalid else "Nothing was stored."
             if not skip_invalid and self.report.rows_used:
-                cure += " Mend the file, or load the other rows with ?skip_invalid=true."
+                cure += " Mend the file, or load the other rows with {option:skip_invalid=true}."
             rows = "1 row has a fault" if count == 1 else f"{count:,} rows have faults"
-            raise FileRefused(f"{rows}. Row {faults[0].row}: {faults[0].detail} {cure}", faults).with_report(
-                self.report
-            )
+            cause = f"{rows}. Row {faults[0].row}:"
+            summary = asking("rows_invalid", cause, "{first} " + cure, first=faults[0].detail, count=count)
+            raise FileRefused(faults, summary=summary).with_report(self.report)
         self.report.faults = faults
         self.skip(self.faulty, INVALID)
 
@@ -182,3 +182,33 @@ class Table:
 
 def _distinct(ascending: Indices) -> Indices:
     return ascending[np.flatnonzero(np.diff(ascending, prepend=-1))]
+
+
+@dataclass(frozen=True)
+class Entries:
+    """Ties what was read to its cells: the n-th sale or product came from the table's entry `indices[n]`."""
+
+    table: Table
+    indices: Indices
+    skip_invalid: bool
+
+    @property
+    def report(self) -> FileReport:
+        return self.table.report
+
+    @property
+    def invalid_rows(self) -> int:
+        """How many `settle` skipped."""
+        return sum(entry.count for entry in self.report.skipped if entry.reason == INVALID)
+
+    @property
+    def is_doomed(self) -> bool:
+        """Whether `settle` will refuse the file, whatever validation finds."""
+        return bool(self.table.faulty.any()) and not self.skip_invalid
+
+    def settle(self, faults: Sequence[RowFault] = ()) -> None:
+        """Add validation's faults to the file's own; then refuse the file, or report them as skipped."""
+        self.table.faulty[self.indices[[fault.position for fault in faults]]] = True
+        for position, name, cause in heapq.nsmallest(MOST_FAULTS_LISTED, faults):
+            self.table.fault_at(int(self.indices[position]), name.replace("/", ".") or None, cause)
+        self.table.settle(self.skip_invalid)

@@ -5,11 +5,12 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from app.readers.cells import Cell, is_missing, quoted, quoted_list, text_of
+from app.platform.notices import notice
+from app.readers.cells import Cell, excerpt, is_missing, quoted, quoted_list, text_of
 from app.readers.dates import date_readings
 from app.readers.numbers import is_zero
 from app.readers.options import SalesFileOptions
-from app.readers.report import refusal
+from app.readers.report import asking, refusal
 from app.readers.table import Mask, Table
 from app.readers.vocabulary import fold, header_hints, words
 
@@ -33,7 +34,7 @@ def fill_down(table: Table, group: str, names: tuple[str, ...]) -> None:
 
 
 def continue_orders(table: Table) -> None:
-    """Some exports leave even the order's number blank on its later lines."""
+    """Joins lines that have no order number and no date to the order above them."""
     if "order" not in table.columns or "date" not in table.columns:
         return
     columns = [table.columns[name] for name in ("order", *ORDER_FIELDS) if name in table.columns]
@@ -42,10 +43,9 @@ def continue_orders(table: Table) -> None:
     if (continued := blank & table.columns["order"].filled()[above]).any():
         for column in columns:
             column.codes[continued] = column.codes[above[continued]]
-        table.warn(
-            f"Lines with no order and no date, the first in row {table.rows[continued][0]}, were taken as "
-            "part of the order above them."
-        )
+        row = int(table.rows[continued][0])
+        detail = f"Lines with no order and no date, the first in row {row}, were taken as part of the order"
+        table.warn(notice("orders_continued", f"{detail} above them.", row=row))
 
 
 def _is_cancelled(cell: Cell) -> bool:
@@ -58,10 +58,9 @@ def _is_cancelled(cell: Cell) -> bool:
     try:
         return bool(date_readings(cell))
     except ValueError:
-        raise ValueError(
-            f"It is unclear whether {quoted(cell)} cancels this line. Write yes or no, or ignore this column "
-            "with ?column=cancelled:."
-        ) from None
+        cause = f"It is unclear whether {quoted(cell)} cancels this line."
+        cure = "Write yes or no, or ignore this column with {option:column=cancelled:}."
+        raise ValueError(asking("cancellation_unclear", cause, cure, cell=excerpt(cell))) from None
 
 
 def skip_cancelled(table: Table) -> None:
@@ -71,12 +70,12 @@ def skip_cancelled(table: Table) -> None:
         table.skip(column.where(lambda cell: fold(text_of(cell)) in words("cancelled")), "cancelled")
         refunded = table.live & column.where(lambda cell: fold(text_of(cell)) in words("refund"))
         if refunded.any() and "type" not in table.columns:
-            first = int(np.argmax(refunded))
-            table.warn(
-                f"Lines whose {column.header} is {quoted(column[first])} were read as they stand, "
-                f"the first in row {table.rows[first]}. If they are refunds themselves, send "
-                f"?column=type:{column.header} with ?sale_type=."
+            status, row = quoted(column[int(np.argmax(refunded))]), int(table.rows[refunded][0])
+            cause = (
+                f"Lines whose {column.header} is {status} were read as they stand, the first in row {row}."
             )
+            cure = "If they are refunds themselves, {send:column=type:{header}} with {option:sale_type}."
+            table.warn(asking("refunded_lines_kept", cause, cure, header=column.header, row=row))
 
 
 @cache
@@ -102,9 +101,9 @@ def sort_by_type(table: Table, options: SalesFileOptions) -> Mask:
     column, nowhere = table.columns.get("type"), np.zeros(len(table.rows), bool)
     if column is None:
         if options.sale_type or options.refund_type:
-            raise refusal(
-                "The file has no column of types. Name it with ?column=type:HEADER.", parameter="column"
-            )
+            cure = "Name it with {option:column=type:HEADER}."
+            cause = asking("type_column_missing", "The file has no column of types.", cure)
+            raise refusal(cause, parameter="column")
         return nowhere
     cells = table.distinct("type")
     kinds = _kinds_in(column.header, {fold(text_of(cell)) for cell in cells})
@@ -118,20 +117,19 @@ def sort_by_type(table: Table, options: SalesFileOptions) -> Mask:
     product_types = "may_be_no_transaction_type" in header_hints(column.header) and not named
     if not any(found.values()) and (product_types or not any(map(text_of, cells))):
         if named_cells := [cell for cell in cells if text_of(cell)]:
-            table.warn(
-                f"{column.header} holds {quoted_list(named_cells)}, so every row was taken as a sale. If it "
-                "tells sales from refunds, send ?sale_type= and ?refund_type=."
-            )
+            text = f"{column.header} holds {quoted_list(named_cells)}, so every row was taken as a sale."
+            cure = "If it tells sales from refunds, {send:sale_type} and {option:refund_type}."
+            table.warn(asking("types_ignored", text, cure, header=column.header))
         del table.columns["type"], table.report.mapping["type"]
         return nowhere
 
     def kind_of(cell: Cell) -> str:
         if kind := found[cell]:
             return kind
-        raise ValueError(
-            f"It is unclear whether {quoted(cell)} is a sale. List the types that are with ?sale_type= and "
-            "?refund_type=, or ignore this column with ?column=type:."
-        )
+        cause = f"It is unclear whether {quoted(cell)} is a sale."
+        cure = "List the types that are with {option:sale_type} and {option:refund_type}, or ignore this "
+        cure += "column with {option:column=type:}."
+        raise ValueError(asking("type_unclear", cause, cure, cell=excerpt(cell)))
 
     kind_by_row = column.spread(table.parse("type", kind_of))
     table.skip(kind_by_row == "not_a_sale", "neither a sale nor a refund")
@@ -145,10 +143,12 @@ def apply_signs(table: Table, units: NDArray[np.float64], refunds: Mask, options
     sign = options.sales_sign or _sign_of_sales(table, units, usable & ~refunds)
     if sign == "negative":
         np.subtract(0, units, out=units)
-        table.warn("The file counts sales as negative stock movements, so its signs were reversed.")
+        detail = "The file counts sales as negative stock movements, so its signs were reversed."
+        table.warn(notice("signs_reversed", detail))
     positive, negative = usable & refunds & (units > 0), usable & refunds & (units < 0)
     if positive.any() and negative.any():
-        table.warn("Some refunds are positive and some negative. All of them were subtracted.")
+        detail = "Some refunds are positive and some negative. All of them were subtracted."
+        table.warn(notice("refund_signs_mixed", detail))
     units[positive] *= -1
 
 
@@ -165,13 +165,9 @@ def _sign_of_sales(table: Table, units: NDArray[np.float64], sales: Mask) -> str
         doubt = "Nearly all quantities are negative."
     else:
         return "positive"
-    raise table.refusal(
-        "units",
-        table.columns["units"][int(np.argmax(sales))],
-        f"{doubt} Send ?sales_sign=negative if the negative ones are sales, or ?sales_sign=positive if they "
-        "are returns.",
-        "sales_sign",
-    )
+    cure = "{Send:sales_sign=negative} if the negative ones are sales, or {option:sales_sign=positive} if "
+    cause = asking("sign_unclear", doubt, cure + "they are returns.")
+    raise table.refusal("units", table.columns["units"][int(np.argmax(sales))], cause, "sales_sign")
 
 
 def _are_called_sales(table: Table, sales: Mask) -> bool:

@@ -4,14 +4,13 @@ import re
 from collections import Counter, defaultdict
 from contextlib import suppress
 
-from app.readers.cells import Cell, quoted, text_of
+from app.readers.cells import HEAD_ROWS, Cell, Row, quoted, text_of
 from app.readers.dates import date_readings
 from app.readers.headers import Header
 from app.readers.numbers import readings
 from app.readers.options import SalesFileOptions
 from app.readers.periods import has_week_word, week_number
-from app.readers.report import refusal
-from app.readers.source import HEAD_ROWS, Row
+from app.readers.report import asking, refusal
 from app.readers.stray_rows import is_total_word
 from app.readers.totals import LABEL
 from app.readers.transactions import kinds_of_line
@@ -100,18 +99,15 @@ def _by_product(header: Header, rows: list[Row], position: int) -> list[set[str]
 
 
 def _check_one_period(header: Header, rows: list[Row]) -> None:
-    """`?week=` would add up a product's rows of several weeks."""
+    """Refuses a file with an unused column of several weeks, whose rows `?week=` would add up."""
     for position in header.unused:
         for texts in _by_product(header, rows, position):
             if field := _spans_weeks(texts):
                 name = header.names[position]
-                raise refusal(
-                    f"{quoted(name)} holds several weeks. If it tells when a row was sold, send "
-                    f"?column={field}:{name}. If not, send ?column={field}: beside ?week= or ?date=.",
-                    row=header.row or None,
-                    column=name,
-                    parameter="column",
-                )
+                cure = "holds several weeks. If it tells when a row was sold, {send:column={kind}:{header}}. "
+                cure += "If not, {send:column={kind}:} beside {option:week} or {option:date}."
+                cause = asking("several_weeks", quoted(name), cure, kind=field, header=name)
+                raise refusal(cause, row=header.row or None, column=name, parameter="column")
 
 
 def _spans_weeks(texts: set[str]) -> str | None:

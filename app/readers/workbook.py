@@ -15,13 +15,17 @@ from itertools import chain, islice
 from pathlib import Path
 
 from app.platform.errors import TooLarge
+from app.platform.notices import notice
+from app.readers.cells import HEAD_ROWS, Row, Source
 from app.readers.options import FileOptions, Limits
-from app.readers.report import refusal, too_many_rows
-from app.readers.source import HEAD_ROWS, Row, Source
+from app.readers.report import asking, refusal, too_many_rows
 
 _ZIP_PARTS = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
 _OTHER_FORMATS = {b"%PDF": "a PDF", b"\x1f\x8b": "compressed with gzip", b"PAR1\x15": "Parquet"}
-_DAMAGED = "The workbook is damaged or was cut short. Save it again from Excel, or export it as CSV."
+_DAMAGED = notice(
+    "workbook_damaged",
+    "The workbook is damaged or was cut short. Save it again from Excel, or export it as CSV.",
+)
 _SECONDS = 600
 
 
@@ -31,7 +35,8 @@ def workbook_format(path: Path, limits: Limits) -> str | None:
         magic = file.read(8)
     for start, name in _OTHER_FORMATS.items():
         if magic.startswith(start):
-            raise refusal(f"This file is {name}. Send a CSV, TSV or Excel file.")
+            detail = f"This file is {name}. Send a CSV, TSV or Excel file."
+            raise refusal(notice("format_unsupported", detail))
     if magic == b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1":
         return "xls"
     if not magic.startswith(b"PK\x03\x04"):
@@ -42,14 +47,14 @@ def workbook_format(path: Path, limits: Limits) -> str | None:
     except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
         raise refusal(_DAMAGED) from None
     if sum(part.file_size for part in parts) > limits.max_bytes:
-        raise TooLarge(
-            f"The workbook unpacks to more than {limits.max_bytes:,} bytes. "
-            "Save it as CSV, send it in parts, or raise NEXTSHELF_MAX_UPLOAD_MEGABYTES."
-        )
+        detail = f"The workbook unpacks to more than {limits.max_bytes:,} bytes. "
+        detail += "Save it as CSV, send it in parts, or raise NEXTSHELF_MAX_UPLOAD_MEGABYTES."
+        raise TooLarge(notice("workbook_too_large", detail, limit=limits.max_bytes))
     for part in parts:
         if found := _ZIP_PARTS.get(part.filename.lower().replace("\\", "/")):
             return found
-    raise refusal("This is a zip archive, not a workbook. Unpack it, and send the CSV or Excel file inside.")
+    detail = "This is a zip archive, not a workbook. Unpack it, and send the CSV or Excel file inside."
+    raise refusal(notice("format_unsupported", detail))
 
 
 def workbook_sources(
@@ -62,23 +67,22 @@ def workbook_sources(
     try:
         ended = subprocess.run(command, input=request_text.encode(), capture_output=True, timeout=_SECONDS)
     except subprocess.TimeoutExpired:
-        raise TooLarge("The workbook takes too long to unpack. Save it as CSV.") from None
+        detail = "The workbook takes too long to unpack. Save it as CSV."
+        raise TooLarge(notice("workbook_too_slow", detail)) from None
     if any(sign in ended.stderr for sign in (b"Cell limit", b"memory allocation", b"MemoryError")):
-        raise TooLarge(
-            "A sheet spans too many cells. Delete stray cells far from the table, or save it as CSV."
-        )
+        detail = "A sheet spans too many cells. Delete stray cells far from the table, or save it as CSV."
+        raise TooLarge(notice("sheet_too_large", detail))
     if b"PasswordError" in ended.stderr:
-        raise refusal("The workbook is protected by a password. Save a copy without one.")
+        detail = "The workbook is protected by a password. Save a copy without one."
+        raise refusal(notice("workbook_protected", detail))
     if ended.returncode:
         raise refusal(_DAMAGED)
     reply = json.loads(ended.stdout)
     if reply["too_long"]:
         raise too_many_rows(limits.max_rows)
     if not reply["unpacked"]:
-        raise refusal(
-            f"The workbook has no such sheet. Name one with ?sheet=: {', '.join(reply['sheets'])}.",
-            parameter="sheet",
-        )
+        cure = "The workbook has no such sheet. Name one with {option:sheet}: {names}."
+        raise refusal(asking("sheet_unknown", "", cure, names=", ".join(reply["sheets"])), parameter="sheet")
     return [
         Source(
             head=list(islice(chain.from_iterable(_batches(Path(file))), HEAD_ROWS)),

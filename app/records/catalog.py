@@ -13,7 +13,8 @@ from sqlalchemy import select
 
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Fault, InvalidInput
-from app.platform.phrases import listed, suggestion
+from app.platform.notices import Notice, notice
+from app.platform.phrases import did_you_mean, listed, near_matches
 from app.records.products import margin_of
 from app.records.tables import former_categories, products
 from core.arrays import Bools, Floats, Ints
@@ -143,13 +144,12 @@ def attribute_values(catalog: Catalog, attribute: str) -> list[str | None]:
 def check_attributes(catalog: Catalog, named: Iterable[tuple[str, str]]) -> None:
     """Each (field, attribute) must name an attribute that some product of the category has."""
     known = sorted(set[str]().union(*catalog.attributes))
-    cure = f" They have {listed(known)}." if known else " Post their `attributes` to /v1/products first."
-    if faults := [
-        Fault(
-            detail=f"No product in this category has attribute {name!r}.{suggestion(name, known) or cure}",
-            pointer=f"#/{field}",
-        )
-        for field, name in named
-        if name not in known
-    ]:
+
+    def unknown(name: str) -> Notice:
+        matches = near_matches(name, known)
+        cure = f" They have {listed(known)}." if known else " Post their `attributes` to /v1/products first."
+        detail = f"No product in this category has attribute {name!r}.{did_you_mean(matches) or cure}"
+        return notice("attribute_unknown", detail, name=name, matches=matches, known=known, count=len(known))
+
+    if faults := [Fault.at(field, unknown(name)) for field, name in named if name not in known]:
         raise InvalidInput(faults)

@@ -10,7 +10,8 @@ from app.platform.database.bulk import batches
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Fault, InvalidInput, NotFound
-from app.platform.phrases import suggestion
+from app.platform.notices import Notice, notice
+from app.platform.phrases import did_you_mean, near_matches
 from app.records.tables import categories, former_categories, products
 
 
@@ -38,10 +39,11 @@ class UnknownSkus:
     def _known(self) -> list[str]:
         return all_skus(self._tx)
 
-    def __call__(self, sku: str) -> str:
+    def __call__(self, sku: str) -> Notice:
         self._asked += 1
-        hint = suggestion(sku, self._known) if self._asked <= _MOST_SUGGESTIONS else ""
-        return f"There is no product {sku!r}.{hint or ' Post it to /v1/products first.'}"
+        matches = near_matches(sku, self._known) if self._asked <= _MOST_SUGGESTIONS else []
+        detail = f"There is no product {sku!r}.{did_you_mean(matches) or ' Post it to /v1/products first.'}"
+        return notice("product_unknown", detail, sku=sku, matches=matches)
 
 
 def all_skus(tx: Transaction) -> list[str]:
@@ -64,9 +66,10 @@ def find_product(tx: Transaction, sku: str) -> int:
     return found[0]
 
 
-def unknown_category(tx: Transaction, name: str) -> str:
-    hint = suggestion(name, tx.scalars(select(categories.c.name)))
-    return f"There is no category {name!r}.{hint or ' Post its products to /v1/products first.'}"
+def unknown_category(tx: Transaction, name: str) -> Notice:
+    matches = near_matches(name, tx.scalars(select(categories.c.name)))
+    hint = did_you_mean(matches) or " Post its products to /v1/products first."
+    return notice("category_unknown", f"There is no category {name!r}.{hint}", category=name, matches=matches)
 
 
 def touch_categories(tx: Transaction, category_ids: Iterable[int], changed_products: Iterable[int]) -> None:
@@ -89,9 +92,13 @@ def check_skus(tx: Transaction, category_id: int, named: Iterable[tuple[str, str
     """Each (field, SKU) must name a product of the shelf's category."""
     named = list(named)
     found, unknown = product_ids(tx, {sku for _, sku in named}), UnknownSkus(tx)
-    elsewhere = "{!r} belongs to another category than this shelf's. Leave it out, or move it."
+
+    def elsewhere(sku: str) -> Notice:
+        detail = f"{sku!r} belongs to another category than this shelf's. Leave it out, or move it."
+        return notice("product_elsewhere", detail, sku=sku)
+
     if faults := [
-        Fault(detail=elsewhere.format(sku) if sku in found else unknown(sku), pointer=f"#/{field}")
+        Fault.at(field, elsewhere(sku) if sku in found else unknown(sku))
         for field, sku in named
         if sku not in found or found[sku][1] != category_id
     ]:

@@ -8,7 +8,8 @@ from sqlalchemy import select
 
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, NotFound
-from app.platform.phrases import suggestion
+from app.platform.notices import notice, of_field
+from app.platform.phrases import did_you_mean, near_matches
 from app.records.tables import seasons
 
 Pooling = Literal["none", "stores"]
@@ -45,11 +46,11 @@ class Season:
     def number_within(self, week: date, field: str) -> int:
         """`number_of`, for a week that a request names in `field` and that must lie in the season."""
         if not self.first_week <= week <= self.last_week:
-            raise InvalidInput.at(
-                field,
-                f"{field}: The week of {week} lies outside the season {self.code}. "
-                f"Name a week from {self.first_week} to {self.last_week}.",
-            )
+            first, last = self.first_week, self.last_week
+            detail = f"The week of {week} lies outside the season {self.code}. "
+            detail += f"Name a week from {first} to {last}."
+            cause = notice("week_outside_season", detail, week=week, season=self.code, first=first, last=last)
+            raise InvalidInput.at(field, of_field(field, cause))
         return self.number_of(week)
 
 
@@ -57,6 +58,7 @@ def find_season(tx: Transaction, code: str, field: str | None = None) -> Season:
     """An unknown code is invalid input if it came in `field` of a body, and else not found."""
     if row := tx.first(select(seasons).where(seasons.c.code == code)):
         return Season(*row)
-    hint = suggestion(code, tx.scalars(select(seasons.c.code))) or " Create it with POST /v1/seasons."
-    detail = f"There is no season {code!r}.{hint}"
-    raise InvalidInput.at(field, detail) if field else NotFound(detail)
+    matches = near_matches(code, tx.scalars(select(seasons.c.code)))
+    detail = f"There is no season {code!r}.{did_you_mean(matches) or ' Create it with POST /v1/seasons.'}"
+    cause = notice("season_unknown", detail, season=code, matches=matches)
+    raise InvalidInput.at(field, cause) if field else NotFound(cause)

@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, Row, bindparam, select
 
 from app.platform.database.transaction import Transaction
 from app.platform.errors import NotFound
+from app.platform.notices import Notice, notice
 from app.records.products import unknown_category
 from app.records.seasons import Season, find_season
 from app.records.stores import find_store, lock_stores
@@ -70,7 +71,8 @@ def find_shelves(tx: Transaction, *conditions: ColumnElement[bool]) -> list[Shel
 
 def find_shelf(tx: Transaction, shelf_id: int) -> Shelf:
     if (row := tx.first(_BY_ID, {"shelf_id": shelf_id})) is None:
-        raise NotFound(f"There is no shelf {shelf_id}. GET /v1/shelves lists them.")
+        detail = f"There is no shelf {shelf_id}. GET /v1/shelves lists them."
+        raise NotFound(notice("shelf_unknown", detail, shelf_id=shelf_id))
     shelf = shelf_of(row)
     tx.caller.require_stores([shelf.store])
     return shelf
@@ -82,13 +84,12 @@ def lock_shelf(tx: Transaction, shelf_id: int) -> Shelf:
     return find_shelf(tx, shelf_id)
 
 
-def too_many_candidates(tx: Transaction, count: int) -> str | None:
-    if count <= tx.settings.max_candidates:
+def too_many_candidates(tx: Transaction, count: int) -> Notice | None:
+    if count <= (limit := tx.settings.max_candidates):
         return None
-    return (
-        f"The shelf would have {count:,} candidates, and the limit is {tx.settings.max_candidates:,}. "
-        "Name fewer in `candidates`, or raise NEXTSHELF_MAX_CANDIDATES."
-    )
+    detail = f"The shelf would have {count:,} candidates, and the limit is {limit:,}. "
+    detail += "Name fewer in `candidates`, or raise NEXTSHELF_MAX_CANDIDATES."
+    return notice("too_many_candidates", detail, count=count, limit=limit)
 
 
 def named(
@@ -108,4 +109,5 @@ def find_shelf_by_names(tx: Transaction, season: str, store: str, category: str)
     find_store(tx, store)
     if not tx.scalar(select(categories.c.id).where(categories.c.name == category)):
         raise NotFound(unknown_category(tx, category))
-    raise NotFound(f"{store!r} has no shelf for {category!r} in {season}. Create it with POST /v1/shelves.")
+    detail = f"{store!r} has no shelf for {category!r} in {season}. Create it with POST /v1/shelves."
+    raise NotFound(notice("shelf_missing", detail, store=store, category=category, season=season))

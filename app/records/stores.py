@@ -8,7 +8,8 @@ from sqlalchemy.dialects import postgresql, sqlite
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.platform.errors import NotFound
-from app.platform.phrases import suggestion
+from app.platform.notices import notice
+from app.platform.phrases import did_you_mean, near_matches
 from app.records.tables import stores
 
 
@@ -51,5 +52,7 @@ def store_names(tx: Transaction) -> list[str]:
 def find_store(tx: Transaction, name: str) -> int:
     tx.caller.require_stores([name])
     if (found := store_ids(tx, [name]).get(name)) is None:
-        raise NotFound(f"There is no store {name!r}.{suggestion(name, store_names(tx))}")
+        matches = near_matches(name, store_names(tx))
+        detail = f"There is no store {name!r}.{did_you_mean(matches)}"
+        raise NotFound(notice("store_unknown", detail, store=name, matches=matches))
     return found

@@ -14,6 +14,7 @@ from app.ledger.shelf_facts import ShelfFacts, load_facts
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, NotFound, PreconditionFailed
 from app.platform.fields import Input, Name
+from app.platform.notices import Notice, Warned, notice
 from app.platform.paging import Page, Paging
 from app.platform.phrases import counted, listed
 from app.records.catalog import load_catalog
@@ -38,8 +39,8 @@ class Assortment(BaseModel):
     etag: str = Field(description="Send it as If-Match, so that you overwrite only the version that you saw.")
 
 
-class AssortmentSaved(Assortment):
-    warnings: list[str]
+class AssortmentSaved(Warned, Assortment):
+    pass
 
 
 def list_assortments(tx: Transaction, shelf_id: int, paging: Paging) -> Page[Assortment]:
@@ -69,7 +70,7 @@ def commit_assortment(
     products = _checked_products(tx, facts, number, skus)
     store_commitments(tx, [Commitment(facts, number, products)])
     warnings = [*_warnings(facts, number, products), *commitment_warnings(facts, number, products)]
-    return AssortmentSaved(**dict(_required(tx, shelf, day)), warnings=warnings)
+    return AssortmentSaved(**dict(_required(tx, shelf, day)), notices=warnings)
 
 
 def delete_assortment(tx: Transaction, shelf_id: int, week: str, if_match: str | None = None) -> None:
@@ -86,10 +87,9 @@ def _find(tx: Transaction, shelf: Shelf, week: date) -> Assortment | None:
 
 def _required(tx: Transaction, shelf: Shelf, week: date) -> Assortment:
     if (found := _find(tx, shelf, week)) is None:
-        raise NotFound(
-            f"No assortment is committed for the week of {week}. "
-            f"Commit one with PUT /v1/shelves/{shelf.id}/assortments/{week}."
-        )
+        detail = f"No assortment is committed for the week of {week}. "
+        detail += f"Commit one with PUT /v1/shelves/{shelf.id}/assortments/{week}."
+        raise NotFound(notice("assortment_missing", detail, week=week, shelf_id=shelf.id))
     return found
 
 
@@ -115,17 +115,20 @@ def _check_version(
     if (if_match is not None and not names_stored(if_match)) or (
         if_none_match and names_stored(if_none_match)
     ):
-        since = f"was committed by {stored.committed_by} since you looked" if stored else "has no commitment"
-        raise PreconditionFailed(
-            f"The week of {week} {since}. Read it again, then decide.", assortment=stored
-        )
+        cure = "Read it again, then decide."
+        cause = notice("commitment_gone", f"The week of {week} has no commitment. {cure}", week=week)
+        if stored:
+            detail = f"The week of {week} was committed by {stored.committed_by} since you looked. {cure}"
+            cause = notice("commitment_changed", detail, week=week, committed_by=stored.committed_by)
+        raise PreconditionFailed(cause, assortment=stored)
 
 
 def _checked_products(tx: Transaction, facts: ShelfFacts, week: int, skus: Sequence[str]) -> Ints:
     shelf, catalog, seen = facts.shelf, facts.catalog, set()
     for position, sku in enumerate(skus):
         if sku in seen:
-            raise InvalidInput.at(f"skus/{position}", f"{sku!r} is listed twice. List it once.")
+            detail = f"{sku!r} is listed twice. List it once."
+            raise InvalidInput.at(f"skus/{position}", notice("sku_repeated", detail, sku=sku))
         seen.add(sku)
     # A product that has moved away can still be recorded as shown, or kept where it is committed.
     foreign = [
@@ -133,21 +136,20 @@ def _checked_products(tx: Transaction, facts: ShelfFacts, week: int, skus: Seque
     ]
     check_skus(tx, shelf.category_id, foreign)
     if len(skus) > shelf.slots and week not in facts.reported:
+        detail = f"{len(skus):,} products do not fit in {counted(shelf.slots, 'slot')}. Leave some out."
         raise InvalidInput.at(
-            "skus", f"{len(skus):,} products do not fit in {counted(shelf.slots, 'slot')}. Leave some out."
+            "skus", notice("too_many_for_slots", detail, count=len(skus), slots=shelf.slots)
         )
     return np.array([catalog.position_of[sku] for sku in skus], dtype=np.int64)
 
 
-def _warnings(facts: ShelfFacts, week: int, products: Ints) -> list[str]:
+def _warnings(facts: ShelfFacts, week: int, products: Ints) -> list[Notice]:
     slots, warnings = facts.shelf.slots, []
     if len(products) > slots:
-        warnings.append(
-            f"Recorded as shown, although {len(products):,} products exceed {counted(slots, 'slot')}."
-        )
+        detail = f"Recorded as shown, although {len(products):,} products exceed {counted(slots, 'slot')}."
+        warnings.append(notice("shown_beyond_slots", detail, count=len(products), slots=slots))
     if week not in facts.reported and (unfit := products[~facts.available(week)[products]]).size:
-        warnings.append(
-            "Committed, although not available that week, not a candidate, or without a positive margin: "
-            f"{listed(facts.catalog.skus_at(unfit))}."
-        )
+        skus = facts.catalog.skus_at(unfit)
+        detail = "Committed, although not available that week, not a candidate, or without a positive margin"
+        warnings.append(notice("committed_unfit", f"{detail}: {listed(skus)}.", skus=skus, count=len(skus)))
     return warnings

@@ -10,6 +10,7 @@ from app.platform.database.schema import configuration, new_version
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict
 from app.platform.fields import Input
+from app.platform.notices import notice
 from app.records.tables import assortments, imports, sales, sales_revisions, seasons, shelves
 
 
@@ -29,10 +30,9 @@ def set_calendar(tx: Transaction, name: CalendarName) -> CalendarSetting:
     tx.lock_catalog()
     if name != tx.calendar.name:
         if _has_sales(tx):
-            raise Conflict(
-                f"Sales are stored by the weeks of the {tx.calendar.name} calendar, so it cannot change to "
-                f"{name}. Keep it, or load the sales into a new database."
-            )
+            detail = f"Sales are stored by the weeks of the {tx.calendar.name} calendar, so it cannot change "
+            detail += f"to {name}. Keep it, or load the sales into a new database."
+            raise Conflict(notice("calendar_in_use", detail, calendar=tx.calendar.name))
         tx.calendar = Calendar(name)
         tx.execute(delete(configuration).where(configuration.c.name == "calendar"))
         tx.execute(insert(configuration).values(name="calendar", value=name))

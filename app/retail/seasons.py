@@ -14,6 +14,7 @@ from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, InvalidInput
 from app.platform.fields import LONGEST_SEASON, Change, Count, Input, Number, WeekText
+from app.platform.notices import notice
 from app.platform.paging import Page, Paging
 from app.platform.phrases import counted, listed
 from app.records.seasons import DemandModel, Pooling, Season, find_season
@@ -25,7 +26,8 @@ _CODE_PATTERN = "^[A-Za-z0-9_-]{1,64}$"
 
 def _check_code(code: str) -> str:
     if not re.fullmatch(_CODE_PATTERN, code):
-        raise ValueError("A season's code is 1 to 64 letters, digits, - and _, such as SS26.")
+        detail = "A season's code is 1 to 64 letters, digits, - and _, such as SS26."
+        raise ValueError(notice("season_code_invalid", detail))
     return code
 
 
@@ -84,7 +86,8 @@ def create_season(tx: Transaction, posted: SeasonIn) -> SeasonOut:
     values["first_week"] = tx.parse_week("first_week", posted.first_week)
     _check(Season(id=0, **values))
     if tx.scalar(select(exists().where(seasons.c.code == posted.code))):
-        raise Conflict(f"The season {posted.code} exists. Change it with PATCH /v1/seasons/{posted.code}.")
+        detail = f"The season {posted.code} exists. Change it with PATCH /v1/seasons/{posted.code}."
+        raise Conflict(notice("season_exists", detail, season=posted.code))
     tx.execute(insert(seasons).values(values))
     return get_season(tx, posted.code)
 
@@ -121,10 +124,9 @@ def delete_season(tx: Transaction, code: str, with_shelves: bool = False) -> Non
     season = find_season(tx, code)
     store_ids = tx.scalars(select(shelves.c.store_id).where(shelves.c.season_id == season.id))
     if store_ids and not with_shelves:
-        raise Conflict(
-            f"The season {code} has {counted(len(store_ids), 'shelf', 'shelves')}. Add ?with_shelves=true to "
-            "delete them too, with their commitments. Sales are kept."
-        )
+        detail = f"The season {code} has {counted(len(store_ids), 'shelf', 'shelves')}. "
+        detail += "Add ?with_shelves=true to delete them too, with their commitments. Sales are kept."
+        raise Conflict(notice("season_has_shelves", detail, season=code, count=len(store_ids)))
     tx.execute(delete(shelves).where(shelves.c.season_id == season.id))
     tx.execute(delete(seasons).where(seasons.c.id == season.id))
     # A later season's history may have relied on this one's commitments.
@@ -133,19 +135,23 @@ def delete_season(tx: Transaction, code: str, with_shelves: bool = False) -> Non
 
 def _check(season: Season) -> None:
     if season.first_week.year < FIRST_YEAR:
-        raise InvalidInput.at("first_week", f"This week starts before {FIRST_YEAR}. Check the year.")
+        detail = f"This week starts before {FIRST_YEAR}. Check the year."
+        raise InvalidInput.at("first_week", notice("season_too_early", detail, year=FIRST_YEAR))
     if season.last_week.year > LAST_YEAR:
-        raise InvalidInput.at("weeks", f"The season would end after {LAST_YEAR}. Check first_week and weeks.")
+        detail = f"The season would end after {LAST_YEAR}. Check first_week and weeks."
+        raise InvalidInput.at("weeks", notice("season_too_late", detail, year=LAST_YEAR))
     if season.week_factors is None:
         return
     if season.demand_model != "adaptive":
-        raise InvalidInput.at(
-            "week_factors", 'Only demand_model "adaptive" uses week_factors. Choose it, or set them to null.'
-        )
+        detail = 'Only demand_model "adaptive" uses week_factors. Choose it, or set them to null.'
+        raise InvalidInput.at("week_factors", notice("week_factors_unused", detail))
     if len(season.week_factors) != season.weeks:
+        detail = (
+            f"There are {len(season.week_factors)} week_factors for {season.weeks} weeks. Give one a week."
+        )
         raise InvalidInput.at(
             "week_factors",
-            f"There are {len(season.week_factors)} week_factors for {season.weeks} weeks. Give one a week.",
+            notice("week_factors_miscounted", detail, count=len(season.week_factors), weeks=season.weeks),
         )
 
 
@@ -153,12 +159,11 @@ def _check_shelves_fit(tx: Transaction, season: Season) -> None:
     its_shelves = shelves.c.season_id == season.id
     longest = tx.scalar(select(func.max(shelves.c.lead_time)).where(its_shelves)) or 0
     if longest >= season.weeks:
-        raise InvalidInput.at(
-            "weeks", f"A shelf has a lead time of {longest}. Keep the season longer, or shorten that first."
-        )
+        detail = f"A shelf has a lead time of {longest}. Keep the season longer, or shorten that first."
+        raise InvalidInput.at("weeks", notice("season_too_short", detail, lead_time=longest))
     outside = ~assortments.c.week.between(season.first_week, season.last_week)
     if weeks := tx.scalars(select(assortments.c.week).join(shelves).where(its_shelves, outside).distinct()):
-        raise Conflict(
-            f"Assortments are committed for weeks that would leave the season: {listed(sorted(weeks))}. "
-            "Delete them first with DELETE /v1/shelves/{id}/assortments/{week}."
-        )
+        detail = "Assortments are committed for weeks that would leave the season: "
+        detail += f"{listed(sorted(weeks))}. "
+        detail += "Delete them first with DELETE /v1/shelves/{id}/assortments/{week}."
+        raise Conflict(notice("commitments_outside_season", detail, weeks=sorted(weeks), count=len(weeks)))

@@ -9,6 +9,7 @@ from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, InvalidInput
 from app.platform.fields import Input, Name
+from app.platform.notices import Notice, notice
 from app.platform.paging import Page, Paging
 from app.platform.phrases import counted, listed, near_matches
 from app.records.stores import claim_stores, find_store, store_names
@@ -39,17 +40,19 @@ class StoresPosted(BaseModel):
 _MOST_SPELLINGS_CHECKED = 10
 
 
-def new_store_warnings(tx: Transaction, created: Sequence[str]) -> list[str]:
+def new_store_warnings(tx: Transaction, created: Sequence[str]) -> list[Notice]:
     """A new store may be a misspelt old one."""
     if not created:
         return []
-    warnings = [f"{counted(len(created), 'new store')}: {listed([repr(name) for name in created])}."]
+    detail = f"{counted(len(created), 'new store')}: {listed([repr(name) for name in created])}."
+    warnings = [notice("new_stores", detail, stores=list(created), count=len(created))]
     older = set(store_names(tx)).difference(created)
     for name in created[:_MOST_SPELLINGS_CHECKED]:
         # Stores that differ only in their number are no misspelling.
         alike = [match for match in near_matches(name, older) if _digits(match) == _digits(name)]
         if alike:
-            warnings.append(f"The new store {name!r} is kept apart from {alike[0]!r}. Check its spelling.")
+            detail = f"The new store {name!r} is kept apart from {alike[0]!r}. Check its spelling."
+            warnings.append(notice("store_alike", detail, store=name, other=alike[0]))
         older.add(name)
     return warnings
 
@@ -72,8 +75,9 @@ def upsert_stores(tx: Transaction, posted: Sequence[Store]) -> StoresPosted:
     for position, store in enumerate(posted):
         given = "cluster" in store.model_fields_set
         if given and clusters.setdefault(store.store, store.cluster) != store.cluster:
+            detail = f"{store.store!r} is listed with two clusters. Keep one."
             raise InvalidInput.at(
-                f"stores/{position}/cluster", f"{store.store!r} is listed with two clusters. Keep one."
+                f"stores/{position}/cluster", notice("cluster_repeated", detail, store=store.store)
             )
     ids, created = claim_stores(tx, {store.store for store in posted})
     stored = {row.name: row.cluster for row in tx.all(select(stores))}
@@ -89,16 +93,15 @@ def delete_store(tx: Transaction, name: str) -> None:
     tx.lock_catalog()
     store_id = find_store(tx, name)
     if tx.scalar(select(exists().where(shelves.c.store_id == store_id))):
-        raise Conflict(f"{name!r} has shelves. Delete them first.")
+        raise Conflict(notice("store_has_shelves", f"{name!r} has shelves. Delete them first.", store=name))
     if standing := tx.scalars(
         select(imports.c.id)
         .join(import_stores)
         .where(import_stores.c.store_id == store_id, imports.c.undone_at.is_(None))
         .order_by(imports.c.id)
     ):
-        raise Conflict(
-            f"{name!r} has sales, from the imports {listed(standing)}. "
-            "Undo them first with POST /v1/imports/{id}/undo."
-        )
+        detail = f"{name!r} has sales, from the imports {listed(standing)}. "
+        detail += "Undo them first with POST /v1/imports/{id}/undo."
+        raise Conflict(notice("store_has_sales", detail, store=name, imports=standing, count=len(standing)))
     tx.execute(delete(sales_revisions).where(sales_revisions.c.store_id == store_id))
     tx.execute(delete(stores).where(stores.c.id == store_id))

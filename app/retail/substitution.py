@@ -1,6 +1,6 @@
 """Set, read and delete a shelf's substitution."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated, Self
 
 import numpy as np
@@ -11,6 +11,7 @@ from app.ledger.shelf_facts import ShelfFacts, load_facts
 from app.platform.database.transaction import Transaction
 from app.platform.errors import MOST_FAULTS_LISTED, Fault, InvalidInput, NotFound
 from app.platform.fields import Input, Name, Number
+from app.platform.notices import Notice, Warned, notice
 from app.records.catalog import check_attributes, load_catalog
 from app.records.products import check_skus
 from app.records.shelves import find_shelf, lock_shelf
@@ -60,11 +61,10 @@ class SubstitutionOut(BaseModel):
     attributes: list[str] | None
 
 
-class SubstitutionSaved(BaseModel):
+class SubstitutionSaved(Warned):
     pair_count: int | None = Field(description="How many pairs are stored; null for the other form.")
     share: float | None
     attributes: list[str] | None
-    warnings: list[str]
 
 
 def set_substitution(tx: Transaction, shelf_id: int, posted: SubstitutionIn) -> SubstitutionSaved:
@@ -73,16 +73,15 @@ def set_substitution(tx: Transaction, shelf_id: int, posted: SubstitutionIn) -> 
     write_substitution(tx, shelf_id, stored)
     warnings = _warnings(facts, stored)
     if isinstance(stored, StoredShare):
-        return SubstitutionSaved(pair_count=None, **vars(stored), warnings=warnings)
-    return SubstitutionSaved(pair_count=len(stored.pairs), share=None, attributes=None, warnings=warnings)
+        return SubstitutionSaved(pair_count=None, **vars(stored), notices=warnings)
+    return SubstitutionSaved(pair_count=len(stored.pairs), share=None, attributes=None, notices=warnings)
 
 
 def get_substitution(tx: Transaction, shelf_id: int) -> SubstitutionOut:
     shelf = find_shelf(tx, shelf_id)
     if (stored := read_substitution(tx, shelf_id)) is None:
-        raise NotFound(
-            f"This shelf has no substitution. Set it with PUT /v1/shelves/{shelf_id}/substitution."
-        )
+        detail = f"This shelf has no substitution. Set it with PUT /v1/shelves/{shelf_id}/substitution."
+        raise NotFound(notice("substitution_missing", detail, shelf_id=shelf_id))
     if isinstance(stored, StoredShare):
         return SubstitutionOut(pairs=None, **vars(stored))
     catalog = load_catalog(tx, shelf.category_id, shelf.category_version)
@@ -98,7 +97,7 @@ def delete_substitution(tx: Transaction, shelf_id: int) -> None:
     write_substitution(tx, lock_shelf(tx, shelf_id).id, None)
 
 
-def _warnings(facts: ShelfFacts, stored: Stored) -> list[str]:
+def _warnings(facts: ShelfFacts, stored: Stored) -> list[Notice]:
     candidates = facts.candidates
     if stored.over(facts.catalog).received(np.ones(len(candidates)), candidates)[candidates].any():
         return []
@@ -107,7 +106,8 @@ def _warnings(facts: ShelfFacts, stored: Stored) -> list[str]:
         if isinstance(stored, StoredShare)
         else "Give pairs of its candidates, with probabilities above 0."
     )
-    return [f"This sends no shopper from one of the shelf's candidates to another. {cure}"]
+    detail = f"This sends no shopper from one of the shelf's candidates to another. {cure}"
+    return [notice("substitution_idle", detail)]
 
 
 def checked_substitution(tx: Transaction, facts: ShelfFacts, posted: SubstitutionIn, at: str = "") -> Stored:
@@ -120,12 +120,9 @@ def checked_substitution(tx: Transaction, facts: ShelfFacts, posted: Substitutio
 
 
 def _checked_pairs(tx: Transaction, facts: ShelfFacts, pairs: Sequence[Pair], field: str) -> StoredPairs:
-    def refuse(entries: Ints, fault: str, end: str) -> None:
-        if entries.size:
-            faults = [
-                Fault(detail=fault.format(pair=pairs[n], total=totals[n]), pointer=f"#/{field}/{n}/{end}")
-                for n in entries[:MOST_FAULTS_LISTED].tolist()
-            ]
+    def refuse(entries: Ints, end: str, cause: Callable[[Pair, float], Notice]) -> None:
+        if first := entries[:MOST_FAULTS_LISTED].tolist():
+            faults = [Fault.at(f"{field}/{n}/{end}", cause(pairs[n], float(totals[n]))) for n in first]
             raise InvalidInput(faults, total=entries.size)
 
     catalog = facts.catalog
@@ -134,25 +131,30 @@ def _checked_pairs(tx: Transaction, facts: ShelfFacts, pairs: Sequence[Pair], fi
     chances = np.array([pair["probability"] for pair in pairs], dtype=float)
     _, distinct, copies = np.unique(missed * len(catalog) + taken, return_index=True, return_inverse=True)
     totals = np.bincount(missed[distinct], chances[distinct], len(catalog))[missed]
-    refuse(
-        np.flatnonzero(missed == taken), "{pair[from]!r} cannot stand in for itself. Remove this pair.", "to"
-    )
-    refuse(
-        np.flatnonzero(chances != chances[distinct][copies]),
-        "The pair from {pair[from]!r} to {pair[to]!r} is listed with two probabilities. List it once.",
-        "probability",
-    )
+    refuse(np.flatnonzero(missed == taken), "to", _own_substitute)
+    refuse(np.flatnonzero(chances != chances[distinct][copies]), "probability", _repeated)
     firsts = np.sort(np.unique(missed, return_index=True)[1])
-    refuse(
-        firsts[totals[firsts] >= CERTAIN],
-        "The probabilities from {pair[from]!r} add up to {total:.6g}. Some shoppers always leave, "
-        "so lower them to less than 1 in all.",
-        "probability",
-    )
+    refuse(firsts[totals[firsts] >= CERTAIN], "probability", _too_likely)
     stored = np.empty(len(distinct), PAIR)
     stored["from_id"], stored["to_id"] = catalog.ids[missed[distinct]], catalog.ids[taken[distinct]]
     stored["probability"] = chances[distinct]
     return StoredPairs(stored)
+
+
+def _own_substitute(pair: Pair, total: float) -> Notice:
+    detail = f"{pair['from']!r} cannot stand in for itself. Remove this pair."
+    return notice("own_substitute", detail, sku=pair["from"])
+
+
+def _repeated(pair: Pair, total: float) -> Notice:
+    detail = f"The pair from {pair['from']!r} to {pair['to']!r} is listed with two probabilities. "
+    return notice("pair_repeated", f"{detail}List it once.", sku=pair["from"], to=pair["to"])
+
+
+def _too_likely(pair: Pair, total: float) -> Notice:
+    detail = f"The probabilities from {pair['from']!r} add up to {total:.6g}. Some shoppers always leave, "
+    detail += "so lower them to less than 1 in all."
+    return notice("probabilities_too_high", detail, sku=pair["from"], total=total)
 
 
 def _products(tx: Transaction, facts: ShelfFacts, skus: Sequence[str], field: str) -> Ints:

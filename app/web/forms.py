@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BaseModel, ValidationError
 
 from app.platform.errors import InvalidInput, invalid_input
 from app.platform.fields import LONGEST_NAME, clean_name, clean_text
+from app.platform.notices import cause_of
 from app.platform.paging import Paging
 
 Words = Annotated[str, Query(max_length=LONGEST_NAME), AfterValidator(clean_text)]
@@ -47,7 +48,7 @@ class Form:
         try:
             return [clean_name(line) for line in lines if line.strip()]
         except ValueError as error:
-            raise InvalidInput.at(name, str(error)) from None
+            raise InvalidInput.at(name, cause_of(error)) from None
 
     def is_ticked(self, name: str, value: str) -> bool:
         return value in self._fields.get(name, ())

@@ -9,12 +9,15 @@ from fastapi import Request, Response
 from fastapi.responses import RedirectResponse
 from pydantic import BaseModel
 
+from app.platform.notices import Notice
+from app.web.wording import worded
+
 _COOKIE = "nextshelf_notice"
 # Browsers drop a cookie of more than 4,096 bytes, and base64 adds a third.
 _MOST_BYTES = 2900
 
 
-class Notice(BaseModel):
+class Receipt(BaseModel):
     done: str
     warnings: list[str]
 
@@ -24,27 +27,27 @@ def own_page(wanted: str) -> str:
     return wanted if re.fullmatch(r"/(?![/\\])[!-~]*", wanted) else "/"
 
 
-def redirect(url: str, done: str = "", warnings: Sequence[str] = ()) -> Response:
+def redirect(url: str, done: str = "", notices: Sequence[Notice] = ()) -> Response:
     response = RedirectResponse(url, HTTPStatus.SEE_OTHER)
     if done:
-        notice = Notice(done=done[:300], warnings=list(warnings))
-        while len(notice.model_dump_json().encode()) > _MOST_BYTES:
-            longest = max(notice.warnings, key=len)
+        receipt = Receipt(done=done[:300], warnings=[worded(one) for one in notices])
+        while len(receipt.model_dump_json().encode()) > _MOST_BYTES:
+            longest = max(receipt.warnings, key=len)
             shorter = [longest[: len(longest) * 3 // 4] + "…"] if len(longest) > 40 else []
-            position = notice.warnings.index(longest)
-            notice.warnings[position : position + 1] = shorter
-        value = urlsafe_b64encode(notice.model_dump_json().encode()).decode()
+            position = receipt.warnings.index(longest)
+            receipt.warnings[position : position + 1] = shorter
+        value = urlsafe_b64encode(receipt.model_dump_json().encode()).decode()
         response.set_cookie(_COOKIE, value, max_age=60, httponly=True, samesite="strict")
     return response
 
 
-def pending_notice(request: Request) -> Notice | None:
+def pending_receipt(request: Request) -> Receipt | None:
     try:
-        return Notice.model_validate_json(urlsafe_b64decode(request.cookies[_COOKIE]))
+        return Receipt.model_validate_json(urlsafe_b64decode(request.cookies[_COOKIE]))
     except (KeyError, ValueError):
         return None
 
 
-def forget_notice(request: Request, response: Response) -> None:
+def forget_receipt(request: Request, response: Response) -> None:
     if _COOKIE in request.cookies:
         response.delete_cookie(_COOKIE, httponly=True, samesite="strict")

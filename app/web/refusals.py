@@ -9,19 +9,23 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.problems import MEDIA_TYPE
+from app.platform.errors import Problem
+from app.platform.notices import Notice, notice
 from app.web.notices import redirect
 from app.web.rendering import confined, render, url
 
 _CONTENT_TYPE = (b"content-type", MEDIA_TYPE.encode())
 
 
-def refusal_page(request: Request, status: int, detail: str, headers: Mapping[str, str]) -> Response:
+def refusal_page(
+    request: Request, status: int, cause: Problem | Notice, headers: Mapping[str, str]
+) -> Response:
     if status == HTTPStatus.UNAUTHORIZED:
         wanted = request.url.path + (f"?{request.url.query}" if request.url.query else "")
         # Signing in leads back to a page, but does not repeat a form or a download.
         is_a_page = request.method == "GET" and wanted != "/" and not _is_api(request)
         return redirect(url("/sign-in", next=wanted if is_a_page else ""))
-    response = render(request, "refusal.html", status=status, detail=detail)
+    response = render(request, "refusal.html", status=status, cause=cause)
     response.status_code = status
     response.headers.update(headers)
     return response
@@ -51,12 +55,12 @@ class RefusalPages:
 
 
 def _as_page(request: Request, start: Message, body: bytes) -> Response:
-    status, detail = start["status"], json.loads(body)["detail"]
+    status, cause = start["status"], Notice.model_validate(json.loads(body))
     if status in (HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED) and not _is_api(request):
-        status, detail = HTTPStatus.NOT_FOUND, "There is no page at this address."
+        status, cause = HTTPStatus.NOT_FOUND, notice("page_unknown", "There is no page at this address.")
     headers = Headers(raw=start["headers"])
     kept = {name: value for name, value in headers.items() if not name.startswith("content-")}
-    return refusal_page(request, status, detail, kept)
+    return refusal_page(request, status, cause, kept)
 
 
 def _wants_a_page(request: Request) -> bool:

@@ -14,8 +14,8 @@ from app.platform.errors import InvalidInput, Problem
 from app.platform.phrases import counted, listed
 from app.web import formats
 from app.web.forms import Form
-from app.web.notices import forget_notice, pending_notice
-from app.web.wording import gist, plain
+from app.web.notices import forget_receipt, pending_receipt
+from app.web.wording import gist, worded
 
 _HEADERS = {
     "Content-Security-Policy": (
@@ -54,7 +54,7 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    for function in (*formats.FILTERS, plain, gist, counted, listed):
+    for function in (*formats.FILTERS, worded, gist, counted, listed):
         templates.filters[function.__name__] = function
     templates.globals |= {"url": url, "zip": zip, "version": version("nextshelf")}
     return templates
@@ -78,7 +78,7 @@ def render(
             user=caller,
             is_signed_in=caller not in (None, LOCAL),
             may_write=caller is not None and caller.has_role("planner"),
-            notice=pending_notice(request),
+            receipt=pending_receipt(request),
             settings=request.app.state.database.settings,
             problem=problem,
             faults=_faults_by_field(problem),
@@ -87,7 +87,7 @@ def render(
     )
     response = HTMLResponse(html, problem.status if problem else 200, problem.headers if problem else None)
     if not is_in_background(request):
-        forget_notice(request, response)
+        forget_receipt(request, response)
     return response
 
 
@@ -95,6 +95,5 @@ def _faults_by_field(problem: Problem | None) -> dict[str, str]:
     faults: dict[str, str] = {}
     for fault in problem.faults if isinstance(problem, InvalidInput) else ():
         if steps := (fault.pointer or "#").split("/")[1:]:
-            name, separator, rest = fault.detail.partition(": ")
-            faults.setdefault(steps[0], rest if separator and name in steps else fault.detail)
+            faults.setdefault(steps[0], worded(fault))
     return faults

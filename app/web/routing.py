@@ -10,12 +10,13 @@ from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 
 from app.platform.errors import Problem, invalid_input
+from app.platform.notices import notice
 from app.web.refusals import refusal_page
 from app.web.rendering import confined, is_in_background
 
 
 def _refuse(request: Request, problem: Problem) -> Response:
-    return refusal_page(request, problem.status, problem.detail, problem.headers)
+    return refusal_page(request, problem.status, problem, problem.headers)
 
 
 class _PageRoute(APIRoute):
@@ -28,10 +29,11 @@ class _PageRoute(APIRoute):
             except RequestValidationError as error:
                 response = _refuse(request, invalid_input(error.errors()))
             except HTTPException as error:
-                response = _refuse(request, Problem(f"The form cannot be read: {error.detail}"))
+                detail = f"The form cannot be read: {error.detail}"
+                response = _refuse(request, Problem(notice("form_unreadable", detail)))
             except Problem as problem:
                 response = _refuse(request, problem)
-            # A script cannot see a redirect, and following it would use up the notice that it carries.
+            # A script cannot see a redirect, and following it would use up the receipt that it carries.
             if response.status_code == HTTPStatus.SEE_OTHER and is_in_background(request):
                 response.status_code = HTTPStatus.OK
             return confined(response)

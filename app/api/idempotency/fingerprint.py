@@ -8,6 +8,7 @@ from python_multipart.multipart import parse_options_header
 from starlette.requests import Request
 
 from app.platform.errors import Problem
+from app.platform.notices import notice
 
 SILENT_SECONDS = 60
 
@@ -28,7 +29,8 @@ async def fingerprint(request: Request, copy: IO[bytes] | None = None) -> str:
             async with asyncio.timeout(SILENT_SECONDS):
                 chunk = await anext(chunks, None)
         except TimeoutError:
-            raise Stalled(f"No part of the body came for {SILENT_SECONDS} seconds. Send it again.") from None
+            detail = f"No part of the body came for {SILENT_SECONDS} seconds. Send it again."
+            raise Stalled(notice("body_stalled", detail, seconds=SILENT_SECONDS)) from None
         if chunk is None:
             digest.update(undecided)
             return digest.hexdigest()

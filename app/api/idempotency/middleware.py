@@ -17,6 +17,7 @@ from app.api.problems import response_to
 from app.platform.database.context import Context
 from app.platform.database.engine import Database
 from app.platform.errors import Fault, InvalidInput, Problem
+from app.platform.notices import notice
 
 HEADER = "Idempotency-Key"
 KEY_PATTERN = "^[ -~]{1,255}$"
@@ -62,12 +63,13 @@ class Idempotency:
 def _key_of(request: Request) -> str:
     key = request.headers[HEADER].strip().strip('"')
     if not re.fullmatch(KEY_PATTERN, key):
-        raise InvalidInput([Fault(detail=f"Give {HEADER} 1 to 255 ASCII characters, such as a UUID.")])
+        detail = f"Give {HEADER} 1 to 255 ASCII characters, such as a UUID."
+        raise InvalidInput([Fault.of(notice("idempotency_key_invalid", detail))])
     return key
 
 
 async def _repeat(request: Request, first: Reply) -> Response:
     if await fingerprint(request) != first.fingerprint:
         detail = f"This {HEADER} was used with another path, query or body. Give each request its own key."
-        raise InvalidInput([Fault(detail=detail)])
+        raise InvalidInput([Fault.of(notice("idempotency_key_reused", detail))])
     return Response(first.body, first.status, first.headers | {"Idempotent-Replayed": "true"})

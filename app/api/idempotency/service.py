@@ -9,6 +9,7 @@ from sqlalchemy.exc import IntegrityError
 from app.platform.clock import now
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict
+from app.platform.notices import notice
 from app.records.tables import idempotency_keys
 
 
@@ -24,10 +25,9 @@ class Reply:
 
 class StillInFlight(Conflict):
     def __init__(self) -> None:
-        super().__init__(
-            "A request with this Idempotency-Key is still running. Send it again in a moment for its reply.",
-            headers={"Retry-After": "1"},
-        )
+        detail = "A request with this Idempotency-Key is still running. "
+        detail += "Send it again in a moment for its reply."
+        super().__init__(notice("request_in_flight", detail), headers={"Retry-After": "1"})
 
 
 def find_reply(tx: Transaction, key: str) -> Reply | None:

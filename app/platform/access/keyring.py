@@ -13,6 +13,7 @@ from app.platform.access.sessions import COOKIE, caller_with_session
 from app.platform.caller import LOCAL, Caller
 from app.platform.database.context import Context
 from app.platform.database.engine import Database
+from app.platform.notices import notice
 
 Answer = TypeVar("Answer")
 
@@ -41,7 +42,8 @@ class Keyring:
         if token := request.cookies.get(COOKIE):
             require_same_origin(request)
             return await self._ask(caller_with_session, token)
-        raise unauthorized("This needs an API key. Send it in the header `Authorization: Bearer KEY`.")
+        detail = "This needs an API key. Send it in the header `Authorization: Bearer KEY`."
+        raise unauthorized(notice("key_missing", detail))
 
     def forget(self) -> None:
         self._expiry = 0.0

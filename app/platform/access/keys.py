@@ -13,6 +13,7 @@ from app.platform.database.schema import Timestamp, metadata
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, NotFound, Problem, Unauthorized
 from app.platform.fields import clean_name
+from app.platform.notices import Notice, notice
 from app.platform.phrases import suggestion
 
 # A revoked key keeps its row: its name stays in the records, and the service stays locked.
@@ -47,8 +48,8 @@ def digest(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def unauthorized(detail: str) -> Unauthorized:
-    return Unauthorized(detail, headers={"WWW-Authenticate": "Bearer"})
+def unauthorized(cause: Notice) -> Unauthorized:
+    return Unauthorized(cause, headers={"WWW-Authenticate": "Bearer"})
 
 
 def create_key(tx: Transaction, name: str, role: Role, stores: Iterable[str] | None = None) -> str:
@@ -57,10 +58,12 @@ def create_key(tx: Transaction, name: str, role: Role, stores: Iterable[str] | N
         name = clean_name(name)
         confined_to = None if stores is None else sorted({clean_name(store) for store in stores})
     except ValueError as error:
-        raise Problem(f"The name of the key or of a store cannot be used. {error}") from None
+        detail = f"The name of the key or of a store cannot be used. {error}"
+        raise Problem(notice("key_name_invalid", detail)) from None
     tx.lock_catalog()
     if name == LOCAL.name or tx.first(select(api_keys.c.id).where(api_keys.c.name == name)):
-        raise Conflict(f"The name {name!r} is taken, and records refer to it. Choose another.")
+        detail = f"The name {name!r} is taken, and records refer to it. Choose another."
+        raise Conflict(notice("key_name_taken", detail, key=name))
     secret = KEY_PREFIX + secrets.token_hex(32)
     key = {"name": name, "digest": digest(secret), "role": role, "stores": confined_to, "created_at": now()}
     tx.execute(insert(api_keys), key)
@@ -74,7 +77,8 @@ def list_keys(tx: Transaction) -> Sequence[Row[Any]]:
 def revoke_key(tx: Transaction, name: str) -> None:
     names = tx.scalars(select(api_keys.c.name))
     if name not in names:
-        raise NotFound(f"No key is named {name!r}.{suggestion(name, names)} See `nextshelf keys list`.")
+        detail = f"No key is named {name!r}.{suggestion(name, names)} See `nextshelf keys list`."
+        raise NotFound(notice("key_name_unknown", detail, key=name))
     in_force = update(api_keys).where(api_keys.c.name == name, api_keys.c.revoked_at.is_(None))
     tx.execute(in_force.values(revoked_at=now()))
 
@@ -86,9 +90,9 @@ def has_keys(tx: Transaction) -> bool:
 def find_key(tx: Transaction, secret: str) -> Row[Any]:
     key = tx.first(select(api_keys).where(api_keys.c.digest == digest(secret)))
     if key is None:
-        raise unauthorized("This key is not known. Check that all of it was copied.")
+        raise unauthorized(notice("key_unknown", "This key is not known. Check that all of it was copied."))
     if key.revoked_at:
-        raise unauthorized("This key has been revoked. Ask for a new one.")
+        raise unauthorized(notice("key_revoked", "This key has been revoked. Ask for a new one."))
     return key
 
 

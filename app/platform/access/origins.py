@@ -8,6 +8,7 @@ from starlette.requests import HTTPConnection
 
 from app.platform.access.keys import CREATE_COMMAND
 from app.platform.errors import Forbidden
+from app.platform.notices import notice
 
 _HOST_AND_PORT = re.compile(r"(?:\[([^\]]+)\]|([^:]+))(?::\d+)?")
 _PROXY_HEADERS = frozenset({b"forwarded", b"x-forwarded-for", b"x-forwarded-host", b"x-real-ip"})
@@ -29,10 +30,9 @@ def require_this_machine(request: HTTPConnection) -> None:
     is_direct = not any(name in _PROXY_HEADERS for name, _ in request.scope["headers"])
     is_local = request.client is not None and is_loopback(request.client.host)
     if not (is_local and is_direct and host and is_loopback(host[1] or host[2])):
-        raise Forbidden(
-            "No API key exists yet, so this service answers only on its own machine, at localhost or "
-            f"127.0.0.1 and not through a proxy. Create a key with `{CREATE_COMMAND}`."
-        )
+        detail = "No API key exists yet, so this service answers only on its own machine, at localhost or "
+        detail += f"127.0.0.1 and not through a proxy. Create a key with `{CREATE_COMMAND}`."
+        raise Forbidden(notice("local_only", detail, command=CREATE_COMMAND))
     require_same_origin(request)
 
 
@@ -46,6 +46,5 @@ def require_same_origin(request: HTTPConnection) -> None:
         is_link = request.scope["method"] == "GET" and headers.get("sec-fetch-dest") == "document"
         is_own = site in ("same-origin", "none") or is_link
     if not is_own:
-        raise Forbidden(
-            "A page of another site sent this request. Use the service's own pages, or an API key."
-        )
+        detail = "A page of another site sent this request. Use the service's own pages, or an API key."
+        raise Forbidden(notice("cross_site", detail))

@@ -11,6 +11,7 @@ from app.platform.access.origins import require_same_origin
 from app.platform.caller import Caller
 from app.platform.clock import now
 from app.platform.database.transaction import Transaction
+from app.platform.notices import notice
 
 COOKIE = "nextshelf_session"
 SESSION_PREFIX = "nss_"
@@ -50,5 +51,5 @@ def caller_with_session(tx: Transaction, token: str) -> Caller:
         .where(api_keys.c.revoked_at.is_(None))
     )
     if key is None:
-        raise unauthorized("This session has ended. Sign in again.")
+        raise unauthorized(notice("session_ended", "This session has ended. Sign in again."))
     return caller_of(key)

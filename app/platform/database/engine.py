@@ -15,6 +15,7 @@ from app.platform.database.cache import Cache
 from app.platform.database.outages import noticing_outages
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Problem
+from app.platform.notices import notice
 from app.platform.settings import Settings
 
 _SQLITE_BUSY_SECONDS = 120
@@ -68,11 +69,12 @@ def _checked_url(text: str) -> URL:
     try:
         url = make_url(text)
     except (ArgumentError, ValueError):
-        raise Problem(f"The database URL cannot be read. {cure}") from None
+        raise Problem(notice("database_url_invalid", f"The database URL cannot be read. {cure}")) from None
     if url.get_backend_name() in ("postgres", "postgresql"):
         return url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
-        raise Problem(f"The database must be a SQLite file or PostgreSQL. {cure}")
+        detail = f"The database must be a SQLite file or PostgreSQL. {cure}"
+        raise Problem(notice("database_unsupported", detail))
     return url
 
 
@@ -82,7 +84,8 @@ def _with_password(url: URL, file: Path | None) -> URL:
     try:
         return url.set(password=file.read_text().strip())
     except (OSError, UnicodeError) as error:
-        raise Problem(f"NEXTSHELF_DATABASE_PASSWORD_FILE cannot be read: {error}.") from None
+        detail = f"NEXTSHELF_DATABASE_PASSWORD_FILE cannot be read: {error}."
+        raise Problem(notice("password_file_unreadable", detail)) from None
 
 
 def _postgresql_engine(url: URL) -> Engine:

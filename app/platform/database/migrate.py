@@ -10,6 +10,7 @@ from sqlalchemy import func, select
 
 from app.platform.database.engine import Database
 from app.platform.errors import Conflict
+from app.platform.notices import notice
 
 _MIGRATION_LOCK = int.from_bytes(b"nxshelfM")
 
@@ -38,6 +39,7 @@ def migrate(database: Database, revision: str = "head") -> None:
         current = MigrationContext.configure(tx.connection).get_current_revision()
         known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
         if current is not None and current not in known:
-            raise Conflict(f"A newer nextshelf wrote this database (schema {current}). Upgrade nextshelf.")
+            detail = f"A newer nextshelf wrote this database (schema {current}). Upgrade nextshelf."
+            raise Conflict(notice("database_newer", detail))
         config.attributes["connection"] = tx.connection
         command.upgrade(config, revision)

@@ -9,6 +9,7 @@ import psycopg
 import sqlalchemy.exc
 
 from app.platform.errors import Unavailable
+from app.platform.notices import notice
 
 logger = logging.getLogger("nextshelf.database")
 
@@ -26,9 +27,8 @@ _SQLITE_CODES = (
 
 class DatabaseAway(Unavailable):
     def __init__(self) -> None:
-        super().__init__(
-            "The database is not available. Try again in a moment.", headers={"Retry-After": "2"}
-        )
+        detail = "The database is not available. Try again in a moment."
+        super().__init__(notice("database_away", detail), headers={"Retry-After": "2"})
 
 
 def is_database_away(error: BaseException) -> bool:

@@ -17,6 +17,7 @@ from app.platform.caller import Caller
 from app.platform.database.cache import Cache
 from app.platform.database.schema import configuration
 from app.platform.errors import InvalidInput
+from app.platform.notices import cause_of, of_field
 from app.platform.settings import Settings
 
 Answer = TypeVar("Answer")
@@ -49,7 +50,7 @@ class Transaction:
         try:
             return self.calendar.parse_week(text)
         except ValueError as error:
-            raise InvalidInput.at(field, f"{field}: {error}") from None
+            raise InvalidInput.at(field, of_field(field, cause_of(error))) from None
 
     def execute(self, statement: Executable, parameters: Any = None) -> CursorResult[Any]:
         return self.connection.execute(statement, parameters)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_type_hints
 from pydantic import BaseModel
 
 from app.platform.errors import Conflict
+from app.platform.notices import notice
 
 if TYPE_CHECKING:
     from app.platform.jobs.run import Run
@@ -39,5 +40,6 @@ def job(name: str) -> Callable[[Callable[["Run", Arguments], Result]], JobKind[A
 
 def kind_named(name: str) -> JobKind[Any, Any]:
     if name not in _KINDS:
-        raise Conflict(f"The worker knows no job of the kind {name!r}. Upgrade it, and start the job again.")
+        detail = f"The worker knows no job of the kind {name!r}. Upgrade it, and start the job again."
+        raise Conflict(notice("job_kind_unknown", detail, kind=name))
     return _KINDS[name]

@@ -13,6 +13,7 @@ from app.platform.database.transaction import Transaction
 from app.platform.errors import TooMany
 from app.platform.jobs.kinds import Arguments, JobKind
 from app.platform.jobs.tables import UNFINISHED, job_stores, jobs
+from app.platform.notices import notice
 
 APPLICATION = "nextshelf"
 # DBOS resumes only its own version's work. A workflow holds just a job's id, so one version serves all.
@@ -103,11 +104,10 @@ def _require_room(tx: Transaction) -> None:
         select(func.count()).where(jobs.c.status.in_(UNFINISHED), jobs.c.parent_id.is_(None))
     )
     if unfinished >= tx.settings.max_queued_jobs:
-        raise TooMany(
-            f"The limit of {tx.settings.max_queued_jobs:,} queued or running jobs is reached. Wait for one "
-            "to end, cancel one, or raise NEXTSHELF_MAX_QUEUED_JOBS.",
-            headers={"Retry-After": "10"},
-        )
+        limit = tx.settings.max_queued_jobs
+        detail = f"The limit of {limit:,} queued or running jobs is reached. Wait for one to end, "
+        detail += "cancel one, or raise NEXTSHELF_MAX_QUEUED_JOBS."
+        raise TooMany(notice("too_many_jobs", detail, limit=limit), headers={"Retry-After": "10"})
 
 
 def _row(tx: Transaction, kind: JobKind[Arguments, Any], arguments: Arguments) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from app.platform.jobs import states
 from app.platform.jobs.kinds import Arguments, JobKind, Result
 from app.platform.jobs.queue import enqueue_parts
 from app.platform.jobs.tables import UNFINISHED, jobs
+from app.platform.notices import notice
 
 Parameters = ParamSpec("Parameters")
 Value = TypeVar("Value")
@@ -121,7 +122,7 @@ class Run:
         summary = select(func.avg(jobs.c.progress), func.max(jobs.c.error), pending).where(of_stage)
         share, error, unfinished = tx.connection.execute(summary).one()
         if error:
-            raise Problem(error)
+            raise Problem(notice("job_part_failed", error))
         if unfinished:
             self.progress(start + (end - start) * share)
             return None

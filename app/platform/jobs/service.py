@@ -10,6 +10,7 @@ from app.platform.errors import Forbidden, NotFound
 from app.platform.jobs import states
 from app.platform.jobs.states import Job, JobSummary, Status
 from app.platform.jobs.tables import UNFINISHED, job_stores, jobs
+from app.platform.notices import notice
 from app.platform.paging import Page, Paging
 
 _summaries = select(*(jobs.c[name] for name in JobSummary.model_fields)).where(jobs.c.parent_id.is_(None))
@@ -58,12 +59,12 @@ def cancel_job(tx: Transaction, job_id: int) -> Job[Any]:
 def _find(tx: Transaction, job_id: int) -> Row[Any]:
     row = tx.first(_summaries.add_columns(_is_visible(tx).label("is_visible")).where(jobs.c.id == job_id))
     if row is None:
-        raise NotFound(
-            f"There is no job {job_id}. GET /v1/jobs lists them, for "
-            f"{tx.settings.job_retention_days} days after they end."
-        )
+        days = tx.settings.job_retention_days
+        detail = f"There is no job {job_id}. GET /v1/jobs lists them, for {days} days after they end."
+        raise NotFound(notice("job_unknown", detail, job_id=job_id, days=days))
     if not row.is_visible:
-        raise Forbidden(f"Job {job_id} concerns stores that the key {tx.caller.name!r} may not see.")
+        detail = f"Job {job_id} concerns stores that the key {tx.caller.name!r} may not see."
+        raise Forbidden(notice("job_forbidden", detail, job_id=job_id, key=tx.caller.name))
     return row
 
 

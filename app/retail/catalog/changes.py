@@ -8,6 +8,7 @@ from typing import Any
 
 from app.platform.calendar import Calendar, is_week_label, parse_date
 from app.platform.errors import RowFault
+from app.platform.notices import Notice, cause_of, notice, of_field
 from app.records.products import price_less_cost
 from app.retail.catalog.schemas import ProductIn
 
@@ -38,8 +39,8 @@ class ProductChanges:
 
 
 class _FieldError(Exception):
-    def __init__(self, field: str, detail: str) -> None:
-        self.field, self.detail = field, detail
+    def __init__(self, field: str, cause: Notice) -> None:
+        self.field, self.cause = field, cause
 
 
 def product_changes(
@@ -54,7 +55,7 @@ def product_changes(
             product = _merged([posted[position] for position in listed_at])
             changes.values[sku] = _applied(product, stored.get(sku) or _NEW | {"sku": sku}, calendar)
         except _FieldError as error:
-            changes.faults += [RowFault(position, error.field, error.detail) for position in listed_at]
+            changes.faults += [RowFault(position, error.field, error.cause) for position in listed_at]
     return changes
 
 
@@ -63,7 +64,8 @@ def _merged(repeats: Sequence[ProductIn]) -> ProductIn:
     for repeat in repeats[1:]:
         for name in sorted(product.model_fields_set & repeat.model_fields_set):
             if getattr(product, name) != getattr(repeat, name):
-                raise _FieldError(name, f"{product.sku!r} is listed with two values of {name}. Keep one.")
+                detail = f"{product.sku!r} is listed with two values of {name}. Keep one."
+                raise _FieldError(name, notice("product_repeated", detail, sku=product.sku, field=name))
         product = product.model_copy(update={name: getattr(repeat, name) for name in repeat.model_fields_set})
     return product
 
@@ -93,20 +95,20 @@ def _day(name: str, text: str | None, calendar: Calendar) -> date | None:
     try:
         return calendar.parse_week(text) if is_week_label(text) else parse_date(text)
     except ValueError as error:
-        raise _FieldError(name, f"{name}: {error}") from None
+        raise _FieldError(name, of_field(name, cause_of(error))) from None
 
 
 def _check(values: Values, calendar: Calendar) -> None:
     sku, first, last = values["sku"], values["available_from"], values["available_until"]
     if values["category"] is None:
-        raise _FieldError("category", f"{sku!r} needs a category. Give one.")
+        detail = f"{sku!r} needs a category. Give one."
+        raise _FieldError("category", notice("category_missing", detail, sku=sku))
     if first and last and calendar.week_of(first) > last:
-        raise _FieldError(
-            "available_until",
-            f"{sku!r} would leave on {last}, before it arrives on {first}. Check both dates.",
-        )
+        detail = f"{sku!r} would leave on {last}, before it arrives on {first}. Check both dates."
+        raise _FieldError("available_until", notice("leaves_before_arrival", detail, sku=sku))
     if values["like_sku"] == sku:
-        raise _FieldError("like", f"{sku!r} cannot be like itself. Name another product.")
+        detail = f"{sku!r} cannot be like itself. Name another product."
+        raise _FieldError("like", notice("like_itself", detail, sku=sku))
 
 
 def given_margin(posted: ProductIn, stored: Mapping[str, Any]) -> float | None:

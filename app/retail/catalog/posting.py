@@ -11,6 +11,7 @@ from app.platform.database.bulk import batches
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidRows, RowFault, TooLarge
+from app.platform.notices import Notice, notice
 from app.platform.phrases import counted, listed
 from app.records.products import UnknownSkus, margin_of, product_ids, touch_categories
 from app.records.tables import categories, former_categories, imports, product_revisions, products
@@ -28,7 +29,8 @@ def post_products(
 ) -> ProductsPosted:
     tx.caller.require_chain()
     if len(posted) > tx.settings.max_rows:
-        raise TooLarge(f"This has more than {tx.settings.max_rows:,} products. Send them in parts.")
+        detail = f"This has more than {tx.settings.max_rows:,} products. Send them in parts."
+        raise TooLarge(notice("too_many_products", detail, limit=tx.settings.max_rows))
     tx.lock_catalog()
     stored = stored_products(tx, {product.sku for product in posted})
     changes = product_changes(posted, stored, tx.calendar)
@@ -51,7 +53,7 @@ def post_products(
         skipped=len(changes.faults),
         import_id=import_id,
         dry_run=dry_run,
-        warnings=_warnings(changes.values, stored),
+        notices=_warnings(changes.values, stored),
         faults=sorted(changes.faults),
     )
 
@@ -108,13 +110,12 @@ def _category_ids(tx: Transaction, names: set[str]) -> dict[str, int]:
     return {row.name: row.id for row in tx.all(select(categories)) if row.name in names}
 
 
-def _warnings(now: Mapping[str, Values], before: Mapping[str, Values]) -> list[str]:
+def _warnings(now: Mapping[str, Values], before: Mapping[str, Values]) -> list[Notice]:
     warnings = []
     if unprofitable := [sku for sku, values in now.items() if (margin_of(values) or 0) <= 0]:
-        warnings.append(
-            f"Stored but left out of recommendations, as the margin is missing or not positive: "
-            f"{listed(unprofitable)}. Give unit_margin, or unit_price and unit_cost."
-        )
+        detail = "Stored but left out of recommendations, as the margin is missing or not positive: "
+        detail += f"{listed(unprofitable)}. Give unit_margin, or unit_price and unit_cost."
+        warnings.append(notice("stored_without_margin", detail, skus=unprofitable, count=len(unprofitable)))
     known = [(sku, before[sku], values) for sku, values in now.items() if sku in before]
     if fixed := [
         sku
@@ -123,14 +124,12 @@ def _warnings(now: Mapping[str, Values], before: Mapping[str, Values]) -> list[s
         and new["given_margin"] == old["given_margin"]
         and (new["unit_price"], new["unit_cost"]) != (old["unit_price"], old["unit_cost"])
     ]:
-        warnings.append(
-            f"Price or cost changed, but the unit_margin that was given stays: {listed(fixed)}. "
-            "Post unit_price and unit_cost together to let the margin follow them."
-        )
+        detail = f"Price or cost changed, but the unit_margin that was given stays: {listed(fixed)}. "
+        detail += "Post unit_price and unit_cost together to let the margin follow them."
+        warnings.append(notice("given_margin_stays", detail, skus=fixed, count=len(fixed)))
     if moved := [sku for sku, old, new in known if old["category"] != new["category"]]:
-        warnings.append(
-            f"{counted(len(moved), 'product')} changed category, sales included: {listed(moved)}."
-        )
+        detail = f"{counted(len(moved), 'product')} changed category, sales included: {listed(moved)}."
+        warnings.append(notice("category_changed", detail, skus=moved, count=len(moved)))
     return warnings
 
 

@@ -5,6 +5,7 @@ from pydantic import BaseModel, ConfigDict, Field, PlainValidator, WithJsonSchem
 
 from app.platform.errors import RowFault
 from app.platform.fields import Input, Name, Number, Prior, Text, WeekText, clean_text
+from app.platform.notices import Warned
 
 _HIGHEST_AMOUNT = 1e12
 
@@ -81,14 +82,13 @@ class Product(BaseModel):
     like: str | None
 
 
-class ProductsPosted(BaseModel):
+class ProductsPosted(Warned):
     created: int
     updated: int
     unchanged: int
     skipped: int = Field(description="Faulty rows that `skip_invalid` left out.")
     import_id: int | None = Field(description="For POST /v1/imports/{id}/undo. Null if nothing was stored.")
     dry_run: bool
-    warnings: list[str]
     faults: list[RowFault] = Field([], exclude=True)
 
 

@@ -10,6 +10,7 @@ from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict
 from app.platform.fields import Prior
+from app.platform.notices import notice
 from app.platform.paging import Page, Paging
 from app.platform.phrases import listed
 from app.records.products import find_product, margin_of, touch_categories
@@ -67,11 +68,14 @@ def delete_product(tx: Transaction, sku: str) -> None:
     product_id = find_product(tx, sku)
     retire = "To take it off the shelves, set its available_until."
     if sold_products(tx, [product_id]):
-        raise Conflict(f"{sku!r} has sales, which would be lost. {retire}")
+        detail = f"{sku!r} has sales, which would be lost. {retire}"
+        raise Conflict(notice("product_has_sales", detail, sku=sku))
     if committed_products(tx, [product_id]):
-        raise Conflict(f"{sku!r} is in a committed assortment. {retire}")
+        detail = f"{sku!r} is in a committed assortment. {retire}"
+        raise Conflict(notice("product_committed", detail, sku=sku))
     if followers := sorted(followers_of(tx, [sku])):
-        raise Conflict(f"{sku!r} is the like product of {listed(followers)}. Clear their `like` first.")
+        detail = f"{sku!r} is the like product of {listed(followers)}. Clear their `like` first."
+        raise Conflict(notice("product_has_followers", detail, sku=sku, skus=followers, count=len(followers)))
     remove_products(tx, [product_id])
 
 

@@ -7,6 +7,7 @@ from sqlalchemy import Row, bindparam, delete, func, select, update
 
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
+from app.platform.notices import Notice, notice
 from app.platform.phrases import counted, listed
 from app.records.products import product_ids
 from app.records.tables import product_revisions, products
@@ -31,14 +32,13 @@ def undo_products(tx: Transaction, import_id: int) -> ImportUndone:
     in_use = _in_use(tx, created)
     remove_products(tx, [id for sku, id in created.items() if sku not in in_use])
     if in_use:
-        warnings.append(
-            f"Kept {counted(len(in_use), 'product')} with sales, a commitment or another product like it: "
-            f"{listed(sorted(in_use))}. To take one off the shelves, set its available_until."
-        )
-    return ImportUndone(restored=len(changed), removed=len(created) - len(in_use), warnings=warnings)
+        detail = f"Kept {counted(len(in_use), 'product')} with sales, a commitment or another product "
+        detail += f"like it: {listed(sorted(in_use))}. To take one off the shelves, set its available_until."
+        warnings.append(notice("products_kept", detail, skus=sorted(in_use), count=len(in_use)))
+    return ImportUndone(restored=len(changed), removed=len(created) - len(in_use), notices=warnings)
 
 
-def _restore(tx: Transaction, rows: Sequence[Row[Any]]) -> list[str]:
+def _restore(tx: Transaction, rows: Sequence[Row[Any]]) -> list[Notice]:
     stored = stored_products(tx, [row.sku for row in rows])
     restored = [earlier_values(stored[row.sku], row.replaced) for row in rows]
     known = product_ids(tx, {values["like_sku"] for values in restored} - {None})
@@ -47,10 +47,11 @@ def _restore(tx: Transaction, rows: Sequence[Row[Any]]) -> list[str]:
         values["like_sku"] = None
     write_products(tx, [], restored)
     skus = [values["sku"] for values in orphans]
-    return [f"Restored without `like`, as that product was deleted: {listed(skus)}."] if skus else []
+    detail = f"Restored without `like`, as that product was deleted: {listed(skus)}."
+    return [notice("restored_without_like", detail, skus=skus, count=len(skus))] if skus else []
 
 
-def _hand_over(tx: Transaction, rows: Sequence[Row[Any]]) -> list[str]:
+def _hand_over(tx: Transaction, rows: Sequence[Row[Any]]) -> list[Notice]:
     """Undoing the next import of these products must not bring back the version that is undone now."""
     statement = update(product_revisions).where(
         product_revisions.c.import_id == bindparam("next"),
@@ -58,8 +59,10 @@ def _hand_over(tx: Transaction, rows: Sequence[Row[Any]]) -> list[str]:
     )
     for batch in batches(rows):
         tx.execute(statement, [{"next": r.next, "product": r.id, "replaced": r.replaced} for r in batch])
-    count, skus = counted(len(rows), "product"), listed([row.sku for row in rows])
-    return [f"Later imports had changed {count} again: {skus}. Those versions stay."] if rows else []
+    count, skus = len(rows), [row.sku for row in rows]
+    detail = f"Later imports had changed {counted(count, 'product')} again: {listed(skus)}. "
+    detail += "Those versions stay."
+    return [notice("products_changed_since", detail, skus=skus, count=count)] if rows else []
 
 
 def _in_use(tx: Transaction, created: dict[str, int]) -> set[str]:

@@ -3,6 +3,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from app.platform.notices import Warned
 from app.readers.report import FileReport
 
 ImportKind = Literal["sales", "products"]
@@ -27,7 +28,6 @@ class Import(BaseModel):
     file: FileReport | None = Field(description="How the file was read, if it was one.")
 
 
-class ImportUndone(BaseModel):
+class ImportUndone(Warned):
     restored: int = Field(description="Rows or products that are back at an earlier version.")
     removed: int = Field(description="Rows or products that had no earlier version.")
-    warnings: list[str]

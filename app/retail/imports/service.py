@@ -10,6 +10,7 @@ from app.platform.clock import now
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, NotFound
 from app.platform.fields import HIGHEST_ID
+from app.platform.notices import notice
 from app.platform.paging import Page, Paging
 from app.platform.phrases import counted
 from app.readers.report import FileReport
@@ -49,7 +50,8 @@ def undo_import(tx: Transaction, import_id: int) -> ImportUndone:
         lock_stores(tx, store_ids)
     # Read again: another undo may have held the lock.
     if _find(tx, import_id).undone_at is not None:
-        raise Conflict(f"Import {import_id} was undone already. To bring its rows back, post them again.")
+        detail = f"Import {import_id} was undone already. To bring its rows back, post them again."
+        raise Conflict(notice("import_undone_already", detail, import_id=import_id))
     tx.execute(
         update(imports).where(imports.c.id == import_id).values(undone_at=now(), undone_by=tx.caller.name)
     )
@@ -75,9 +77,10 @@ def _undo_sales(tx: Transaction, record: Row[Any], store_ids: list[int]) -> Impo
     add_rows(tx, sales, restored)
     warnings = shelf_warnings(settle(tx, scope, np.concatenate([kept, restored])))
     if overwritten := int(np.count_nonzero(~np.isnan(own[1]["units"]))):
-        warnings.append(f"Later imports had changed {counted(overwritten, 'row')} again. Those changes stay.")
+        detail = f"Later imports had changed {counted(overwritten, 'row')} again. Those changes stay."
+        warnings.append(notice("rows_changed_since", detail, count=overwritten))
     removed = np.count_nonzero(~np.isin(keys(outgoing, scope), keys(restored, scope)))
-    return ImportUndone(restored=len(restored), removed=int(removed), warnings=warnings)
+    return ImportUndone(restored=len(restored), removed=int(removed), notices=warnings)
 
 
 def _latest_standing(tx: Transaction, scope: Ints) -> Rows:
@@ -90,7 +93,8 @@ def _latest_standing(tx: Transaction, scope: Ints) -> Rows:
 
 def _find(tx: Transaction, import_id: int) -> Row[Any]:
     if (row := tx.first(select(imports).where(imports.c.id == import_id))) is None:
-        raise NotFound(f"There is no import {import_id}. GET /v1/imports lists them.")
+        detail = f"There is no import {import_id}. GET /v1/imports lists them."
+        raise NotFound(notice("import_unknown", detail, import_id=import_id))
     return row
 
 

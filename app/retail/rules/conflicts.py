@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from datetime import date
 
 from app.platform.errors import MOST_FAULTS_LISTED, Fault, InvalidInput
+from app.platform.notices import Notice, notice
 from app.platform.phrases import listed
 from app.retail.rules.rulebook import Rulebook
 from core.selection.feasibility import RuleConflictError, RulesTooHardError, conflicting_rules
@@ -14,16 +16,17 @@ class RulesInConflict(InvalidInput):
     """`errors` has one entry for each rule of the conflict."""
 
     def __init__(self, rulebook: Rulebook, week: int, rules: Sequence[Rule]) -> None:
-        shelf = rulebook.facts.shelf
-        faults = [
-            Fault(detail=f"In conflict: {rulebook.wording(rule, week)}.", pointer=rulebook.pointer(rule))
-            for rule in _most_telling_first(rules)[:MOST_FAULTS_LISTED]
-        ]
-        super().__init__(faults, week=shelf.season.start_of(week))
+        shelf, faults = rulebook.facts.shelf, []
+        for rule in _most_telling_first(rules)[:MOST_FAULTS_LISTED]:
+            wording = rulebook.wording(rule, week)
+            cause = notice("rule_in_conflict", f"In conflict: {wording}.", rule=wording)
+            faults.append(Fault.of(cause, pointer=rulebook.pointer(rule)))
         stored = rulebook.at is None and not (rulebook.pin or rulebook.drop)
         where = f" The rules are set with PUT /v1/shelves/{shelf.id}/rules." if stored else ""
-        self.detail = f"{_sentence(rulebook, week, rules)} Relax or remove one of these.{where}"
-        self.args = (self.detail,)
+        day, wordings, sentence = _described(rulebook, week, rules)
+        detail = f"{sentence} Relax or remove one of these.{where}"
+        summary = notice("rules_conflict", detail, week=day, rules=wordings, count=len(rules), stored=stored)
+        super().__init__(faults, summary=summary)
 
 
 @contextmanager
@@ -35,10 +38,10 @@ def refusing_conflicts(rulebook: Rulebook) -> Iterator[None]:
         raise RulesInConflict(rulebook, rulebook.facts.current_week + error.week, error.rules) from None
     except RulesTooHardError:
         detail = "The rules are too tangled to tell in time whether they can all hold. Use fewer limits."
-        raise InvalidInput([Fault(detail=detail, pointer="#")]) from None
+        raise InvalidInput.at("", notice("rules_too_hard", detail)) from None
 
 
-def check_conflicts(rulebook: Rulebook) -> list[str]:
+def check_conflicts(rulebook: Rulebook) -> list[Notice]:
     """Refuse a conflict in a week that the next recommendation decides, and warn of a later one."""
     facts = rulebook.facts
     weeks = facts.shelf.season.weeks
@@ -54,16 +57,17 @@ def check_conflicts(rulebook: Rulebook) -> list[str]:
             if rules := conflicting_rules(rulebook.constraints(week, previous)):
                 if week <= decided:
                     raise RulesInConflict(rulebook, week, rules)
-                return [f"{_sentence(rulebook, week, rules)} Change the rules before that week is decided."]
+                day, wordings, sentence = _described(rulebook, week, rules)
+                detail = f"{sentence} Change the rules before that week is decided."
+                return [notice("rules_conflict_later", detail, week=day, rules=wordings, count=len(rules))]
     return []
 
 
-def _sentence(rulebook: Rulebook, week: int, rules: Sequence[Rule]) -> str:
+def _described(rulebook: Rulebook, week: int, rules: Sequence[Rule]) -> tuple[date, list[str], str]:
     day = rulebook.facts.shelf.season.start_of(week)
     wordings = [rulebook.wording(rule, week) for rule in _most_telling_first(rules)]
-    return (
-        f"No assortment for the week of {day} can {'do all of this: ' * (len(rules) > 1)}{listed(wordings)}."
-    )
+    wanted = "do all of this: " * (len(rules) > 1) + listed(wordings)
+    return day, wordings, f"No assortment for the week of {day} can {wanted}."
 
 
 def _most_telling_first(rules: Sequence[Rule]) -> list[Rule]:

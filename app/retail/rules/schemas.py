@@ -3,6 +3,7 @@ from typing import Annotated, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from app.platform.fields import Count, Input, Name
+from app.platform.notices import Warned
 from app.retail.catalog.schemas import AttributeValue
 
 Skus = Annotated[list[Name], Field(max_length=100_000)]
@@ -48,7 +49,5 @@ class RulesOut(BaseModel):
     max_changes: int | None
 
 
-class RulesSaved(RulesOut):
+class RulesSaved(Warned, RulesOut):
     model_config = ConfigDict(title="RulesSaved")
-
-    warnings: list[str]

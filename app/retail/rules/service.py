@@ -8,7 +8,8 @@ from app.ledger.shelf_facts import load_facts
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput
-from app.platform.phrases import suggestion
+from app.platform.notices import Notice, notice
+from app.platform.phrases import did_you_mean, near_matches
 from app.records.catalog import attribute_values, check_attributes, value_text
 from app.records.products import check_skus
 from app.records.shelves import find_shelf, lock_shelf
@@ -24,7 +25,7 @@ def set_rules(tx: Transaction, shelf_id: int, posted: RulesIn) -> RulesSaved:
     rulebook = Rulebook(load_facts(tx, lock_shelf(tx, shelf_id)), posted, at="")
     warnings = [*check_rules(tx, rulebook), *idle_rule_warnings(rulebook)]
     _store(tx, shelf_id, rules_column(posted))
-    return RulesSaved(**dict(get_rules(tx, shelf_id)), warnings=warnings)
+    return RulesSaved(**dict(get_rules(tx, shelf_id)), notices=warnings)
 
 
 def get_rules(tx: Transaction, shelf_id: int) -> RulesOut:
@@ -45,7 +46,7 @@ def _store(tx: Transaction, shelf_id: int, rules: dict[str, Any] | None) -> None
     tx.execute(update(shelves).where(shelves.c.id == shelf_id).values(rules=rules, version=new_version()))
 
 
-def check_rules(tx: Transaction, rulebook: Rulebook) -> list[str]:
+def check_rules(tx: Transaction, rulebook: Rulebook) -> list[Notice]:
     """Refuse rules that name something unknown, or cannot hold now. Warn of a later conflict."""
     facts, posted, at = rulebook.facts, rulebook.written, rulebook.at
     named = (
@@ -58,13 +59,12 @@ def check_rules(tx: Transaction, rulebook: Rulebook) -> list[str]:
     check_attributes(facts.catalog, attributes)
     for position, (written, limit) in enumerate(zip(posted.limits, rulebook.rules.limits, strict=True)):
         if written.min and not limit.products.size:
-            value = value_text(written.value)
-            hint = suggestion(value, set(filter(None, attribute_values(facts.catalog, written.attribute))))
-            raise InvalidInput.at(
-                f"{at}limits/{position}/value",
-                f"No product has {written.attribute} {value!r}, so this minimum cannot be met."
-                f"{hint or ' Remove it, or post such products.'}",
-            )
+            name, value = written.attribute, value_text(written.value)
+            matches = near_matches(value, set(filter(None, attribute_values(facts.catalog, name))))
+            detail = f"No product has {name} {value!r}, so this minimum cannot be met."
+            detail += did_you_mean(matches) or " Remove it, or post such products."
+            cause = notice("minimum_unmet", detail, attribute=name, value=value, matches=matches)
+            raise InvalidInput.at(f"{at}limits/{position}/value", cause)
     # This is a contradiction even while the product is not available.
     if both := sorted(set(posted.must_carry) & set(posted.exclude)):
         product, weeks = facts.catalog.position_of[both[0]], facts.shelf.season.weeks

@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Integer, Row, Select, Table, case, cast, f
 
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput
-from app.platform.paging import Item, Page, Paging
+from app.platform.paging import NO_CURSOR, Item, Page, Paging
 from app.records.tables import WHOLE_WEEK, categories, imports, products, sales, sales_revisions, stores
 from app.retail.sales.schemas import Revision, SalesFilter, WeeklySales
 
@@ -109,5 +109,5 @@ def _after(paging: Paging, key: tuple[ColumnElement[Any], ...]) -> list[ColumnEl
         return []
     store, week, *rest = numbers
     if not 1 <= week <= date.max.toordinal():
-        raise InvalidInput.at("after", "This is no cursor of this list. Follow the `next` of a page.")
+        raise InvalidInput.at("after", NO_CURSOR)
     return [tuple_(*key) > tuple_(*map(literal, (store, date.fromordinal(week), *rest)))]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from app.ledger.rows import NO_DAY, Rows, keys, starts_of, store_weeks
 from app.platform.calendar import Calendar
 from app.platform.errors import RowFault
 from app.platform.fields import HIGHEST_UNITS
+from app.platform.notices import Notice, notice, of_field
 from app.retail.sales.validation import Faults
 from core.arrays import Bools, Ints
 
@@ -37,19 +39,17 @@ def merge(rows: Rows, faults: Faults, calendar: Calendar) -> Merged:
     merged["named_day"] = _first_named_days(rows, group, len(starts))
     spoiled = np.zeros(len(merged), dtype=bool)
 
-    def refuse(groups: Bools, field: str, detail: str) -> None:
-        faults.add(positions[groups[group]], field, f"{field}: {detail}")
+    def refuse(groups: Bools, field: str, cause: Notice) -> None:
+        faults.add(positions[groups[group]], field, of_field(field, cause))
         spoiled[groups] = True
 
     days = merged["days_on_shelf"]
-    refuse(
-        (np.fmin.reduceat(rows["days_on_shelf"], starts) < days) | ((days == 0) & (merged["units"] > 0)),
-        "days_on_shelf",
-        "Rows of the same store, product and week add up, but these disagree on the days. Give one value.",
-    )
-    refuse(
-        np.abs(merged["units"]) > HIGHEST_UNITS, "units", "These rows add up to over a billion. Check them."
-    )
+    disagree = np.fmin.reduceat(rows["days_on_shelf"], starts) < days
+    detail = "Rows of the same store, product and week add up, but these disagree on the days. "
+    cause = notice("days_disagree", f"{detail}Give one value.")
+    refuse(disagree | ((days == 0) & (merged["units"] > 0)), "days_on_shelf", cause)
+    cause = notice("sum_too_high", "These rows add up to over a billion. Check them.")
+    refuse(np.abs(merged["units"]) > HIGHEST_UNITS, "units", cause)
     second = (rows["named_day"] != NO_DAY) & (rows["named_day"] != merged["named_day"][group])
     faults.found += [
         RowFault(at, "week", second_date(calendar, week, first, day))
@@ -77,9 +77,10 @@ def _first_named_days(rows: Rows, group: Ints, count: int) -> Ints:
     return days
 
 
-def second_date(calendar: Calendar, week: int, first_day: int, second_day: int) -> str:
+@lru_cache(1024)
+def second_date(calendar: Calendar, week: int, first_day: int, second_day: int) -> Notice:
     first, second = date.fromordinal(week + first_day), date.fromordinal(week + second_day)
-    return (
-        f"week: {first} and {second} name the same week for this product, which looks like daily sales. "
-        f"Send days as `date`. To correct the week's total, send {calendar.label(first)} as `week`."
-    )
+    label = calendar.label(first)
+    detail = f"{first} and {second} name the same week for this product, which looks like daily sales. "
+    detail += f"Send days as `date`. To correct the week's total, send {label} as `week`."
+    return of_field("week", notice("week_named_twice", detail, first=first, second=second, label=label))

@@ -4,7 +4,9 @@ import numpy as np
 
 from app.ledger.rows import Rows, keys, load_rows, store_weeks
 from app.platform.database.transaction import Transaction
-from app.platform.errors import InvalidInput, InvalidRows, RowFault, TooLarge
+from app.platform.errors import InvalidInput, InvalidRows, RowFault
+from app.platform.notices import notice
+from app.readers.report import too_many_rows
 from app.records.stores import claim_stores
 from app.retail.sales.changes import changes_to, second_dates
 from app.retail.sales.merging import Merged, merge, second_date
@@ -54,21 +56,17 @@ def post_sales(
         import_id=None if options.dry_run else import_id,
         dry_run=options.dry_run,
         new_stores=new_stores,
-        warnings=warnings,
+        notices=warnings,
         faults=sorted(faults.found),
     )
 
 
 def _check_request(tx: Transaction, columns: SalesColumns, options: PostOptions) -> None:
     if len(columns) > tx.settings.max_rows:
-        raise TooLarge(
-            f"This has more than {tx.settings.max_rows:,} rows. "
-            "Send them in parts, or raise NEXTSHELF_MAX_ROWS."
-        )
+        raise too_many_rows(tx.settings.max_rows, "them")
     if options.replace and options.skip_invalid:
-        raise InvalidInput.at(
-            "skip_invalid", "With replace, a skipped row would erase the stored one. Use one of the two."
-        )
+        detail = "With replace, a skipped row would erase the stored one. Use one of the two."
+        raise InvalidInput.at("skip_invalid", notice("replace_with_skip", detail))
 
 
 def _assign_stores(tx: Transaction, rows: Rows, names: list[str]) -> list[str]:
@@ -84,7 +82,7 @@ def _without_second_dates(tx: Transaction, merged: Merged, stored: Rows, scope: 
     refused, first_days = second_dates(merged.rows, stored, scope)
     if not len(refused):
         return merged.rows
-    details = {
+    causes = {
         row: second_date(tx.calendar, week, first_day, day)
         for row, first_day, (week, day) in zip(
             refused.tolist(),
@@ -94,6 +92,6 @@ def _without_second_dates(tx: Transaction, merged: Merged, stored: Rows, scope: 
         )
     }
     positions = np.flatnonzero(np.isin(merged.sources, refused))
-    faults.found += [RowFault(at, "week", details[merged.sources[at]]) for at in positions.tolist()]
+    faults.found += [RowFault(at, "week", causes[merged.sources[at]]) for at in positions.tolist()]
     faults.good[positions] = False
     return np.delete(merged.rows, refused)

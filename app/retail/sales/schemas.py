@@ -7,6 +7,7 @@ from typing_extensions import TypedDict
 
 from app.platform.errors import RowFault
 from app.platform.fields import Input, Name, Number, Units, WeekText
+from app.platform.notices import Warned
 
 
 # A dictionary rather than a model: a request may hold millions.
@@ -54,7 +55,7 @@ class PostOptions(Input):
     skip_invalid: bool = Field(False, description="Load the good rows, instead of refusing all.")
 
 
-class SalesPosted(BaseModel):
+class SalesPosted(Warned):
     created: int
     updated: int
     unchanged: int
@@ -63,7 +64,6 @@ class SalesPosted(BaseModel):
     import_id: int | None = Field(description="For POST /v1/imports/{id}/undo. Null if nothing was stored.")
     dry_run: bool
     new_stores: list[str]
-    warnings: list[str]
     faults: list[RowFault] = Field([], exclude=True)
 
 
@@ -74,9 +74,8 @@ class WeeksToClose(Input):
     store: Name | None = Field(None, description="By default, every store.")
 
 
-class WeeksClosed(BaseModel):
+class WeeksClosed(Warned):
     closed: int = Field(description="One for each store and category whose week was open.")
-    warnings: list[str]
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from app.ledger.reports import load_frontiers, load_reports
 from app.ledger.rows import load_rows, scope_of, stores_in
 from app.platform.database.transaction import Transaction
 from app.platform.errors import NotFound
+from app.platform.notices import notice
 from app.records.products import find_product
 from app.records.stores import find_store, lock_stores
 from app.records.tables import reports, stores
@@ -26,9 +27,8 @@ def delete_sales(tx: Transaction, store: str, week: str, sku: str | None = None)
     going = np.ones(len(stored), dtype=bool) if sku is None else stored["product_id"] == find_product(tx, sku)
     if not going.any():
         what = "no sales" if sku is None else f"no sales of {sku!r}"
-        raise NotFound(
-            f"{store!r} has {what} in the week of {first_day}. GET /v1/sales lists what is stored."
-        )
+        detail = f"{store!r} has {what} in the week of {first_day}. GET /v1/sales lists what is stored."
+        raise NotFound(notice("sales_not_found", detail, store=store, week=first_day, sku=sku))
     changes = Changes(written=stored[:0], superseded=stored[:0], removed=stored[going], after=stored[~going])
     import_id = record_import(tx, "Removal", scope, changes)
     return SalesPosted(
@@ -40,7 +40,7 @@ def delete_sales(tx: Transaction, store: str, week: str, sku: str | None = None)
         import_id=import_id,
         dry_run=False,
         new_stores=[],
-        warnings=shelf_warnings(settle(tx, scope, changes.after)),
+        notices=shelf_warnings(settle(tx, scope, changes.after)),
     )
 
 
@@ -62,4 +62,4 @@ def close_weeks(tx: Transaction, which: WeeksToClose) -> WeeksClosed:
     }
     scope = scope_of((place[0], week) for place in places)
     refreshed = settle(tx, scope, load_rows(tx, scope), places, complete=True)
-    return WeeksClosed(closed=len(places), warnings=shelf_warnings(refreshed))
+    return WeeksClosed(closed=len(places), notices=shelf_warnings(refreshed))

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from app.ledger.rows import NO_DAY, ROW, Rows
 from app.platform.calendar import Calendar, is_week_label, parse_date
 from app.platform.database.transaction import Transaction
-from app.platform.errors import RowFault
+from app.platform.errors import MOST_FAULTS_LISTED, RowFault
 from app.platform.fields import HIGHEST_UNITS, clean_name
+from app.platform.notices import Notice, cause_of, notice, of_field
 from app.records.products import UnknownSkus, product_ids
 from app.records.tables import WHOLE_WEEK
 from app.retail.sales.schemas import SalesRow
@@ -23,6 +24,8 @@ Value = TypeVar("Value", bound=Hashable)
 
 # Less is a spreadsheet's rounding error, and a weekly rate divided by it can overflow.
 _SHORTEST_DAYS = 1e-6
+# Faults past those that a reply lists are only counted, so they share one notice.
+_UNLISTED = notice("invalid_value", "This is not valid.")
 
 
 @dataclass(frozen=True)
@@ -53,12 +56,12 @@ class Faults:
         self.found: list[RowFault] = []
         self.good = np.ones(count, dtype=bool)
 
-    def add(self, positions: Ints, field: str, detail: str) -> None:
-        self.found += [RowFault(position, field, detail) for position in positions.tolist()]
+    def add(self, positions: Ints, field: str, cause: Notice) -> None:
+        self.found += [RowFault(position, field, cause) for position in positions.tolist()]
         self.good[positions] = False
 
-    def where(self, faulty: Bools, field: str, detail: str) -> None:
-        self.add(np.flatnonzero(faulty), field, detail)
+    def where(self, faulty: Bools, field: str, cause: Notice) -> None:
+        self.add(np.flatnonzero(faulty), field, cause)
 
     def each(
         self, field: str, values: Sequence[Value], read: Callable[[Value], Any], faulty: Any
@@ -66,15 +69,16 @@ class Faults:
         """`read` of each value, called once for each distinct one. Its ValueError is a fault of `field`."""
         numbers = {value: number for number, value in enumerate(dict.fromkeys(values))}
         which = np.fromiter(map(numbers.__getitem__, values), np.int64, len(values))
-        results, details = [], {}
+        results, causes = [], dict[int, Notice]()
         for number, value in enumerate(numbers):
             try:
                 results.append(read(value))
             except ValueError as error:
                 results.append(faulty)
-                details[number] = f"{field}: {error}"
-        positions = np.flatnonzero(np.isin(which, list(details)))
-        self.found += [RowFault(at, field, details[which[at]]) for at in positions.tolist()]
+                is_listed = len(causes) < MOST_FAULTS_LISTED
+                causes[number] = of_field(field, cause_of(error)) if is_listed else _UNLISTED
+        positions = np.flatnonzero(np.isin(which, list(causes)))
+        self.found += [RowFault(at, field, causes[which[at]]) for at in positions.tolist()]
         self.good[positions] = False
         return np.array([*results, faulty], dtype=np.int32)[which]
 
@@ -94,9 +98,8 @@ def checked_rows(tx: Transaction, columns: SalesColumns, faults: Faults) -> tupl
     rows["promoted"] = np.array(columns.promoted, dtype=bool)
     units, days = rows["units"], rows["days_on_shelf"]
     days[np.abs(days) < _SHORTEST_DAYS] = 0
-    faults.where(
-        ~(np.abs(units) <= HIGHEST_UNITS), "units", "units: This is over a billion. Check the number."
-    )
+    too_high = notice("units_too_high", "This is over a billion. Check the number.")
+    faults.where(~(np.abs(units) <= HIGHEST_UNITS), "units", of_field("units", too_high))
     for wrong, detail in [
         ((days < 0) | (days > 7), "A week has 0 to 7 days on the shelf. Check the number."),
         (
@@ -108,7 +111,7 @@ def checked_rows(tx: Transaction, columns: SalesColumns, faults: Faults) -> tupl
             "Units were sold in 0 days on the shelf. Correct the days, or leave them out.",
         ),
     ]:
-        faults.where(wrong, "days_on_shelf", f"days_on_shelf: {detail}")
+        faults.where(wrong, "days_on_shelf", of_field("days_on_shelf", notice("days_impossible", detail)))
     return rows, list(stores)
 
 
@@ -132,10 +135,10 @@ def _read_periods(rows: Rows, columns: SalesColumns, calendar: Calendar, faults:
     week, named_day = faults.each("week", columns.week, partial(_week, calendar), unreadable).T
     week_of_day, day = faults.each("date", columns.date, partial(_day, calendar), unreadable).T
     weekly, daily = week != 0, week_of_day != 0
-    faults.where(
-        weekly & daily, "date", "This row has both week and date. Keep week for a total, date for a day."
-    )
-    faults.where(~weekly & ~daily, "week", "This row has neither week nor date. Give one.")
+    detail = "This row has both week and date. Keep week for a total, date for a day."
+    faults.where(weekly & daily, "date", notice("week_and_date", detail))
+    detail = "This row has neither week nor date. Give one."
+    faults.where(~weekly & ~daily, "week", notice("period_missing", detail))
     rows["week"] = np.where(weekly, week, week_of_day)
     rows["day"] = np.where(daily, day, WHOLE_WEEK)
     rows["named_day"] = named_day

@@ -4,6 +4,7 @@ from typing import Annotated
 from pydantic import BaseModel, ConfigDict, Field
 
 from app.platform.fields import LONGEST_SEASON, Change, Count, Input, Name, Prior
+from app.platform.notices import Warned
 from app.records.shelves import PolicyName
 from app.retail.seasons import SeasonCode
 
@@ -70,11 +71,10 @@ class ShelvesIn(ShelfSettings):
     categories: list[Name] = Field(min_length=1)
 
 
-class ShelvesCreated(BaseModel):
+class ShelvesCreated(Warned):
     created: int
     existing: int = Field(description="Shelves that were there already, and stay as they are.")
     new_stores: list[str]
-    warnings: list[str]
 
 
 class ShelfChange(Change):
@@ -111,8 +111,7 @@ class ShelfOut(BaseModel):
     decision_week: date | None = Field(description="The current week plus the lead time, if in the season.")
 
 
-class ShelfSaved(ShelfOut):
+class ShelfSaved(Warned, ShelfOut):
     model_config = ConfigDict(title="ShelfSaved")
 
     new_stores: list[str]
-    warnings: list[str]

@@ -12,6 +12,7 @@ from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, InvalidInput, TooLarge, pointer_step
 from app.platform.fields import Prior
+from app.platform.notices import Notice, notice
 from app.platform.paging import Page, Paging
 from app.records.products import check_skus, find_category
 from app.records.seasons import Season, find_season
@@ -44,10 +45,8 @@ def create_shelf(tx: Transaction, posted: ShelfIn) -> ShelfSaved:
     columns = checked_columns(tx, season, category_id, dict(posted))
     place = {"season_id": season.id, "store_id": store_ids[posted.store], "category_id": category_id}
     if existing := tx.scalar(select(shelves.c.id).filter_by(**place)):
-        raise Conflict(
-            f"This shelf exists, with the id {existing}. Change it with PATCH /v1/shelves/{existing}.",
-            id=existing,
-        )
+        detail = f"This shelf exists, with the id {existing}. Change it with PATCH /v1/shelves/{existing}."
+        raise Conflict(notice("shelf_exists", detail), id=existing)
     (shelf_id,) = _insert(tx, [columns | place])
     return _saved(find_shelf(tx, shelf_id), new_stores, new_store_warnings(tx, new_stores))
 
@@ -55,7 +54,8 @@ def create_shelf(tx: Transaction, posted: ShelfIn) -> ShelfSaved:
 def create_shelves(tx: Transaction, posted: ShelvesIn) -> ShelvesCreated:
     wanted = len(set(posted.stores)) * len(set(posted.categories))
     if wanted > _MOST_SHELVES_AT_ONCE:
-        raise TooLarge(f"That is {wanted:,} shelves. Create at most {_MOST_SHELVES_AT_ONCE:,} at once.")
+        detail = f"That is {wanted:,} shelves. Create at most {_MOST_SHELVES_AT_ONCE:,} at once."
+        raise TooLarge(notice("too_many_shelves", detail, count=wanted, limit=_MOST_SHELVES_AT_ONCE))
     store_ids, new_stores = claim_stores(tx, set(posted.stores))
     season = find_season(tx, posted.season, "season")
     settings = {}
@@ -75,7 +75,7 @@ def create_shelves(tx: Transaction, posted: ShelvesIn) -> ShelvesCreated:
         created=len(rows),
         existing=wanted - len(rows),
         new_stores=new_stores,
-        warnings=new_store_warnings(tx, new_stores),
+        notices=new_store_warnings(tx, new_stores),
     )
 
 
@@ -149,16 +149,17 @@ def describe(shelf: Shelf) -> ShelfOut:
     )
 
 
-def _saved(shelf: Shelf, new_stores: list[str], warnings: list[str]) -> ShelfSaved:
-    return ShelfSaved(**dict(describe(shelf)), new_stores=new_stores, warnings=warnings)
+def _saved(shelf: Shelf, new_stores: list[str], warnings: list[Notice]) -> ShelfSaved:
+    return ShelfSaved(**dict(describe(shelf)), new_stores=new_stores, notices=warnings)
 
 
 def check_lead_time(season: Season, lead_time: int) -> None:
     if lead_time >= season.weeks:
+        detail = f"A lead time of {lead_time} leaves nothing to decide in the {season.weeks} weeks of "
+        detail += f"{season.code}. Make it shorter than the season."
         raise InvalidInput.at(
             "lead_time",
-            f"A lead time of {lead_time} leaves nothing to decide in the {season.weeks} weeks of "
-            f"{season.code}. Make it shorter than the season.",
+            notice("lead_time_too_long", detail, lead_time=lead_time, weeks=season.weeks, season=season.code),
         )
 
 

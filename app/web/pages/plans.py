@@ -9,6 +9,7 @@ from app.decisions.plans.schemas import PlanRequest
 from app.decisions.plans.service import KIND, find_plan, list_planned_shelves
 from app.platform.errors import NotFound
 from app.platform.jobs.service import get_job
+from app.platform.notices import notice
 from app.platform.paging import Paging
 from app.web.forms import Posted, Words
 from app.web.notices import redirect
@@ -33,7 +34,7 @@ def plan_chain(request: Request, context: Planner, form: Posted) -> Response:
 def show_plan(request: Request, context: Reader, id: IdInPath, after: Words = "") -> Response:
     job, summary, shelves = context.read(get_job, id), None, None
     if job.kind != KIND:
-        raise NotFound(f"There is no plan {id}.")
+        raise NotFound(notice("job_is_no_plan", f"There is no plan {id}.", job_id=id))
     if job.status == "succeeded":
         summary = context.read(find_plan, id)
         shelves = context.read(list_planned_shelves, id, Paging(_SHELVES_A_PAGE, after or None))

@@ -59,13 +59,13 @@ def save_week(request: Request, context: Planner, id: IdInPath, week: WeekText, 
         if "take_back" in form:
             context.write(delete_assortment, id, week, form.text("etag"))
             return redirect(f"/shelves/{id}/season", "The commitment is taken back.")
-        warnings = context.write(commit_as_seen, id, week, form.lines("skus"), form.text("etag") or None)
+        notices = context.write(commit_as_seen, id, week, form.lines("skus"), form.text("etag") or None)
     except Problem as problem:
         return _week_page(request, context, id, week, problem, form)
-    return redirect(f"/shelves/{id}/season", "The week's assortment is saved.", warnings)
+    return redirect(f"/shelves/{id}/season", "The week's assortment is saved.", notices)
 
 
 @router.post("/{week}/close")
 def close_week(context: Planner, id: IdInPath, week: WeekText) -> Response:
     closed = context.write(close_weeks, WeeksToClose(week=week, store=context.read(get_shelf, id).store))
-    return redirect(f"/shelves/{id}/season", "The week's sales are marked as complete.", closed.warnings)
+    return redirect(f"/shelves/{id}/season", "The week's sales are marked as complete.", closed.notices)

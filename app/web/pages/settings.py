@@ -7,6 +7,7 @@ from app.api.parameters import IdInPath
 from app.platform.database.context import Context
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Problem
+from app.platform.notices import Notice
 from app.retail.rules.schemas import RulesIn
 from app.retail.rules.service import get_rules, set_rules
 from app.retail.shelves.schemas import ShelfChange
@@ -55,20 +56,20 @@ def save_settings(request: Request, context: Planner, id: IdInPath, form: Posted
         saved = context.write(change_shelf, id, form.parsed(ShelfChange, **prior))
     except Problem as problem:
         return _settings_page(request, context, id, problem, form)
-    return redirect(f"/shelves/{id}", "The settings are saved.", saved.warnings)
+    return redirect(f"/shelves/{id}", "The settings are saved.", saved.notices)
 
 
 @router.post("/rules")
 def save_rules(request: Request, context: Planner, id: IdInPath, form: Posted) -> Response:
-    def save(tx: Transaction) -> list[str]:
+    def save(tx: Transaction) -> list[Notice]:
         skus = {field: form.lines(field) for field in ("must_carry", "exclude")}
-        return set_rules(tx, id, form.parsed(RulesIn, **skus, limits=get_rules(tx, id).limits)).warnings
+        return set_rules(tx, id, form.parsed(RulesIn, **skus, limits=get_rules(tx, id).limits)).notices
 
     try:
-        warnings = context.write(save)
+        notices = context.write(save)
     except Problem as problem:
         return _settings_page(request, context, id, problem, form)
-    return redirect(f"/shelves/{id}", "The rules are saved.", warnings)
+    return redirect(f"/shelves/{id}", "The rules are saved.", notices)
 
 
 @router.post("/delete")

@@ -10,6 +10,7 @@ from app.platform import clock
 from app.platform.database.context import Context
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, Problem
+from app.platform.notices import notice
 from app.platform.phrases import counted
 from app.records.stores import store_names
 from app.retail.calendar import CalendarSetting, get_calendar, set_calendar
@@ -71,7 +72,8 @@ def add_shelves(request: Request, context: Planner, form: Posted) -> Response:
     try:
         names = {field: form.lines(field) for field in ("stores", "categories")}
         for field in (field for field, given in names.items() if not given):
-            raise InvalidInput.at(field, f"Name at least one of the {field}.")
+            detail = f"Name at least one of the {field}."
+            raise InvalidInput.at(field, notice("names_missing", detail, field=field))
         wanted = form.parsed(ShelvesIn, **names, prior=entered_prior(form))
         result = context.write(create_shelves, wanted)
     except Problem as problem:
@@ -80,7 +82,8 @@ def add_shelves(request: Request, context: Planner, form: Posted) -> Response:
     if result.existing:
         done += f" {result.existing:,} existed already, and stay as they are."
     # Whoever has just typed the stores' names need not be told that they are new.
-    return redirect(url("/", season=wanted.season), done, result.warnings[1:])
+    notices = [one for one in result.notices if one.code != "new_stores"]
+    return redirect(url("/", season=wanted.season), done, notices)
 
 
 @router.get("/seasons/{code}")

@@ -74,13 +74,13 @@ def show_shelf(request: Request, context: Reader, id: IdInPath, address: Address
 def commit(request: Request, context: Planner, id: IdInPath, address: Address, form: Posted) -> Response:
     try:
         seen = _seen(form, address)
-        warnings = context.write(commit_seen, id, seen, address.overrides if "as_rules" in form else None)
+        notices = context.write(commit_seen, id, seen, address.overrides if "as_rules" in form else None)
     except Problem as problem:
         # The overrides stay, now against the other person's commitment, so the choice can be made anew.
         address.draft = True
         return _shelf_page(request, context, id, address, problem)
     done = f"The week of {full_day(date.fromisoformat(seen.week))} is committed."
-    return redirect(url(f"/shelves/{id}", current_week=address.current_week), done, warnings)
+    return redirect(url(f"/shelves/{id}", current_week=address.current_week), done, notices)
 
 
 def _seen(form: Form, address: _Address) -> Seen:

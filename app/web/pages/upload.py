@@ -88,7 +88,7 @@ def check_or_store(
     following = "/products" if subject == "products" else "/"
     if not context.read(seasons_in_use, clock.today()):
         following = "/setup"
-    return redirect(following, f"Stored the {subject} of {upload.name}: {counts}.", result.warnings)
+    return redirect(following, f"Stored the {subject} of {upload.name}: {counts}.", result.notices)
 
 
 def _import(
@@ -114,4 +114,4 @@ def undo(context: Planner, subject: Subject, id: IdInPath) -> Response:
     undone = context.write(undo_import, id)
     removed = counted(undone.removed, "row" if subject == "sales" else "product")
     done = f"Undone: {removed} removed, and {undone.restored:,} back as before."
-    return redirect(f"/upload/{subject}", done, undone.warnings)
+    return redirect(f"/upload/{subject}", done, undone.notices)

@@ -30,7 +30,7 @@ def test_a_file_is_listed_and_undone(shop):
     assert (listed["created"], listed["updated"], listed["file"]) == (1, 1, posted["file"])
     assert ok(shop.client.get("/v1/imports?kind=products"))["items"] == [listed, *earlier]
 
-    assert undo(shop, posted) == {"restored": 1, "removed": 1, "warnings": []}
+    assert undo(shop, posted) == {"restored": 1, "removed": 1, "warnings": [], "notices": []}
     assert catalog(shop) == before
     assert shelf.recommend()["items"] == recommended["items"]
     refused(shop.client.post(f"/v1/imports/{listed['id']}/undo"), 409)
@@ -44,7 +44,7 @@ def test_later_changes_stay_and_an_undone_version_never_returns(shop):
     assert (undone["restored"], undone["removed"]) == (1, 0)
     assert mentions(undone, "again: A, N.")
     assert [catalog(shop)[sku]["unit_margin"] for sku in "ABN"] == [9, 7, 9]
-    assert undo(shop, later) == {"restored": 1, "removed": 1, "warnings": []}
+    assert undo(shop, later) == {"restored": 1, "removed": 1, "warnings": [], "notices": []}
     assert catalog(shop) == before
 
 

@@ -15,7 +15,7 @@ def test_rules_shape_every_proposed_week_and_report_their_cost(shop):
         "limits": [colour("red", min=None, max=1)],
         "max_changes": 2,
     }
-    assert ok(put_rules(shelf, **rules)) == rules | {"warnings": []}
+    assert ok(put_rules(shelf, **rules)) == rules | {"warnings": [], "notices": []}
     assert read(shelf, "rules") == rules
 
     reply = shelf.recommend()

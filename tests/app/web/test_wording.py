@@ -6,8 +6,11 @@ import numpy as np
 import pytest
 from fastapi import Request
 
-from app.web.notices import pending_notice, redirect
-from app.web.wording import plain
+from app.platform.errors import Fault, InvalidInput, NotFound
+from app.platform.notices import MOST_LISTED, notice, of_field
+from app.readers.report import asking
+from app.web.notices import pending_receipt, redirect
+from app.web.wording import gist, worded
 from tests.app.web.reading import Page
 from tests.shop import Shop, ok, week
 
@@ -17,30 +20,74 @@ JARGON = re.compile(
 )
 
 
+NAMES = ["import-01", "prior-7", "the index", "POST /v1/sales", "{send:grain=day} ?sheet="]
+
+
 @pytest.mark.parametrize(
-    ("message", "words"),
+    ("cause", "words"),
     [
         (
-            "Nothing for the weeks of 2026-03-02, 2026-03-09. Send them with POST /v1/sales.",
-            "Nothing for the weeks of 2 Mar, 9 Mar 2026. Send them on the Upload page.",
+            notice("commitments_outside_season", "", weeks=["2026-03-02", "2026-03-09"], count=2),
+            "Assortments are committed for weeks that would leave the season: 2 Mar, 9 Mar 2026. "
+            "Take them back first, on the shelf's Season tab.",
         ),
-        ("It is unclear. Send ?date_order=mdy.", "It is unclear. Choose “Dates: month first”."),
-        ("There is no shelf 9. GET /v1/shelves lists them.", "There is no shelf 9."),
-        ("sku: There is no product 'the prior ?store='.", "There is no product 'the prior ?store='."),
-        ("This is not a week. Write it as 2026-03-02.", "This is not a week. Write it as 2026-03-02."),
+        (
+            asking("unclear", "It is unclear.", "{Send:date_order=mdy}."),
+            "It is unclear. Choose “Dates: month first”.",
+        ),
+        (NotFound(notice("shelf_unknown", "GET /v1/shelves", shelf_id=9)), "There is no shelf 9."),
+        (
+            Fault.at("sku", of_field("sku", notice("product_unknown", "", sku="prior ?store=", matches=[]))),
+            "There is no product 'prior ?store='. Upload it first.",
+        ),
+        (
+            InvalidInput(
+                [Fault.at("week", of_field("week", notice("invalid_value", "Try 2026-03-02.")))] * 2
+            ),
+            "Try 2026-03-02. There is 1 more fault.",
+        ),
+        (notice("uncoded", "The prior: as of 2026-03-02."), "The prior: as of 2026-03-02."),
+        ("The prior: as of 2026-03-02.", "The prior: as of 2026-03-02."),
     ],
 )
-def test_cures_name_places_and_fields_and_quoted_text_is_left_alone(message, words):
-    assert plain(message) == words
+def test_cures_name_places_and_fields_and_quoted_text_is_left_alone(cause, words):
+    assert worded(cause) == words
+
+
+def test_a_capped_list_is_counted_in_full_and_a_gist_leaves_it_out():
+    skus = [f"P{number}" for number in range(250)]
+    waived = notice("must_carry_waived", "", week="2026-03-02", skus=skus, count=len(skus))
+    assert len(waived.values["skus"]) == MOST_LISTED
+    assert worded(waived).endswith("P9 and 240 more.")
+    assert gist(waived) == "Must-carry is waived for 250 products"
+
+
+@pytest.mark.parametrize("backend", ["sqlite"])
+def test_names_that_look_like_jargon_reach_the_pages_untouched(client):
+    def checked(subject, header, row):
+        content = header + "".join(f"\n{row.format(name)}" for name in NAMES)
+        return Page(client.post(f"/upload/{subject}", files={"file": ("a.csv", content)})).text
+
+    assert f"not positive: {', '.join(NAMES)}." in checked(
+        "products", "sku,category,unit_margin", "{},Tops,0"
+    )
+    unknown = checked("sales", "sku,store,week,units", "{},Lisbon,2026-W10,1")
+    assert all(f"There is no product {name!r}. Upload it first." in unknown for name in NAMES)
+    shop = Shop(client, {"A": 1, "B": 2})
+    for name in NAMES:
+        shop.shelf(name)
+        content = f"sku,store,week,units\nA,{name},{week(3)},1"
+        page = Page(client.post("/upload/sales", files={"file": ("a.csv", content)}, data={"store": "X"}))
+        assert f"Others name {name!r}." in page.text
+        assert f"No assortment was committed for {name} · " in page.text
 
 
 def test_a_notice_fits_in_a_cookie_however_much_there_is_to_say():
-    cookie = redirect("/", "Done.", ["First. " + "語" * 5000, "Second.", *["x" * 90] * 8]).headers[
-        "set-cookie"
-    ]
+    details = ["First. " + "語" * 5000, "Second.", *["x" * 90] * 8]
+    cookie = redirect("/", "Done.", [notice("long", detail) for detail in details]).headers["set-cookie"]
     assert len(cookie) < 4096
     request = Request({"type": "http", "headers": [(b"cookie", cookie.partition(";")[0].encode())]})
-    first, second, *_ = pending_notice(request).warnings
+    first, second, *_ = pending_receipt(request).warnings
     assert first.startswith("First. 語") and second == "Second."
 
 

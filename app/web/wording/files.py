@@ -1,0 +1,23 @@
+"""Uploads. The reader's own sentences serve the page too, with each option spelled as its field."""
+
+from app.web.file_choices import OPTIONS, field_label
+from app.web.wording.filling import Entry
+
+SENTENCES: dict[str, Entry] = {
+    "file_missing": "No file was chosen. Choose one.",
+    "single_line": "The file is a single line, with no rows below a header.",
+    "option_in_form": "The form has a field, {name!r}, that is not expected here.",
+    "option_needs_file": "This setting applies only to files.",
+}
+
+_VERBS = {"": "", "also": " and ", "send": "choose ", "add": "choose ", "Send": "Choose ", "Add": "Choose "}
+
+
+def as_field(verb: str, name: str, value: str) -> str:
+    if name == "column":
+        field, _, header = value.partition(":")
+        return f"{_VERBS[verb]}“{field_label(field)}{'' if header else ': No column'}” under Columns"
+    if name == "skip_invalid":
+        return f"{_VERBS[verb]}“Leave out rows with faults”"
+    choice = (OPTIONS[name].choices or {}).get(value, value if name == "encoding" else "")
+    return f"{_VERBS[verb]}“{OPTIONS[name].label}{f': {choice}' if choice else ''}”"
