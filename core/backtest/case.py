@@ -21,6 +21,8 @@ class Setting:
     tie_order: Ints
     slots: int
     lead_time: int
+    first_waits: Floats | None = None
+    """For every product of the opening, as `SalesTable.first_waits` gives them."""
 
 
 @dataclass(frozen=True)

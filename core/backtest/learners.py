@@ -1,23 +1,27 @@
-"""The policies of a backtest. Each forms beliefs as the service does, and decides with its code."""
+"""The policies of a backtest. Each is one of the service's learners, shown a replayed season."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
-from core.adaptive.forecast import beliefs_in, sales_interval
-from core.adaptive.learning import Knowledge
-from core.adaptive.model import DemandModel, fit_model
-from core.adaptive.opening import first_weeks, fit_in_season, open_season
-from core.adaptive.policy import AdaptiveIndex
+from core._learners import learner_for
+from core._learners import protocol as _protocol
+from core._learners.adaptive import AdaptiveModelLearner
+from core._learners.members import Member, Members
+from core._learners.poisson import PaperLearner
+from core._learners.priors import EarlierSales, History
+from core.adaptive.history import joined, renumbered
+from core.adaptive.model import DemandModel
+from core.adaptive.traits import Traits
 from core.arrays import Ints
 from core.backtest.case import Setting
 from core.belief import Beliefs
-from core.fitting import DEFAULT_PRIOR, fit_first_weeks, fit_prior
 from core.observations import Observations
-from core.policies import Greedy, IndexPolicy, Policy
+from core.policies import Greedy, Policy
+from core.pooling.trials import Trials
 
 PolicyName = Literal["static", "greedy", "index", "adaptive"]
 
@@ -36,58 +40,95 @@ class Learner(Protocol):
         ...
 
 
-class PoissonLearner:
-    def __init__(self, setting: Setting, policy: Policy, learns: bool = True) -> None:
-        opening, self._policy, self._learns = setting.opening, policy, learns
-        totals = opening.history.totals(len(opening.traits))
-        self._common, self._given = fit_prior(*totals), opening.given_priors[setting.candidates]
-        self._earlier = [total[setting.candidates] for total in totals]
+class _ReplayedStore:
+    """A setting, as the group of one store that a learner takes, and as that store's past."""
+
+    def __init__(self, setting: Setting, learner: _protocol.Learner) -> None:
+        self._setting, self._learner, opening = setting, learner, setting.opening
+        self._own_history = renumbered(opening.history, setting.candidates)
+        self._remembered: dict[Hashable, Any] = {}
+        self.memory: _protocol.Memory = self
+        self.key: Hashable = None
+        self.weeks, self.week_factors = opening.weeks, opening.week_factors
 
     def view(self, current_week: int, seen: Observations) -> View:
-        seen, count = seen if self._learns else Observations.none(), len(self._given)
-        common = self._common or fit_first_weeks(seen, np.unique(seen.weeks).tolist()) or DEFAULT_PRIOR
-        priors = Beliefs(*np.where(np.isnan(self._given), common, self._given).T)
-        beliefs = priors.updated(*self._earlier).updated(*seen.totals(count))
-        return View(beliefs, self._policy, lambda products: beliefs[products].sales_interval())
+        setting, week = self._setting, current_week + self._setting.lead_time
+        everything, seen = np.ones(len(setting.candidates), dtype=bool), joined(self._own_history, seen)
+        store = _protocol.Store(
+            id=0,
+            products=setting.candidates,
+            listed=everything,
+            candidates=everything,
+            available=setting.available.__getitem__,
+            seen=seen,
+            closed_weeks=np.unique(seen.weeks).tolist(),
+            current_week=current_week,
+            decision_week=week,
+            history_weeks=setting.opening.history_weeks,
+            given_priors=setting.opening.given_priors,
+            past=self,
+        )
+        learned = self._learner.learn(self, store)
+
+        def interval(products: Ints) -> tuple[Ints, Ints]:
+            return learned.model.forecast(learned.beliefs[products], products, week)[1:]
+
+        return View(learned.beliefs, learned.policy, interval)
+
+    def get(
+        self, kind: str, key: Hashable, compute: Callable[[], Any], size: int = 0, weigh: Any = None
+    ) -> Any:
+        if (kind, key) not in self._remembered:
+            self._remembered[kind, key] = compute()
+        return self._remembered[kind, key]
+
+    def traits(self) -> Traits:
+        return self._setting.opening.traits
+
+    def likes(self) -> Ints:
+        return self._setting.opening.like
+
+    def own(self) -> EarlierSales:
+        opening, waits = self._setting.opening, self._setting.first_waits
+        history = History(opening.history, np.zeros(len(opening.traits)) if waits is None else waits)
+        return EarlierSales("history", lambda: history)
+
+    def chain(self) -> list[EarlierSales]:
+        return [self.own()]
+
+    def members(self, member_of: Callable[[_protocol.Store], Member]) -> Members:
+        raise ValueError("a backtest replays one store at a time, and cannot pool")
+
+    def trials_elsewhere(self, store: _protocol.Store) -> Trials:
+        return Trials(len(store.products))
+
+
+class PoissonLearner:
+    def __init__(self, setting: Setting, policy: Policy, learns: bool = True) -> None:
+        self._store, self._policy, self._learns = _ReplayedStore(setting, PaperLearner()), policy, learns
+
+    def view(self, current_week: int, seen: Observations) -> View:
+        view = self._store.view(current_week, seen if self._learns else Observations.none())
+        return replace(view, policy=self._policy)
 
 
 class AdaptiveLearner:
     """Without a `model` from history it is the paper's index, until the season itself allows a fit."""
 
     def __init__(self, setting: Setting, model: DemandModel | None) -> None:
-        self._setting, self._fallback = setting, PoissonLearner(setting, IndexPolicy())
-        self._refits, self._entries_fitted = model is None, 0
-        self._knowledge = self._opened(model)
+        self._store = _ReplayedStore(setting, AdaptiveModelLearner(lambda history, traits: model))
 
     def view(self, current_week: int, seen: Observations) -> View:
-        setting = self._setting
-        if self._refits and len(first := first_weeks(seen, current_week)) > self._entries_fitted:
-            first = replace(first, products=setting.candidates[first.products])
-            self._knowledge, self._entries_fitted = (
-                self._opened(fit_in_season(setting.opening, first)),
-                len(first),
-            )
-        if self._knowledge is None:
-            return self._fallback.view(current_week, seen)
-        self._knowledge = knowledge = self._knowledge.until(current_week, seen)
-        week = current_week + setting.lead_time
-        beliefs = beliefs_in(knowledge, week)
-        policy = AdaptiveIndex(knowledge, current_week)
-        return View(
-            beliefs, policy, lambda products: sales_interval(knowledge, beliefs[products], products, week)
-        )
-
-    def _opened(self, model: DemandModel | None) -> Knowledge | None:
-        return open_season(model, self._setting.opening, self._setting.candidates) if model else None
+        return self._store.view(current_week, seen)
 
 
-def _adaptive(setting: Setting) -> Learner:
-    return AdaptiveLearner(setting, fit_model(setting.opening.history, setting.opening.traits))
+def _as_served(demand_model: str, policy: str) -> Callable[[Setting], Learner]:
+    return lambda setting: _ReplayedStore(setting, learner_for(demand_model, policy))
 
 
 LEARNERS: dict[PolicyName, Callable[[Setting], Learner]] = {
     "static": partial(PoissonLearner, policy=Greedy(), learns=False),
-    "greedy": partial(PoissonLearner, policy=Greedy()),
-    "index": partial(PoissonLearner, policy=IndexPolicy()),
-    "adaptive": _adaptive,
+    "greedy": _as_served("poisson", "greedy"),
+    "index": _as_served("poisson", "index"),
+    "adaptive": _as_served("adaptive", "index"),
 }

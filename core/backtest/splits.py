@@ -24,6 +24,8 @@ class Record:
     season: SalesTable
     available: Bools
     """[week, product]. Never true of a product without a positive margin."""
+    first_waits: Floats | None = None
+    """Of the history, as `SalesTable.first_waits` gives them."""
 
     @property
     def eligible(self) -> Ints:
@@ -81,5 +83,6 @@ def draw_case(record: Record, design: Design, rng: np.random.Generator) -> Case:
         tie_order=rng.permutation(count),
         slots=design.slots,
         lead_time=design.lead_time,
+        first_waits=record.first_waits,
     )
     return Case(setting, record.season.only(candidates))

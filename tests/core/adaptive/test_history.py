@@ -21,16 +21,26 @@ def counted(row):
 @pytest.mark.parametrize(
     ("row", "expected"),
     [
-        ("..3..4..", "--xxxx--"),
-        ("3........4", "xxxxxxxxxx"),
-        ("3.........4", "x---------x"),
-        ("0030000000000", "xxxxxxxxxxx--"),
+        ("..3..4..", "--xxxxxx"),
+        ("99........99", "xxxxxxxxxxxx"),
+        # A silence of nine weeks has the chance (4/13)^15.7 beside these sales, and 2/11 beside the next.
+        ("99.........99", "xx---------xx"),
+        ("1.........1", "xxxxxxxxxxx"),
+        ("99.........", "xx---------"),
+        ("1..................", "xxxxxxxxxxxxxxxxxxx"),
+        ("00990000000000", "xxxxxxxxxxxx--"),
         ("00000000050", "---------xx"),
         ("0000", "----"),
     ],
 )
-def test_blank_weeks_count_as_zeros_only_near_sales(row, expected):
+def test_blank_weeks_count_as_zeros_from_the_first_sale_until_a_silence_is_plain(row, expected):
     assert counted(row) == expected
+
+
+def test_the_wait_for_a_first_sale_counts_only_for_a_slow_seller():
+    units = np.zeros((12, 4))
+    units[:, 0], units[10, 1], units[10:, 2] = 1, 1, 50
+    assert replace(SalesTable.of(units), recorded=units > 0).first_waits().tolist() == [0, 10, 0, 0]
 
 
 def test_days_on_the_shelf_overrule_the_guess_and_an_unreported_week_is_unknown():
