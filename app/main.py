@@ -38,7 +38,7 @@ from app.platform.access.keyring import Keyring
 from app.platform.jobs.runner import NewWorker, Runner
 from app.platform.jobs.worker import Worker
 from app.platform.settings import Settings
-from app.web.install import install_pages
+from app.web.pages import install_pages
 from app.web.refusals import RefusalPages
 
 # In the order that Swagger UI shows them: its examples run from top to bottom.

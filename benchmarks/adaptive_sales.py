@@ -9,8 +9,7 @@ from sqlalchemy import func, select
 from app.cli.backtest_files import load_products, load_sales, scratch_database
 from app.files.imports import ProductsOptions, SalesOptions
 from app.records.tables import reports
-from app.studies.backtests.design import design_of
-from app.studies.backtests.records import load_record
+from app.studies.backtests.design import design_of, load_record
 from app.studies.backtests.schemas import BacktestRequest
 from core.adaptive.history import SalesTable
 from core.adaptive.traits import Traits, labels_of

@@ -31,7 +31,7 @@ from app.files.writing import Sheet, write_xlsx
 from app.opening import open_database
 from app.platform.calendar import Calendar
 from app.platform.caller import LOCAL
-from app.platform.database.context import Context
+from app.platform.database.engine import Context
 from app.platform.settings import Settings
 from app.readers.sales import read_sales
 from app.retail.sales.schemas import SalesFilter

@@ -15,7 +15,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from app.api.problems import response_to
 from app.platform.access.keyring import Keyring
 from app.platform.caller import Role
-from app.platform.database.context import Context
+from app.platform.database.engine import Context
 from app.platform.errors import Problem, Unauthorized, Unavailable
 
 

@@ -12,7 +12,7 @@ from fastapi import Depends, Query, Request
 from fastapi.responses import StreamingResponse
 
 from app.files.writing import Sheet, write_csv, write_xlsx
-from app.platform.database.context import Context
+from app.platform.database.engine import Context
 from app.platform.database.transaction import Transaction
 
 Arguments = ParamSpec("Arguments")

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Concatenate, ParamSpec
 from fastapi import Depends, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from app.platform.database.context import Context
+from app.platform.database.engine import Context
 from app.platform.database.outages import DatabaseAway
 from app.platform.database.transaction import Transaction
 from app.platform.jobs import service

@@ -8,8 +8,7 @@ from pydantic import ValidationError
 from app.cli.backtest import backtest
 from app.cli.demo import demo
 from app.cli.keys import keys
-from app.cli.migrate import migrate
-from app.cli.serve import serve, worker
+from app.cli.serve import migrate, serve, worker
 from app.platform.errors import Problem
 
 cli = typer.Typer(

@@ -60,8 +60,7 @@ def backtest(
 
     from app.cli.backtest_files import load_products, load_sales, scratch_database
     from app.files.imports import ProductsOptions, SalesOptions
-    from app.studies.backtests.design import design_of
-    from app.studies.backtests.records import load_record
+    from app.studies.backtests.design import design_of, load_record
     from app.studies.backtests.report import report_html
     from app.studies.backtests.schemas import BacktestRequest
     from app.studies.backtests.service import run_backtest
@@ -87,7 +86,7 @@ def backtest(
             lambda name: context.read(load_record, design, name),
             lambda share: bar.update(task, completed=share),
         )
-    result.warnings[:0] = [one.detail for one in notices]
+    result.notices[:0] = notices
     if as_json:
         print(result.model_dump_json(indent=2))
     else:

@@ -8,8 +8,7 @@ from tempfile import TemporaryDirectory
 from app.files.imports import ProductsOptions, SalesOptions, import_products, import_sales
 from app.platform.calendar import CalendarName
 from app.platform.caller import LOCAL
-from app.platform.database.context import Context
-from app.platform.database.engine import Database
+from app.platform.database.engine import Context, Database
 from app.platform.database.migrate import migrate
 from app.platform.errors import InvalidInput, Problem
 from app.platform.notices import Notice, notice

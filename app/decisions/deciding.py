@@ -1,38 +1,44 @@
-"""A shelf's weekly decision, as `core` makes it."""
+"""A shelf's weekly decision, what committing it stores, and what it is worth beside another."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from app.decisions.selector import selector_for
-from app.learning.outlook import Outlook
+from app.decisions.schemas import RulesCost
+from app.decisions.selector import ShelfSelector, selector_for
+from app.learning.shelf import LearnedShelf
 from app.ledger.committing import Commitment
 from app.ledger.shelf_facts import ShelfFacts
 from app.platform.database.transaction import Transaction
+from app.platform.notices import Notice
 from core.arrays import Floats, Ints
 from core.belief import Beliefs
 from core.planning import Plan, fill_pipeline, plan
-from core.selection.top import Selector
 from core.shelf import ShelfState
 from core.substitution import total_demand
 
 
 @dataclass(frozen=True, eq=False)
 class Decision:
-    outlook: Outlook
+    learned: LearnedShelf
     state: ShelfState
-    selector: Selector
+    selector: ShelfSelector | None
+    """None where the highest scores take the slots."""
     plan: Plan
+    notices: tuple[Notice, ...] = ()
+    """About settings that a preview assumes."""
 
     @property
     def facts(self) -> ShelfFacts:
-        return self.outlook.facts
+        return self.learned.facts
 
     @cached_property
     def demand(self) -> Beliefs:
         """Each product's demand on the chosen shelf, with the shoppers who switch to it."""
-        substitution, state = self.outlook.substitution, self.state
+        substitution, state = self.learned.substitution, self.state
         if substitution is None:
             return state.beliefs
         available = state.availability[state.lead_time]
@@ -43,43 +49,93 @@ class Decision:
         """Each product's term of the objective (26)."""
         return self.plan.scores + self.state.margins * (self.demand.mean - self.state.beliefs.mean)
 
-    def chosen_by(self, selector: Selector) -> "Decision":
+    def chosen_by(self, selector: ShelfSelector) -> "Decision":
         """The same pipeline and scores, with the week being decided chosen again."""
         selection = selector.select(self.state, self.state.lead_time, self.plan.scores, self.plan.previous)
         return replace(self, selector=selector, plan=replace(self.plan, selection=selection))
 
+    @cached_property
+    def proposals(self) -> dict[int, Ints]:
+        """The pipeline and the week decided, by week."""
+        return dict(enumerate([*self.plan.pipeline, self.plan.selection.products], self.facts.current_week))
+
     def commitments(self) -> list[Commitment]:
-        """The proposed weeks and the one decided. Committed weeks stay, and so do those that are over."""
-        facts = self.facts
-        fixed = facts.committed.keys() | (facts.reported - facts.open_weeks)
-        proposed = [
-            (week, products)
-            for week, products in enumerate(self.plan.pipeline, facts.current_week)
-            if week not in fixed and not _sells_others(facts, week, products)
-        ]
-        if facts.decision_week not in fixed:
-            proposed.append((facts.decision_week, self.plan.selection.products))
-        return [Commitment(facts, week, products) for week, products in proposed]
+        return commitments_for(self.facts, self.proposals)
+
+    def with_committed(self, weeks: Mapping[int, Ints]) -> "Decision":
+        facts = replace(self.facts, committed={**self.facts.committed, **weeks})
+        return replace(self, learned=replace(self.learned, facts=facts))
+
+    def once_committed(self) -> "Decision":
+        """The same decision, after its commitments are stored."""
+        return self.with_committed({one.week: self.proposals[one.week] for one in self.commitments()})
 
 
-def _sells_others(facts: ShelfFacts, week: int, proposal: Ints) -> bool:
-    """Then the proposal is not what is on the shelf, and committing it would teach false zeros."""
-    if week not in facts.open_weeks:
-        return False
-    seen = facts.observations
-    return not np.isin(seen.products[(seen.weeks == week) & (seen.units > 0)], proposal).all()
+def commitments_for(facts: ShelfFacts, proposals: Mapping[int, Ints]) -> list[Commitment]:
+    """What accepting a recommendation stores, by any route.
+
+    Committed weeks stay, and so do those that are over. So does a week of the pipeline that is already
+    selling other products: its proposal is not on the shelf, and committing it would teach false zeros.
+    """
+    fixed, seen = facts.committed.keys() | (facts.reported - facts.open_weeks), facts.observations
+
+    def sells_others(week: int) -> bool:
+        if week not in facts.open_weeks or week == facts.decision_week:
+            return False
+        return not np.isin(seen.products[(seen.weeks == week) & (seen.units > 0)], proposals[week]).all()
+
+    return [
+        Commitment(facts, week, products)
+        for week, products in proposals.items()
+        if week not in fixed and not sells_others(week)
+    ]
 
 
-def decide(tx: Transaction, outlook: Outlook) -> Decision:
+def decide(tx: Transaction, learned: LearnedShelf) -> Decision:
     """The lead time must leave a week to decide."""
-    state, selector = outlook.facts.state(outlook.beliefs), selector_for(tx, outlook)
-    return Decision(outlook, state, selector, plan(state, outlook.policy, selector, outlook.facts.last_shown))
+    state, selector = learned.facts.state(learned.beliefs), selector_for(tx, learned)
+    return Decision(learned, state, selector, plan(state, learned.policy, selector, learned.facts.last_shown))
 
 
-def remaining_pipeline(tx: Transaction, outlook: Outlook) -> tuple[Ints, ...]:
+def remaining_pipeline(tx: Transaction, learned: LearnedShelf) -> tuple[Ints, ...]:
     """The season's last weeks, once nothing is left to decide."""
-    facts = outlook.facts
+    facts = learned.facts
     if facts.current_week >= facts.shelf.season.weeks:
         return ()
-    state = facts.state(outlook.beliefs)
-    return fill_pipeline(state, outlook.policy, selector_for(tx, outlook), facts.last_shown)
+    state = facts.state(learned.beliefs)
+    return fill_pipeline(state, learned.policy, selector_for(tx, learned), facts.last_shown)
+
+
+class Comparison(NamedTuple):
+    expected_margin: float
+    objective: float
+    added: list[str]
+    removed: list[str]
+
+
+def compare(decision: Decision, baseline: Decision) -> Comparison:
+    """`decision`, less `baseline`."""
+    (margin, objective, skus), (base_margin, base_objective, base_skus) = _worth(decision), _worth(baseline)
+    return Comparison(
+        margin - base_margin, objective - base_objective, sorted(skus - base_skus), sorted(base_skus - skus)
+    )
+
+
+def rules_cost(decision: Decision) -> RulesCost | None:
+    """Against the best assortment for the same week and pipeline that heeds only the slots."""
+    selector, report = decision.selector, decision.plan.selection.solver
+    if selector is None or selector.rulebook.is_empty or report is None:
+        return None
+    margin, objective, kept_out, brought_in = compare(decision.chosen_by(selector.without_rules()), decision)
+    # Rules that only pick among equally good assortments cost nothing.
+    if objective <= 1e-9 * abs(report.objective):
+        return RulesCost(expected_margin=0, objective=0, brought_in=[], kept_out=[])
+    return RulesCost(expected_margin=margin, objective=objective, brought_in=brought_in, kept_out=kept_out)
+
+
+def _worth(decision: Decision) -> tuple[float, float, set[str]]:
+    # In order of SKU, so that equal assortments differ by exactly 0.
+    facts, products = decision.facts, np.sort(decision.plan.selection.products)
+    forecast = decision.learned.model.forecast(decision.demand[products], products, facts.decision_week)
+    margin, objective = facts.margins[products] @ forecast.units, decision.merits[products].sum()
+    return float(margin), float(objective), set(facts.catalog.skus_at(products))

@@ -1,151 +1,180 @@
 """What a recommendation's reader should know, and the call that puts it right."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 
 import numpy as np
 
 from app.decisions.deciding import Decision
-from app.decisions.selector import ShelfSelector
-from app.learning.outlook import Outlook
+from app.learning.shelf import LearnedShelf
 from app.ledger.shelf_facts import ShelfFacts
+from app.platform.fields import Prior
+from app.platform.notices import Notice, notice
 from app.platform.phrases import counted, listed
 from app.records.shelves import Shelf
 from app.retail.rules.notices import selection_warnings
 from core.fitting import contradiction
 
 
-def warnings_for(decision: Decision) -> list[str]:
-    outlook, selector = decision.outlook, decision.selector
+def decision_notices(decision: Decision) -> list[Notice]:
+    learned, facts, selector = decision.learned, decision.facts, decision.selector
     return [
-        *prior_warnings(outlook),
-        *outlook.warnings,
-        *week_warnings(outlook.facts),
-        *_of_pipeline(outlook.facts),
-        *product_warnings(outlook.facts),
+        *prior_notices(learned),
+        *learned.notices,
+        *decision.notices,
+        *week_notices(facts),
+        *_of_pipeline(facts),
+        *product_notices(facts),
         *_of_commitment(decision),
-        *(
-            map(str, selection_warnings(selector.rulebook, decision.plan.selection))
-            if isinstance(selector, ShelfSelector)
-            else ()
-        ),
+        *(selection_warnings(selector.rulebook, decision.plan.selection) if selector else ()),
     ]
 
 
-def prior_warnings(outlook: Outlook) -> list[str]:
-    common, shelf = outlook.priors.common, outlook.facts.shelf
-    if common and common.source == "default":
-        return [
+def prior_notices(learned: LearnedShelf) -> Iterator[Notice]:
+    priors, patch = learned.priors, f"PATCH /v1/shelves/{learned.facts.shelf.id}"
+    if priors.common and priors.common.source == "default":
+        assumed = Prior.of(priors.common.shape, priors.common.rate)
+        yield notice(
+            "prior_guessed",
             f"There is no prior and no sales to fit one from, so a product is assumed to sell about "
-            f"{common.mean:g} a week (variance {common.variance:g}). If that is far off, post earlier sales "
-            f"or set `prior` with PATCH /v1/shelves/{shelf.id}."
-        ]
-    if outlook.priors.correct_themselves or (outlook.pooling and outlook.pooling.status == "pooled"):
-        return []
-    if rates := contradiction(outlook.priors.beliefs, *outlook.observations.totals(len(outlook.beliefs))):
-        observed, expected = (f"{rate:,.0f}" if rate >= 10 else f"{rate:.2g}" for rate in rates)
-        return [
-            f"Sales contradict the prior: the products shown sold {observed} a week on average, where it "
-            f"expects {expected}. A prior on the wrong scale misjudges every untried product. "
-            f"{_cure_for_priors(outlook)}"
-        ]
-    return []
-
-
-def _cure_for_priors(outlook: Outlook) -> str:
-    priors, patch = outlook.priors, f"PATCH /v1/shelves/{outlook.facts.shelf.id}"
-    if priors.common is None or priors.own[outlook.observations.products].all():
-        return (
-            "These products have their own: correct them with POST /v1/products, "
-            f"or `product_priors` with {patch}."
+            f"{assumed.mean:g} a week (variance {assumed.variance:g}). If that is far off, post earlier "
+            f"sales or set `prior` with {patch}.",
+            mean=assumed.mean,
+            variance=assumed.variance,
         )
-    if priors.common.source == "shelf":
-        return f"Correct `prior` with {patch}, or set it to null to have one fitted."
-    return f"This one was fitted from sales: set `prior` with {patch}."
+        return
+    if priors.correct_themselves or (learned.pooling and not learned.pooling.fallback):
+        return
+    if not (rates := contradiction(priors.beliefs, *learned.counted.totals(len(learned.beliefs)))):
+        return
+    observed, expected = (f"{rate:,.0f}" if rate >= 10 else f"{rate:.2g}" for rate in rates)
+    if priors.common is None or priors.given[learned.counted.products].all():
+        source = "products"
+        cure = (
+            "These products have their own: correct them with POST /v1/products, or `product_priors` with "
+            f"{patch}."
+        )
+    elif priors.common.source == "shelf":
+        source, cure = "shelf", f"Correct `prior` with {patch}, or set it to null to have one fitted."
+    else:
+        source, cure = "sales", f"This one was fitted from sales: set `prior` with {patch}."
+    yield notice(
+        "prior_contradicted",
+        f"Sales contradict the prior: the products shown sold {observed} a week on average, where it "
+        f"expects {expected}. A prior on the wrong scale misjudges every untried product. {cure}",
+        sold=rates[0],
+        expected=rates[1],
+        source=source,
+    )
 
 
-def noise_warnings(shelf: Shelf, erratic: int, chosen: int) -> list[str]:
+def noise_notices(shelf: Shelf, erratic: int, chosen: int) -> list[Notice]:
     if shelf.season.demand_model != "poisson" or erratic < max(2, chosen / 4):
         return []
-    return [
+    detail = (
         f"Sales of {erratic} of these products swing far more from week to week than the model assumes, so "
         f"the ranges are too narrow. See GET /v1/shelves/{shelf.id}/diagnostics, "
         "and consider the adaptive model."
-    ]
+    )
+    return [notice("sales_erratic", detail, count=erratic)]
 
 
-def week_warnings(facts: ShelfFacts) -> list[str]:
-    shelf, warnings = facts.shelf, []
-    path, committed = f"/v1/shelves/{shelf.id}", facts.committed.keys()
-    in_season = {week for week in facts.reported if week >= 0}
-    if unrecorded := in_season - committed:
-        warnings.append(
-            f"No assortment is committed for the reported {_weeks(facts, unrecorded)}, so a product that "
-            "was shown but sold nothing goes unnoticed. "
-            f"Record what was shown with PUT {path}/assortments/{{week}}."
+def week_notices(facts: ShelfFacts) -> Iterator[Notice]:
+    committed, in_season = facts.committed.keys(), {week for week in facts.reported if week >= 0}
+    if unrecorded := _days(facts, in_season - committed):
+        yield notice(
+            "assortment_unrecorded",
+            f"No assortment is committed for the reported {_weeks(unrecorded)}, so a product that was shown "
+            "but sold nothing goes unnoticed. "
+            f"Record what was shown with PUT /v1/shelves/{facts.shelf.id}/assortments/{{week}}.",
+            weeks=unrecorded,
+            count=len(unrecorded),
         )
     started = min(in_season | committed, default=facts.current_week)
-    if skipped := set(range(started, facts.current_week)) - in_season:
-        warnings.append(
-            f"No sales are posted for the {_weeks(facts, skipped)}, so nothing was learned then. "
-            "If the store was open, send them with POST /v1/sales."
+    if skipped := _days(facts, set(range(started, facts.current_week)) - in_season):
+        yield notice(
+            "sales_missing",
+            f"No sales are posted for the {_weeks(skipped)}, so nothing was learned then. "
+            "If the store was open, send them with POST /v1/sales.",
+            weeks=skipped,
+            count=len(skipped),
         )
-    if still_open := facts.open_weeks:
-        warnings.append(
-            f"Sales are only partly in for the {_weeks(facts, still_open)}. "
-            "Post the rest, or close it with POST /v1/sales/complete."
+    if still_open := _days(facts, facts.open_weeks):
+        yield notice(
+            "sales_partly_in",
+            f"Sales are only partly in for the {_weeks(still_open)}. "
+            "Post the rest, or close it with POST /v1/sales/complete.",
+            weeks=still_open,
+            count=len(still_open),
         )
-    return warnings
 
 
-def _of_pipeline(facts: ShelfFacts) -> list[str]:
-    pipeline = range(facts.current_week, min(facts.decision_week, facts.shelf.season.weeks))
-    if not (proposed := set(pipeline) - facts.committed.keys() - facts.reported):
-        return []
-    path = f"/v1/shelves/{facts.shelf.id}"
-    return [
-        f"The pipeline is only proposed for the {_weeks(facts, proposed)}. Accept it with POST "
-        f"{path}/recommendation/commit, or enter what is on its way with PUT {path}/assortments/{{week}}."
-    ]
+def _of_pipeline(facts: ShelfFacts) -> Iterator[Notice]:
+    pipeline, path = range(facts.current_week, facts.decision_week), f"/v1/shelves/{facts.shelf.id}"
+    if proposed := _days(facts, set(pipeline) - facts.committed.keys() - facts.reported):
+        yield notice(
+            "pipeline_proposed",
+            f"The pipeline is only proposed for the {_weeks(proposed)}. Accept it with POST "
+            f"{path}/recommendation/commit, or enter what is on its way with PUT "
+            f"{path}/assortments/{{week}}.",
+            weeks=proposed,
+            count=len(proposed),
+        )
 
 
-def product_warnings(facts: ShelfFacts) -> list[str]:
-    """The lead time must leave a week to decide."""
-    skus_at, slots, warnings = facts.catalog.skus_at, facts.shelf.slots, []
-    if (unprofitable := np.flatnonzero(facts.candidates & (facts.margins == 0))).size:
-        warnings.append(
-            f"Left out, as the margin is missing or not positive: {listed(skus_at(unprofitable))}. "
-            "Set it with POST /v1/products."
+def product_notices(facts: ShelfFacts) -> Iterator[Notice]:
+    """About products that cannot be shown. The lead time must leave a week to decide."""
+    skus_at, shelf = facts.catalog.skus_at, facts.shelf
+    if unprofitable := skus_at(np.flatnonzero(facts.candidates & (facts.margins == 0))):
+        yield notice(
+            "products_without_margin",
+            f"Left out, as the margin is missing or not positive: {listed(unprofitable)}. "
+            "Set it with POST /v1/products.",
+            skus=unprofitable,
+            count=len(unprofitable),
         )
     available = facts.available(facts.decision_week)
-    if facts.catalog.space[available].sum() < slots:
-        few = f"Only {counted(available.sum(), 'product')}" if available.any() else "No product"
-        warnings.append(
-            f"{few} can be shown that week, for {counted(slots, 'slot')}. "
-            "Add products with POST /v1/products."
+    if facts.catalog.space[available].sum() < shelf.slots:
+        count = int(available.sum())
+        few = f"Only {counted(count, 'product')}" if count else "No product"
+        yield notice(
+            "too_few_products",
+            f"{few} can be shown that week, for "
+            f"{counted(shelf.slots, 'slot')}. Add products with POST /v1/products.",
+            count=count,
+            slots=shelf.slots,
         )
     for week in range(facts.current_week, facts.decision_week + 1):
-        products = facts.committed.get(week)
-        if products is not None and (gone := products[~facts.available(week)[products]]).size:
-            warnings.append(
-                f"Committed for the {_weeks(facts, [week])}, but not available "
-                f"to this shelf then: {listed(skus_at(gone))}. Change the week with "
-                f"PUT /v1/shelves/{facts.shelf.id}/assortments/{facts.shelf.season.start_of(week)}."
+        products, day = facts.committed.get(week), shelf.season.start_of(week)
+        if products is not None and (gone := skus_at(products[~facts.available(week)[products]])):
+            yield notice(
+                "committed_unavailable",
+                f"Committed for the week of {day}, but not available to this shelf then: {listed(gone)}. "
+                f"Change the week with PUT /v1/shelves/{shelf.id}/assortments/{day}.",
+                week=day,
+                skus=gone,
+                count=len(gone),
             )
-    return warnings
 
 
-def _of_commitment(decision: Decision) -> list[str]:
+def _of_commitment(decision: Decision) -> Iterator[Notice]:
     facts, chosen = decision.facts, decision.plan.selection.products
-    committed = facts.committed.get(facts.decision_week)
-    if committed is None or set(committed.tolist()) == set(chosen.tolist()):
-        return []
-    day = facts.shelf.season.start_of(facts.decision_week)
-    return [
-        f"The week of {day} is committed with other products than these, and stays so. "
-        f"Change it with PUT /v1/shelves/{facts.shelf.id}/assortments/{day}."
-    ]
+    committed, day = (
+        facts.committed.get(facts.decision_week),
+        facts.shelf.season.start_of(facts.decision_week),
+    )
+    if committed is not None and set(committed.tolist()) != set(chosen.tolist()):
+        yield notice(
+            "committed_otherwise",
+            f"The week of {day} is committed with other products than these, and stays so. "
+            f"Change it with PUT /v1/shelves/{facts.shelf.id}/assortments/{day}.",
+            week=day,
+        )
 
 
-def _weeks(facts: ShelfFacts, numbers: Iterable[int]) -> str:
-    days = [facts.shelf.season.start_of(number) for number in sorted(numbers)]
+def _days(facts: ShelfFacts, weeks: Iterable[int]) -> list[date]:
+    return [facts.shelf.season.start_of(week) for week in sorted(weeks)]
+
+
+def _weeks(days: Sequence[date]) -> str:
     return f"{'week' if len(days) == 1 else 'weeks'} of {listed(days, 5)}"

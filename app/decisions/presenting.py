@@ -1,21 +1,74 @@
-"""A decision, as the reply that people and programs read."""
+"""A decision, as the numbers behind its items and as the reply that people and programs read."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
-from typing import Literal, NamedTuple
+from dataclasses import asdict, fields
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from app.decisions.comparing import rules_cost
-from app.decisions.deciding import Decision
-from app.decisions.figures import candidate_columns, item_figures
-from app.decisions.notices import noise_warnings, warnings_for
+from app.decisions.deciding import Decision, rules_cost
+from app.decisions.notices import decision_notices, noise_notices
 from app.decisions.reasons import Figures, explain
 from app.decisions.schemas import Candidate, Item, PipelineWeek, Recommendation, Solver
 from app.ledger.shelf_facts import ShelfFacts
 from core.arrays import Ints
+from core.policies import pending_weeks
 from core.selection.top import ranked
+
+_STORED_AS: dict[Any, str] = {float: "<f8", int: "<i8", bool: "?"}
+FIGURES = np.dtype(
+    [(one.name, one.metadata.get("stored_as", _STORED_AS[one.type])) for one in fields(Figures)]
+)
+"""Plans store this layout, so changing it takes a migration."""
+
+# Three times the 80% range is over seven standard deviations.
+_ERRATIC_RANGES = 3
+
+
+def candidate_columns(decision: Decision, products: Ints) -> dict[str, NDArray[Any]]:
+    """The numbers of a `Candidate`, for any `products` in the week being decided."""
+    facts, own = decision.facts, decision.learned.beliefs.mean[products]
+    demand = decision.demand[products]
+    units, low, high = decision.learned.model.forecast(demand, products, facts.decision_week)
+    switched = units * (1 - own / demand.mean)
+    margins, scores = facts.margins[products], decision.plan.scores[products]
+    return {
+        "index": scores,
+        "expected_margin": margins * units,
+        "exploration_bonus": scores - margins * own,
+        "unit_margin": margins,
+        "expected_units": units,
+        "units_low": low,
+        "units_high": high,
+        "substitution_units": switched,
+        "substitution_margin": margins * switched,
+    }
+
+
+def item_figures(decision: Decision, brought_in: list[str]) -> NDArray[np.void]:
+    facts, learned, plan = decision.facts, decision.learned, decision.plan
+    chosen, count = plan.selection.products, decision.state.count
+    columns, figures = candidate_columns(decision, chosen), np.zeros(len(chosen), FIGURES)
+    worst, best = (column[chosen] for column in facts.observations.extremes(count))
+    columns |= {
+        "units": facts.totals[0][chosen],
+        "weeks": facts.totals[1][chosen],
+        "weeks_planned": pending_weeks(count, plan.pipeline)[chosen],
+        "doubt": learned.beliefs.shape[chosen] ** -0.5,
+        "worst_week": worst,
+        "best_week": best,
+        "is_erratic": best - worst > _ERRATIC_RANGES * (columns["units_high"] - columns["units_low"] + 1.0),
+    }
+    if learned.pooling and (elsewhere := learned.pooling.shown_elsewhere) is not None:
+        columns["other_stores"] = elsewhere[chosen]
+    if plan.previous is not None:
+        columns["is_kept"] = np.bincount(plan.previous, minlength=count)[chosen]
+    if brought_in:
+        columns["by_rule"] = facts.catalog.mask(brought_in)[chosen]
+    for name, column in columns.items():
+        figures[name] = column
+    return figures
 
 
 class Draft(NamedTuple):
@@ -63,9 +116,9 @@ def draft(decision: Decision, near_misses: int = 0) -> Draft:
         committed=None if committed is None else skus_at(committed),
         pipeline=pipeline_weeks(facts, plan.pipeline),
         solver=Solver(**asdict(report), gap=report.gap, rules_cost=cost) if report else None,
-        prior=decision.outlook.priors.common,
-        pooling=decision.outlook.pooling,
-        warnings=warnings_for(decision) + noise_warnings(shelf, erratic, len(skus)),
+        prior=decision.learned.common_prior,
+        pooling=decision.learned.pooled,
+        notices=decision_notices(decision) + noise_notices(shelf, erratic, len(skus)),
     )
     return Draft(heading, skus, [facts.catalog.names[product] for product in chosen.tolist()], figures)
 

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from app.decisions.comparing import compare
-from app.decisions.deciding import Decision
+from app.decisions.deciding import Decision, compare
 from app.decisions.presenting import present
 from app.decisions.recommending import decision_for
 from app.decisions.schemas import Recommendation
@@ -15,6 +14,7 @@ from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Fault, InvalidInput
 from app.platform.fields import Change
+from app.platform.notices import notice
 from app.records.products import check_skus
 from app.records.shelves import find_shelf
 from app.retail.rules.conflicts import RulesInConflict
@@ -65,15 +65,14 @@ def preview(
 
 
 def preview_decision(tx: Transaction, facts: ShelfFacts, change: PreviewIn) -> Decision:
-    assumed, warnings = _assumed(tx, facts, change)
-    decision = decision_for(tx, assumed)
-    outlook = replace(decision.outlook, warnings=(*decision.outlook.warnings, *warnings))
-    decision = replace(decision, outlook=outlook)
+    assumed = _assumed(tx, facts, change)
+    notices = check_rules(tx, Rulebook(assumed, change.rules, "rules/")) if change.rules else []
+    decision = replace(decision_for(tx, assumed), notices=tuple(notices))
     return _pinned(tx, decision, change) if change.pin or change.drop else decision
 
 
-def _assumed(tx: Transaction, facts: ShelfFacts, change: PreviewIn) -> tuple[ShelfFacts, list[str]]:
-    """The facts with the changed settings, and the warnings that storing them would give."""
+def _assumed(tx: Transaction, facts: ShelfFacts, change: PreviewIn) -> ShelfFacts:
+    """The facts as they would be once the change was stored."""
     given = change.given(nullable={"rules", "substitution"})
     settings = {name: given[name] for name in given.keys() & {"slots", "lead_time"}}
     check_lead_time(facts.shelf.season, settings.get("lead_time", 0))
@@ -82,14 +81,15 @@ def _assumed(tx: Transaction, facts: ShelfFacts, change: PreviewIn) -> tuple[She
     if "substitution" in given:
         settings["substitution_version"] = new_version() if change.substitution else None
     if not settings:
-        return facts, []
+        return facts
+    if change.slots not in (None, facts.shelf.slots):
+        facts = facts.with_slots(tx, given["slots"])
     # New versions keep what is cached for the stored shelf apart from what is cached for this one.
-    facts = replace(facts, shelf=replace(facts.shelf, **settings, version=new_version()))
+    facts = replace(facts, shelf=replace(facts.shelf, **settings, version=new_version()), is_assumed=True)
     if change.substitution:
         stored = checked_substitution(tx, facts, change.substitution, "substitution/")
         facts = replace(facts, assumed_substitution=stored.over(facts.catalog))
-    notices = check_rules(tx, Rulebook(facts, change.rules, "rules/")) if change.rules else []
-    return facts, [one.detail for one in notices]
+    return facts
 
 
 def _pinned(tx: Transaction, decision: Decision, change: PreviewIn) -> Decision:
@@ -99,17 +99,15 @@ def _pinned(tx: Transaction, decision: Decision, change: PreviewIn) -> Decision:
     drops = [(f"drop/{position}", sku) for position, sku in enumerate(change.drop)]
     check_skus(tx, facts.shelf.category_id, [*pins, *drops])
     available = facts.available(facts.decision_week)
-    unfit = (
-        "{!r} cannot be pinned: it is not available that week, not a candidate, or has no positive margin."
-    )
+    why = "it is not available that week, not a candidate, or has no positive margin"
     if faults := [
-        Fault(detail=unfit.format(sku), pointer=f"#/{field}")
+        Fault.at(field, notice("pin_unavailable", f"{sku!r} cannot be pinned: {why}.", sku=sku))
         for field, sku in pins
         if not available[facts.catalog.position_of[sku]]
     ]:
         raise InvalidInput(faults)
     rulebook = replace(Rulebook.stored(facts), pin=change.pin, drop=change.drop)
-    return decision.chosen_by(ShelfSelector.of(tx, decision.outlook, rulebook))
+    return decision.chosen_by(ShelfSelector.of(tx, decision.learned, rulebook))
 
 
 def _own_decision(tx: Transaction, facts: ShelfFacts, week: int) -> Decision | None:

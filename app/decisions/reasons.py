@@ -1,6 +1,6 @@
 """Why a product has its slot, in one sentence of a merchandiser's words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from app.decisions.schemas import Kind
 from app.platform.phrases import counted
@@ -29,7 +29,7 @@ class Figures:
     """Pipeline weeks that hold it."""
     doubt: float
     """The belief's standard deviation over its mean."""
-    other_stores: int
+    other_stores: int = field(metadata={"stored_as": "<i4"})
     """Those whose sales of it are pooled with this store's."""
     worst_week: float
     best_week: float

@@ -1,15 +1,14 @@
 """Recommend a shelf's next assortment, and commit it."""
 
-from dataclasses import replace
-
 from app.decisions.deciding import Decision, decide, remaining_pipeline
 from app.decisions.presenting import pipeline_weeks, present
 from app.decisions.schemas import Recommendation
-from app.learning.learners import load_outlook
+from app.learning.shelf import learn
 from app.ledger.committing import store_commitments
 from app.ledger.shelf_facts import ShelfFacts, load_facts
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict
+from app.platform.notices import Notice, notice
 from app.records.shelves import find_shelf, find_shelf_by_names, lock_shelf
 
 
@@ -34,37 +33,35 @@ def recommend_by_names(
 def commit_recommendation(tx: Transaction, shelf_id: int, current_week: str | None = None) -> Recommendation:
     decision = decision_for(tx, load_facts(tx, lock_shelf(tx, shelf_id)).at_week(tx, current_week))
     store_commitments(tx, decision.commitments())
-    return present(as_committed(decision))
+    return present(decision.once_committed())
 
 
 def decision_for(tx: Transaction, facts: ShelfFacts) -> Decision:
     """A conflict, with the remaining pipeline, once nothing is left to decide."""
-    outlook = load_outlook(tx, facts)
+    learned = learn(tx, facts)
     if facts.is_decided:
-        pipeline = pipeline_weeks(facts, remaining_pipeline(tx, outlook))
+        pipeline = pipeline_weeks(facts, remaining_pipeline(tx, learned))
         raise Conflict(why_decided(facts), pipeline=pipeline)
-    return decide(tx, outlook)
+    return decide(tx, learned)
 
 
-def why_decided(facts: ShelfFacts) -> str:
+def why_decided(facts: ShelfFacts) -> Notice:
     shelf, season = facts.shelf, facts.shelf.season
-    cause = (
-        f"Sales are in for the last week of {season.code}"
-        if facts.current_week >= season.weeks
-        else f"From the week of {season.start_of(facts.current_week)}, a lead time of {shelf.lead_time} "
-        f"reaches past the last week of {season.code}, {season.last_week}"
+    cure = (
+        "so nothing is left to decide. Start the next season, or lengthen this one with PATCH "
+        f"/v1/seasons/{season.code}."
     )
-    return (
-        f"{cause}, so nothing is left to decide. Start the next season, or lengthen this one with "
-        f"PATCH /v1/seasons/{season.code}."
-    )
-
-
-def as_committed(decision: Decision) -> Decision:
-    """The same decision, once its commitments are stored."""
-    committed = {**decision.facts.committed}
-    committed |= {week: products for _, week, products in decision.commitments() if products is not None}
-    return replace(
-        decision,
-        outlook=replace(decision.outlook, facts=replace(decision.facts, committed=committed)),
+    if facts.current_week >= season.weeks:
+        return notice(
+            "season_over", f"Sales are in for the last week of {season.code}, {cure}", season=season.code
+        )
+    week = season.start_of(facts.current_week)
+    return notice(
+        "season_decided",
+        f"From the week of {week}, a lead time of {shelf.lead_time} reaches past the last week of "
+        f"{season.code}, {season.last_week}, {cure}",
+        season=season.code,
+        week=week,
+        lead_time=shelf.lead_time,
+        last_week=season.last_week,
     )

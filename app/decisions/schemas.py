@@ -3,8 +3,8 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from app.learning.belief_schemas import ShelfPrior
-from app.learning.pooling_schemas import Pooled
+from app.learning.schemas import Pooled, ShelfPrior
+from app.platform.notices import Warned
 from app.records.shelves import PolicyName
 
 Kind = Literal["proven", "trial"]
@@ -57,7 +57,7 @@ class Solver(BaseModel):
     rules_cost: RulesCost | None = Field(description="Null without rules.")
 
 
-class Recommendation(BaseModel):
+class Recommendation(Warned):
     shelf_id: int
     season: str
     store: str
@@ -75,4 +75,3 @@ class Recommendation(BaseModel):
     solver: Solver | None = Field(description="With substitution, rules, or products of several slots.")
     prior: ShelfPrior | None = Field(description="Null where every product has its own.")
     pooling: Pooled | None = Field(description="Null unless the season pools stores.")
-    warnings: list[str]

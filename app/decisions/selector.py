@@ -5,16 +5,15 @@ from hashlib import blake2b
 
 import numpy as np
 
-from app.learning.outlook import Outlook
-from app.platform.database.cache import Cache
-from app.platform.database.transaction import Transaction
+from app.learning.shelf import LearnedShelf
+from app.platform.database.transaction import Cache, Transaction
 from app.retail.rules.conflicts import refusing_conflicts
 from app.retail.rules.rulebook import Rulebook
 from app.retail.rules.schemas import RulesIn
 from core.arrays import Floats, Ints
 from core.selection.optimal import OptimalSelector
 from core.selection.rules import Constraints
-from core.selection.top import Selection, Selector, TopScores
+from core.selection.top import Selection
 from core.shelf import ShelfState
 from core.substitution import Substitution
 
@@ -29,12 +28,12 @@ class ShelfSelector:
     cache: Cache
 
     @classmethod
-    def of(cls, tx: Transaction, outlook: Outlook, rulebook: Rulebook) -> "ShelfSelector":
+    def of(cls, tx: Transaction, learned: LearnedShelf, rulebook: Rulebook) -> "ShelfSelector":
         """The proposed weeks, the week decided and the cost of the rules share the solver's time."""
-        facts = outlook.facts
+        facts = learned.facts
         proposed = set(range(facts.current_week, facts.decision_week)) - facts.committed.keys()
         programs = len(proposed) + (1 if rulebook.is_empty else 2)
-        return cls(rulebook, outlook.substitution, tx.settings.solver_seconds / programs, tx.cache)
+        return cls(rulebook, learned.substitution, tx.settings.solver_seconds / programs, tx.cache)
 
     def without_rules(self) -> "ShelfSelector":
         return replace(self, rulebook=Rulebook(self.rulebook.facts, RulesIn()))
@@ -51,9 +50,9 @@ class ShelfSelector:
             )
 
 
-def selector_for(tx: Transaction, outlook: Outlook) -> Selector:
-    facts = outlook.facts
+def selector_for(tx: Transaction, learned: LearnedShelf) -> ShelfSelector | None:
+    facts = learned.facts
     is_bulky = np.any(facts.catalog.space > 1, where=facts.candidates)
-    if outlook.substitution is None and facts.shelf.rules is None and not is_bulky:
-        return TopScores()
-    return ShelfSelector.of(tx, outlook, Rulebook.stored(facts))
+    if learned.substitution is None and facts.shelf.rules is None and not is_bulky:
+        return None
+    return ShelfSelector.of(tx, learned, Rulebook.stored(facts))

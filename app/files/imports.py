@@ -8,7 +8,7 @@ from pydantic import Field, ValidationError
 
 from app.files.upload import UNNAMED, Upload
 from app.platform.calendar import Calendar
-from app.platform.database.context import Context
+from app.platform.database.engine import Context
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, InvalidRows, RowFault, explain
 from app.platform.notices import notice

@@ -5,8 +5,8 @@ from operator import attrgetter
 from typing import Any, TypeVar
 
 from app.files.writing import Sheet, Value
-from app.learning.belief_schemas import Belief
-from app.learning.beliefs import list_beliefs
+from app.learning.schemas import Belief
+from app.learning.shelf import list_beliefs
 from app.platform.database.transaction import Transaction
 from app.platform.paging import Page, Paging
 from app.readers.attributes import attribute_header, kind_of

@@ -14,6 +14,7 @@ from typing import IO, Any
 import xlsxwriter
 
 from app.platform.errors import InvalidInput
+from app.platform.notices import notice
 from app.readers.cells import guard
 
 Value = str | float | bool | date | None
@@ -86,7 +87,12 @@ def write_xlsx(file: IO[bytes], table: Sheet) -> None:
         for number, row in enumerate(chain(sample, rows), 1):
             if number > SHEET_ROWS:
                 raise InvalidInput.at(
-                    "format", f"A sheet holds {SHEET_ROWS:,} rows. Narrow the list, or ask for ?format=csv."
+                    "format",
+                    notice(
+                        "sheet_too_long",
+                        f"A sheet holds {SHEET_ROWS:,} rows. Narrow the list, or ask for ?format=csv.",
+                        most=SHEET_ROWS,
+                    ),
                 )
             for column, value in enumerate(row):
                 if isinstance(value, str):

@@ -1,23 +1,30 @@
-"""The shelves that learn together: those of one season, category and cluster."""
+"""Stored shelves, as the stores and groups that the learners of `core` take."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from statistics import median
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import NamedTuple
 
+import numpy as np
 from sqlalchemy import bindparam, select
 
-from app.learning.members import Member, OwnOutlook, load_members
-from app.learning.schedule import Schedule, Turn
-from app.ledger.earlier import category_earlier_version
-from app.ledger.shelf_facts import ShelfFacts
+from app.ledger.earlier import YearBefore
+from app.ledger.shelf_facts import ShelfFacts, load_many_facts
+from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
-from app.records.shelves import Shelf
-from app.records.tables import shelves, stores
+from app.records.shelves import find_shelves
+from app.records.substitution import load_substitution
+from app.records.tables import assortments, shelves, stores
+from core._learners.members import Member, Members
+from core._learners.protocol import Memory, Store
+from core._learners.schedule import Pending, Schedule
+from core.adaptive.traits import Traits
 from core.arrays import Ints
-from core.pooling.fit import Pool, fit_pool
 from core.pooling.trials import Trials
 
 _CATEGORIES_REMEMBERED = 64
+_SHELVES_AT_A_TIME = 200
+
 _VERSIONS = (
     select(shelves.c.id, shelves.c.version)
     .join(stores)
@@ -30,96 +37,153 @@ _VERSIONS = (
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Group:
-    members: Mapping[int, Member]
-    """By shelf id, in the order of the pool's stores."""
-    positions: Mapping[int, int]
-    pool: Pool
+def store_of(tx: Transaction, facts: ShelfFacts) -> Store:
+    shelf, catalog, given = facts.shelf, facts.catalog, facts.catalog.priors
+    if shelf.product_priors:
+        given = given.copy()
+        for product in np.flatnonzero(catalog.mask(shelf.product_priors)).tolist():
+            given[product] = shelf.product_priors[catalog.skus[product]]
+    return Store(
+        id=shelf.id,
+        products=np.arange(len(catalog)),
+        listed=facts.listed,
+        candidates=facts.candidates,
+        available=facts.available,
+        seen=facts.observations,
+        closed_weeks=sorted(facts.reported - facts.open_weeks),
+        current_week=facts.current_week,
+        decision_week=min(facts.decision_week, shelf.season.weeks - 1),
+        history_weeks=shelf.history_weeks,
+        given_priors=given,
+        shelf_prior=(shelf.prior_shape, shelf.prior_rate) if shelf.prior_shape and shelf.prior_rate else None,
+        substitution=facts.assumed_substitution or load_substitution(tx, shelf, catalog),
+        past=YearBefore(tx, shelf, catalog),
+    )
+
+
+class _Entry(NamedTuple):
+    version: int
+    member: Member
+    pending: Pending
+
+
+class _Loaded(NamedTuple):
+    entries: Mapping[int, _Entry]
+    """By shelf id."""
+    members: Members
     schedule: Schedule
-    trials: Trials
-    """Every member's."""
-    typical_prior: tuple[float, float] | None
-    """The mean and shape for a member that has nothing to fit its own from."""
     category_version: int
-    earlier_version: Hashable | None
-    """None where no member's priors could come from sales before the season."""
-
-    def trials_of_others(self, facts: ShelfFacts) -> Trials:
-        """A shelf that has committed its week sees them as they stood then, so that its answer stays."""
-        member = self.members[facts.shelf.id]
-        if (moment := member.committed_at.get(facts.decision_week)) is None:
-            return self.trials.removing(member.pending)
-        earlier = {
-            week: shown for week, shown in member.pending.items() if member.committed_at[week] < moment
-        }
-        return self.schedule.trials(Turn(moment, member.shelf_id)).removing(earlier)
-
-    def expecting(self, proposed: Mapping[int, Ints]) -> "Group":
-        """With a member's assortments, by week, that a plan has decided and not yet stored."""
-        return replace(self, trials=self.trials.adding(proposed))
+    earlier_version: Hashable
 
 
-def load_group(
-    tx: Transaction, facts: ShelfFacts, own_outlook: OwnOutlook, loaded: Sequence[ShelfFacts] = ()
-) -> Group:
-    """Reads again only the members that have changed, and fits again only if their sales have.
+class ShelfGroup:
+    """The shelves that can learn together: those of one season, category and cluster.
 
-    A caller that has `loaded` members' many_facts saves reading them twice.
+    It serves one transaction. The other shelves are read only if a learner pools, and then only those that
+    have changed since this process last read them.
     """
-    shelf = facts.shelf
-    key = {"season_id": shelf.season_id, "category_id": shelf.category_id, "cluster": shelf.cluster}
-    versions: dict[int, int] = dict(map(tuple, tx.all(_VERSIONS, key)))
-    # Outside a snapshot, the store may have left the cluster since its shelf was read.
-    versions.setdefault(shelf.id, shelf.version)
-    by_cluster: dict[str | None, Group] = tx.cache.get(
-        "groups", (shelf.season_id, shelf.category_id), dict, size=_CATEGORIES_REMEMBERED
+
+    def __init__(
+        self, tx: Transaction, known: Sequence[ShelfFacts], check: Callable[[], None] = lambda: None
+    ) -> None:
+        """`known` members are not read again. `check` is called between members, and may raise."""
+        self._tx, self._check, self._shelf, self._catalog = tx, check, known[0].shelf, known[0].catalog
+        self._known = {facts.shelf.id: facts for facts in known}
+        self._loaded: _Loaded | None = None
+        self._trials: Trials | None = None
+        season = self._shelf.season
+        self.memory: Memory = tx.cache
+        self.key: Hashable = self._shelf.category_id, self._shelf.category_version, season.first_week
+        self.weeks = season.weeks
+        self.week_factors: Sequence[float] | None = season.week_factors
+
+    def traits(self) -> Traits:
+        return self._catalog.traits(self._shelf.season.first_week)
+
+    def likes(self) -> Ints:
+        return self._catalog.likes()
+
+    def members(self, member_of: Callable[[Store], Member]) -> Members:
+        if self._loaded is None:
+            self._loaded = self._load(member_of)
+            self._trials, self._known = self._loaded.schedule.trials, {}
+        return self._loaded.members
+
+    def trials_elsewhere(self, store: Store) -> Trials:
+        assert self._loaded and self._trials, "a learner asks for the members first"
+        return self._loaded.schedule.elsewhere(store.id, store.decision_week, self._trials)
+
+    def expect(self, proposed: Mapping[int, Ints]) -> None:
+        """Count a member's assortments, by week, that a plan has decided and not yet stored."""
+        self._trials = self._trials and self._trials.adding(proposed)
+
+    def _load(self, member_of: Callable[[Store], Member]) -> _Loaded:
+        tx, shelf = self._tx, self._shelf
+        key = {"season_id": shelf.season_id, "category_id": shelf.category_id, "cluster": shelf.cluster}
+        versions: dict[int, int] = dict(map(tuple, tx.all(_VERSIONS, key)))
+        # A preview has a version of its own, and a store may have left the cluster since it was read.
+        versions |= {id: facts.shelf.version for id, facts in self._known.items()}
+        by_cluster: dict[str | None, _Loaded] = tx.cache.get(
+            "groups", (shelf.season_id, shelf.category_id), dict, size=_CATEGORIES_REMEMBERED
+        )
+        last, past = by_cluster.get(shelf.cluster), YearBefore(tx, shelf, self._catalog)
+        if last and (
+            last.category_version != shelf.category_version
+            or (last.earlier_version is not None and last.earlier_version != past.version())
+        ):
+            last = None
+        kept = {
+            id: one for id, one in (last.entries if last else {}).items() if versions.get(id) == one.version
+        }
+        if last and len(kept) == len(versions) == len(last.entries):
+            return last
+        earlier, count = past.version(), len(self._catalog)
+        entries = dict(sorted((kept | dict(self._read(versions.keys() - kept.keys(), member_of))).items()))
+        priors = [entry.member.common_prior for entry in entries.values()]
+        is_fitted = shelf.season.demand_model != "poisson" or any(
+            one and one.source != "shelf" for one in priors
+        )
+        loaded = _Loaded(
+            entries,
+            Members(
+                {id: entry.member for id, entry in entries.items()}, count, last.members if last else None
+            ),
+            Schedule({id: entry.pending for id, entry in entries.items()}, count),
+            shelf.category_version,
+            earlier if is_fitted else None,
+        )
+        if not any(facts.is_assumed for facts in self._known.values()):
+            by_cluster[shelf.cluster] = loaded
+        return loaded
+
+    def _read(
+        self, shelf_ids: set[int], member_of: Callable[[Store], Member]
+    ) -> Iterator[tuple[int, _Entry]]:
+        tx = self._tx
+        for batch in batches(sorted(shelf_ids), _SHELVES_AT_A_TIME):
+            # Copies, at the shelf's own week, so that what is derived from them does not stay in memory.
+            known = [self._known[id] for id in batch if id in self._known]
+            found = [replace(facts, current_week=facts.shelf.current_week) for facts in known]
+            if missing := [id for id in batch if id not in self._known]:
+                found += load_many_facts(tx, find_shelves(tx, shelves.c.id.in_(missing)))
+            pending = _pending(tx, found) if found else {}
+            for facts in found:
+                self._check()
+                shelf = facts.shelf
+                yield shelf.id, _Entry(shelf.version, member_of(store_of(tx, facts)), pending[shelf.id])
+
+
+def _pending(tx: Transaction, many_facts: Sequence[ShelfFacts]) -> dict[int, Pending]:
+    """By shelf id, for shelves of one season."""
+    season, by_id = many_facts[0].shelf.season, {facts.shelf.id: facts for facts in many_facts}
+    query = select(assortments.c.shelf_id, assortments.c.week, assortments.c.committed_at).where(
+        assortments.c.shelf_id.in_(by_id),
+        assortments.c.week >= season.start_of(min(facts.current_week for facts in many_facts)),
     )
-    last = by_cluster.get(shelf.cluster)
-    if last and not _is_based_on_today(tx, last, shelf):
-        last = None
-    known = last.members if last else {}
-    stale = [id for id, version in versions.items() if id not in known or known[id].version != version]
-    if last and not stale and len(known) == len(versions):
-        return last
-    earlier = category_earlier_version(tx, shelf)
-    members = {id: known[id] for id in versions.keys() - stale}
-    members |= {
-        member.shelf_id: member
-        for member in load_members(tx, stale, own_outlook, {one.shelf.id: one for one in loaded})
-    }
-    members, product_count = dict(sorted(members.items())), len(facts.catalog)
-    if last and _digests(known) == _digests(members):
-        pool = last.pool
-    else:
-        pool = fit_pool([member.sales for member in members.values()], product_count)
-    schedule = Schedule(members.values(), product_count)
-    by_cluster[shelf.cluster] = group = Group(
-        members=members,
-        positions={id: position for position, id in enumerate(members)},
-        pool=pool,
-        schedule=schedule,
-        trials=schedule.trials(),
-        typical_prior=_typical_prior(members),
-        category_version=shelf.category_version,
-        earlier_version=earlier if any(member.uses_earlier_sales for member in members.values()) else None,
-    )
-    return group
-
-
-def _is_based_on_today(tx: Transaction, group: Group, shelf: Shelf) -> bool:
-    """Whether what lies outside the members' own versions is as it was."""
-    if group.category_version != shelf.category_version:
-        return False
-    return group.earlier_version is None or group.earlier_version == category_earlier_version(tx, shelf)
-
-
-def _digests(members: Mapping[int, Member]) -> list[bytes]:
-    return [member.digest for member in members.values()]
-
-
-def _typical_prior(members: Mapping[int, Member]) -> tuple[float, float] | None:
-    priors = [one.common_prior for one in members.values() if one.common_prior]
-    if informed := [prior for prior in priors if prior.source != "default"]:
-        return median(prior.mean for prior in informed), median(prior.shape for prior in informed)
-    return None
+    found: dict[int, dict[int, tuple[datetime, Ints]]] = {shelf_id: {} for shelf_id in by_id}
+    for shelf_id, day, moment in tx.all(query):
+        facts, week = by_id[shelf_id], season.number_of(day)
+        # A week that was committed since the facts were read waits for the shelf's next version.
+        if week >= facts.current_week and week in facts.committed:
+            found[shelf_id][week] = moment, facts.committed[week]
+    return {**found}

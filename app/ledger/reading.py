@@ -1,28 +1,41 @@
-"""What the ledger and the commitments of some store-weeks teach each shelf."""
+"""The one reader of the ledger: what stored sales and commitments say that a shelf observed.
 
-from collections.abc import Mapping
+`core.exposure` has the rule for one week. Before a season, `core.adaptive.history` adds the blank weeks
+that count as zeros. A moved product brings along the rows that were posted under its former category.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from itertools import dropwhile
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 
 from app.ledger.commitments import load_commitments
 from app.ledger.reports import Place, load_frontiers, load_reports
-from app.ledger.rows import Rows, starts_of, stores_in
+from app.ledger.rows import Rows, load_rows, starts_of, store_week, stores_in
 from app.ledger.totals import WeekTotals
 from app.platform.database.transaction import Transaction
-from app.records.tables import former_categories, products
-from core.arrays import Ints
-from core.exposure import on_shelf
+from app.records.catalog import Catalog
+from app.records.shelves import Shelf
+from app.records.tables import former_categories, products, sales
+from core._learners.priors import History
+from core.adaptive.history import SalesTable
+from core.arrays import Bools, Floats, Ints
+from core.exposure import WeekOnShelf, WeekRows, on_shelf
+from core.observations import Observations
+
+EARLIER_WEEKS = 52
+"""How far back before a season sales shape its priors."""
 
 ENTRY = np.dtype([("product_id", "<i4"), ("units", "<f8"), ("exposure", "<f8"), ("promoted", "?")])
 """One product's week on a shelf. This layout is stored, so changing it takes a migration."""
-
 Entries = NDArray[np.void]
 
 
-class Lesson(NamedTuple):
+class WeekObservations(NamedTuple):
     """The columns of `observations`, after its key."""
 
     is_reported: bool
@@ -30,57 +43,166 @@ class Lesson(NamedTuple):
     entries: bytes
 
 
-class Evidence:
+class _Source(NamedTuple):
+    """One category's rows of a store's week."""
+
+    rows: WeekRows
+    shown: WeekOnShelf
+    is_committed: bool
+    is_open: bool
+    arrivals: list[int] | None
+    """The products that have moved here from that category. None for the shelf's own."""
+
+
+class Ledger:
+    """The sales, reports and commitments of some store-weeks."""
+
     def __init__(self, tx: Transaction, scope: Ints, rows: Rows) -> None:
         self._totals = WeekTotals(rows, scope)
         self._reports = load_reports(tx, scope)
         self._frontiers = load_frontiers(tx, stores_in(scope))
         self._commitments = load_commitments(tx, scope)
-        self._arrivals = _load_arrivals(tx)
+        self._arrivals = tx.once("arrivals", lambda: _load_arrivals(tx))
         self._categories: dict[tuple[int, int], list[int]] = {}
         for store, week, category in self._reports:
             self._categories.setdefault((store, week), []).append(category)
+
+    @staticmethod
+    def of_store(
+        tx: Transaction, store_id: int, catalogs: Sequence[Catalog], first: date, last: date
+    ) -> "Ledger":
+        """What concerns the products of `catalogs`, in the weeks from `first` to `last`."""
+        origins = sorted({origin for catalog in catalogs for origin in catalog.origins})
+        wanted: ColumnElement[bool] = sales.c.category_id.in_(origins)
+        if not all(catalog.members.all() for catalog in catalogs):
+            moved = select(former_categories.c.product_id).where(former_categories.c.category_id.in_(origins))
+            wanted |= sales.c.product_id.in_(moved)
+        scope = store_week(store_id, np.arange(first.toordinal(), last.toordinal() + 1, 7))
+        return Ledger(tx, scope, load_rows(tx, scope, wanted))
 
     def committed(self, place: Place, shelf_id: int | None) -> Ints | None:
         """That shelf's assortment; without a shelf, whichever was committed for the place."""
         by_shelf = self._commitments.get(place, {})
         return by_shelf.get(min(by_shelf, default=0) if shelf_id is None else shelf_id)
 
-    def lesson(self, place: Place, slots: int, shelf_id: int | None) -> Lesson | None:
-        """None if the week teaches nothing. Give no `shelf_id` for a week before the shelf's season."""
-        store, week, category = place
-        entries = self.entries(place, slots, shelf_id)
-        for former, arrived in self._arrivals.get(category, {}).items():
-            brought = self.entries((store, week, former), slots, None)
-            entries = np.concatenate([entries, brought[np.isin(brought["product_id"], arrived)]])
+    def season_week(self, shelf: Shelf, week: int) -> WeekObservations | None:
+        """None if the week, an ordinal, teaches nothing."""
+        place, parts = (shelf.store_id, week, shelf.category_id), [np.zeros(0, ENTRY)]
+        for source in self._sources(place, shelf.slots, shelf.id):
+            entries = _entries(*vars(source.shown).values())
+            parts.append(
+                entries
+                if source.arrivals is None
+                else entries[np.isin(entries["product_id"], source.arrivals)]
+            )
+        return self._week(place, np.concatenate(parts))
+
+    def history_weeks(self, shelf: Shelf, catalog: Catalog) -> dict[int, WeekObservations | None]:
+        """The shelf's `history_weeks`, by ordinal. The ledger must reach back to `history_start`."""
+        first, start = shelf.season.first_week, history_start(shelf)
+        seen = self.history(shelf.store_id, catalog, shelf.slots, start, first).observations
+        entries, found = _entries(catalog.ids[seen.products], seen.units, seen.exposure, seen.promoted), {}
+        for number in range(-shelf.history_weeks, 0):
+            week = first.toordinal() + 7 * number
+            own = entries[slice(*np.searchsorted(seen.weeks, [number, number + 1]))]
+            found[week] = self._week((shelf.store_id, week, shelf.category_id), own)
+        return found
+
+    def history(
+        self, store_id: int, catalog: Catalog, slots: int, first: date, season_start: date
+    ) -> History:
+        """The weeks from `first` to the season's start."""
+        weeks = range(first.toordinal(), season_start.toordinal(), 7)
+        sources = [list(self._sources((store_id, week, catalog.origins[0]), slots, None)) for week in weeks]
+        sources = list(dropwhile(lambda week: not week, sources))
+        table, reported = _table(catalog, sources), np.array([bool(week) for week in sources], dtype=bool)
+        return History(table.observations(-len(sources), reported), table.first_waits(reported))
+
+    def demand(self, store_id: int, catalog: Catalog, weeks: Sequence[date]) -> SalesTable:
+        """What sold in the closed weeks, whatever was committed: a backtest makes its own assortments."""
+        places = [(store_id, week.toordinal(), catalog.origins[0]) for week in weeks]
+        sources = (self._sources(place, 0, None, heeds_commitments=False) for place in places)
+        return _table(catalog, [[source for source in week if not source.is_open] for week in sources])
+
+    def _week(self, place: Place, entries: Entries) -> WeekObservations | None:
         entries = entries[np.argsort(entries["product_id"], kind="stable")]
-        if category in self._arrivals:
+        if place[2] in self._arrivals:
             entries = entries[starts_of(entries["product_id"])]
         if (report := self._reports.get(place)) is None:
-            return Lesson(False, False, entries.tobytes()) if len(entries) else None
-        return Lesson(True, report.is_open(week, self._frontiers.get(store)), entries.tobytes())
+            return WeekObservations(False, False, entries.tobytes()) if len(entries) else None
+        return WeekObservations(
+            True, report.is_open(place[1], self._frontiers.get(place[0])), entries.tobytes()
+        )
 
-    def entries(self, place: Place, slots: int, shelf_id: int | None) -> Entries:
-        """From the rows that were posted under this category."""
-        if (report := self._reports.get(place)) is None:
-            return np.zeros(0, ENTRY)
-        store, week, category = place
-        days, committed = (
-            report.days_reported(week, self._frontiers.get(store)),
-            self.committed(place, shelf_id),
-        )
-        if committed is not None and self._arrivals:
-            # A committed product is not missing if its row is under another category.
-            others = [other for other in self._categories[store, week] if other != category]
-            elsewhere = [self._totals.products((store, week, other)) for other in others]
-            committed = committed[~np.isin(committed, np.concatenate([committed[:0], *elsewhere]))]
-        seen = on_shelf(
-            self._totals.at(place, days), committed, slots, 0 if report.complete is False else days
-        )
-        entries = np.empty(len(seen.products), ENTRY)
-        entries["product_id"], entries["units"] = seen.products, seen.units
-        entries["exposure"], entries["promoted"] = seen.exposure, seen.promoted
-        return entries
+    def _sources(
+        self, place: Place, slots: int, shelf_id: int | None, heeds_commitments: bool = True
+    ) -> Iterator[_Source]:
+        """The place's own category first."""
+        store, week, own = place
+        frontier = self._frontiers.get(store)
+        for category, arrivals in ((own, None), *self._arrivals.get(own, {}).items()):
+            if (report := self._reports.get(origin := (store, week, category))) is None:
+                continue
+            committed = (
+                self.committed(origin, shelf_id if category == own else None) if heeds_commitments else None
+            )
+            if committed is not None and self._arrivals:
+                # A committed product is not missing if its row is under another category.
+                others = [other for other in self._categories[store, week] if other != category]
+                elsewhere = [self._totals.products((store, week, other)) for other in others]
+                committed = committed[~np.isin(committed, np.concatenate([committed[:0], *elsewhere]))]
+            days = report.days_reported(week, frontier)
+            rows = self._totals.at(origin, days)
+            shown = on_shelf(rows, committed, slots, 0 if report.complete is False else days)
+            yield _Source(rows, shown, committed is not None, report.is_open(week, frontier), arrivals)
+
+
+def history_start(shelf: Shelf) -> date:
+    """Whether a blank week is a zero depends on the weeks before it, so at least a year is read."""
+    return shelf.season.start_of(-max(shelf.history_weeks, EARLIER_WEEKS))
+
+
+def observations_of(catalog: Catalog, weeks: Sequence[int], packed_entries: Sequence[bytes]) -> Observations:
+    entries = np.frombuffer(b"".join(packed_entries), ENTRY)
+    sizes = np.array([len(packed) // ENTRY.itemsize for packed in packed_entries], dtype=np.int64)
+    return Observations(
+        weeks=np.array(weeks, dtype=np.int64).repeat(sizes),
+        products=catalog.positions(entries["product_id"]),
+        units=entries["units"].copy(),
+        exposure=entries["exposure"].copy(),
+        promoted=entries["promoted"].copy(),
+    )
+
+
+def _entries(product_ids: Ints, units: Floats, exposure: Floats, promoted: Bools) -> Entries:
+    entries = np.empty(len(product_ids), ENTRY)
+    entries["product_id"], entries["units"] = product_ids, units
+    entries["exposure"], entries["promoted"] = exposure, promoted
+    return entries
+
+
+def _table(catalog: Catalog, weeks: Sequence[Sequence[_Source]]) -> SalesTable:
+    """An exposure is NaN where no row, commitment or open week says what it was."""
+    shape = len(weeks), len(catalog)
+    table = SalesTable(np.zeros(shape), np.zeros(shape), np.zeros(shape, bool), np.zeros(shape, bool))
+    for week, sources in enumerate(weeks):
+        covered, settled = np.zeros((2, len(catalog)), dtype=bool)
+        for source in sources:
+            its = slice(None) if source.arrivals is None else catalog.positions(source.arrivals)
+            covered[its] = True
+            settled[its] |= source.is_committed or source.is_open
+        table.exposure[week, covered & ~settled] = np.nan
+        for rows, shown, _, _, arrivals in reversed(sources):
+            has_row, is_shown = (
+                slice(None) if arrivals is None else np.isin(ids, arrivals)
+                for ids in (rows.products, shown.products)
+            )
+            cells = week, catalog.positions(rows.products[has_row])
+            table.units[cells], table.recorded[cells] = np.maximum(rows.units[has_row], 0), True
+            table.promoted[cells] = rows.promoted[has_row]
+            table.exposure[week, cells[1][rows.days_on_shelf[has_row] == 0]] = 0
+            table.exposure[week, catalog.positions(shown.products[is_shown])] = shown.exposure[is_shown]
+    return table
 
 
 def _load_arrivals(tx: Transaction) -> Mapping[int, Mapping[int, list[int]]]:

@@ -6,22 +6,27 @@ The caller holds the stores' locks, or the catalog's.
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 from sqlalchemy import delete, func, select, update
 
 from app.ledger.commitments import weeks_holding
-from app.ledger.reading import Evidence, Lesson
+from app.ledger.reading import Ledger, WeekObservations, history_start
 from app.ledger.reports import Place
-from app.ledger.rows import Rows, load_rows, parts_of, scope_of, stores_in, weeks_in
+from app.ledger.rows import Rows, load_rows, parts_of, scope_of, stores_in
 from app.platform.database.bulk import batches, delete_rows, insert_rows, ordinal
-from app.platform.database.schema import new_version
+from app.platform.database.schema import configuration, new_version
 from app.platform.database.transaction import Transaction
+from app.records.catalog import Catalog, load_catalog
 from app.records.shelves import Shelf, find_shelves
 from app.records.tables import observations, reports, sales, shelves
 from core.arrays import Ints
 
 _STORES_AT_A_TIME = 100
+HISTORIES_OUTDATED = "histories_outdated"
+"""The name of the row that a migration leaves in `configuration`."""
 
 
 @dataclass
@@ -46,7 +51,7 @@ def refresh(tx: Transaction, scope: Ints, rows: Rows | None = None) -> Refreshed
                 own = load_rows(tx, part)
             else:
                 own = rows[slice(*np.searchsorted(rows["store_id"], [store_ids[0], store_ids[-1] + 1]))]
-            _refresh_part(tx, part, found, Evidence(tx, part, own), refreshed)
+            _refresh_part(tx, part, found, Ledger(tx, part, own), refreshed)
     return refreshed
 
 
@@ -63,7 +68,9 @@ def rebuild_shelves(tx: Transaction, changed: Sequence[Shelf]) -> None:
         tx.execute(delete(observations).where(observations.c.shelf_id.in_(batch)))
         tx.execute(update(shelves).where(shelves.c.id.in_(batch)).values(reported_until=None))
     if changed:
-        first = min(shelf.season.start_of(-shelf.history_weeks) for shelf in changed)
+        first = min(
+            history_start(shelf) if shelf.history_weeks else shelf.season.first_week for shelf in changed
+        )
         last = max(shelf.season.last_week for shelf in changed)
         refresh_stores(tx, (shelf.store_id for shelf in changed), first, last)
 
@@ -76,30 +83,49 @@ def refresh_moved_products(tx: Transaction, product_ids: Collection[int]) -> Non
     refresh(tx, scope_of([*((row.store_id, row.week) for row in sold), *weeks_holding(tx, product_ids)]))
 
 
+def refresh_outdated_histories(tx: Transaction) -> None:
+    """Read every shelf's `history_weeks` again, if a migration has changed the rule and asked for it."""
+    tx.lock_catalog()
+    if tx.execute(delete(configuration).where(configuration.c.name == HISTORIES_OUTDATED)).rowcount:
+        rebuild_shelves(tx, find_shelves(tx, shelves.c.history_weeks > 0))
+
+
+def read_observations(tx: Transaction, shelf: Shelf, catalog: Catalog) -> dict[int, WeekObservations]:
+    """What a rebuild would store for a shelf with these settings, by the week's ordinal."""
+    season = shelf.season
+    first = history_start(shelf) if shelf.history_weeks else season.first_week
+    ledger = Ledger.of_store(tx, shelf.store_id, [catalog], first, season.last_week)
+    weeks = range(season.first_week.toordinal(), season.last_week.toordinal() + 1, 7)
+    found = ledger.history_weeks(shelf, catalog) if shelf.history_weeks else {}
+    found |= {week: ledger.season_week(shelf, week) for week in weeks}
+    return {week: observed for week, observed in found.items() if observed}
+
+
 def _refresh_part(
-    tx: Transaction, scope: Ints, found: Sequence[Shelf], evidence: Evidence, refreshed: Refreshed
+    tx: Transaction, scope: Ints, found: Sequence[Shelf], ledger: Ledger, refreshed: Refreshed
 ) -> None:
     weeks_of: dict[int, list[int]] = {}
     for store_week in scope.tolist():
         weeks_of.setdefault(store_week >> 32, []).append(store_week & 0xFFFFFFFF)
-    stored = _stored_lessons(tx, scope)
+    by_shelf = _histories(tx, [shelf for shelf in found if _reaches_history(shelf, weeks_of[shelf.store_id])])
+    for shelf in found:
+        first, last = shelf.season.first_week.toordinal(), shelf.season.last_week.toordinal()
+        weeks = (week for week in weeks_of[shelf.store_id] if first <= week <= last)
+        by_shelf.setdefault(shelf.id, {}).update({week: ledger.season_week(shelf, week) for week in weeks})
+    stored = _stored(tx, stores_in(scope), {week for weeks in by_shelf.values() for week in weeks})
     outgoing, incoming, changed = [], [], {}
     for shelf in found:
-        first = shelf.season.first_week.toordinal()
-        for week in weeks_of[shelf.store_id]:
-            if not -shelf.history_weeks <= (week - first) // 7 < shelf.season.weeks:
-                continue
-            place, owner = (shelf.store_id, week, shelf.category_id), shelf.id if week >= first else None
-            refreshed.used.add(place)
-            old, new = stored.get((shelf.id, week)), evidence.lesson(place, shelf.slots, owner)
-            if new == old:
+        for week, new in by_shelf[shelf.id].items():
+            refreshed.used.add(place := (shelf.store_id, week, shelf.category_id))
+            if new == (old := stored.get((shelf.id, week))):
                 continue
             changed[shelf.id], day = shelf, date.fromordinal(week)
             if old:
                 outgoing.append((shelf.id, day.isoformat()))
             if new:
                 incoming.append((shelf.id, day.isoformat(), *new))
-                if owner and new.is_reported and evidence.committed(place, owner) is None:
+                is_in_season = day >= shelf.season.first_week
+                if is_in_season and new.is_reported and ledger.committed(place, shelf.id) is None:
                     refreshed.uncommitted.append((shelf, day))
     if changed:
         delete_rows(tx, observations, outgoing)
@@ -107,15 +133,40 @@ def _refresh_part(
         refreshed.shelves += _advance(tx, changed)
 
 
-def _stored_lessons(tx: Transaction, scope: Ints) -> dict[tuple[int, int], Lesson]:
+def _reaches_history(shelf: Shelf, weeks: Sequence[int]) -> bool:
+    if not shelf.history_weeks:
+        return False
+    first, end = history_start(shelf).toordinal(), shelf.season.first_week.toordinal()
+    return any(first <= week < end for week in weeks)
+
+
+def _histories(tx: Transaction, found: Sequence[Shelf]) -> dict[int, dict[int, WeekObservations | None]]:
+    """One sale can turn many blank weeks into zeros, so a shelf's history is read again as a whole."""
+    histories: dict[int, dict[int, WeekObservations | None]] = {}
+    for store_id, group in groupby(sorted(found, key=attrgetter("store_id")), attrgetter("store_id")):
+        own = list(group)
+        catalogs = [load_catalog(tx, shelf.category_id, shelf.category_version) for shelf in own]
+        first, last = min(map(history_start, own)), max(shelf.season.start_of(-1) for shelf in own)
+        ledger = Ledger.of_store(tx, store_id, catalogs, first, last)
+        histories |= {
+            shelf.id: ledger.history_weeks(shelf, catalog)
+            for shelf, catalog in zip(own, catalogs, strict=True)
+        }
+    return histories
+
+
+def _stored(
+    tx: Transaction, store_ids: list[int], weeks: set[int]
+) -> dict[tuple[int, int], WeekObservations]:
     columns = observations.c
     query = select(
         columns.shelf_id, ordinal(tx, columns.week), columns.is_reported, columns.is_open, columns.entries
     )
     query = query.join(shelves).where(
-        shelves.c.store_id.in_(stores_in(scope)), columns.week.in_(weeks_in(scope))
+        shelves.c.store_id.in_(store_ids),
+        columns.week.in_([date.fromordinal(week) for week in sorted(weeks)]),
     )
-    return {(shelf_id, week): Lesson(*lesson) for shelf_id, week, *lesson in tx.all(query)}
+    return {(shelf_id, week): WeekObservations(*rest) for shelf_id, week, *rest in tx.all(query)}
 
 
 def _advance(tx: Transaction, changed: dict[int, Shelf]) -> list[tuple[Shelf, Shelf]]:

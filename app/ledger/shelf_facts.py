@@ -8,7 +8,8 @@ from typing import Any, Self
 import numpy as np
 from sqlalchemy import Select, bindparam, select
 
-from app.ledger.reading import ENTRY
+from app.ledger.reading import observations_of
+from app.ledger.refresh import read_observations
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict
@@ -33,8 +34,9 @@ class ShelfFacts:
     committed: Mapping[int, Ints]
     current_week: int
     """c. It equals the season's weeks once the season is over."""
+    is_assumed: bool = False
+    """Whether these are a preview's facts, with settings that are not stored."""
     assumed_substitution: Substitution | None = None
-    """In a preview, it stands in for the stored one."""
 
     @property
     def decision_week(self) -> int:
@@ -121,6 +123,13 @@ class ShelfFacts:
         number = self.shelf.season.number_within(tx.parse_week("current_week", current_week), "current_week")
         return replace(self, current_week=number)
 
+    def with_slots(self, tx: Transaction, slots: int) -> Self:
+        """The slots tell a dense export from a sparse one, so the ledger is read again."""
+        shelf, first = replace(self.shelf, slots=slots), self.shelf.season.first_week.toordinal()
+        weeks = sorted(read_observations(tx, shelf, self.catalog).items())
+        numbers, entries = [(week - first) // 7 for week, _ in weeks], [one.entries for _, one in weeks]
+        return replace(self, shelf=shelf, observations=observations_of(self.catalog, numbers, entries))
+
     @property
     def _offered(self) -> Bools:
         return self.catalog.offered(self.shelf.season.first_week, self.shelf.season.weeks)
@@ -179,16 +188,4 @@ def _facts(tx: Transaction, shelf: Shelf, observed: list[Any], committed: list[A
         open_weeks=frozenset(number for number, _, is_open, _ in weeks if is_open),
         committed={number_of(week): catalog.positions(product_ids) for _, week, product_ids in committed},
         current_week=shelf.current_week,
-    )
-
-
-def observations_of(catalog: Catalog, weeks: Sequence[int], packed_entries: Sequence[bytes]) -> Observations:
-    entries = np.frombuffer(b"".join(packed_entries), ENTRY)
-    sizes = np.array([len(packed) // ENTRY.itemsize for packed in packed_entries], dtype=np.int64)
-    return Observations(
-        weeks=np.array(weeks, dtype=np.int64).repeat(sizes),
-        products=catalog.positions(entries["product_id"]),
-        units=entries["units"].copy(),
-        exposure=entries["exposure"].copy(),
-        promoted=entries["promoted"].copy(),
     )

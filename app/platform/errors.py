@@ -6,7 +6,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from pydantic import Field
 
-from app.platform.notices import Notice, notice, of_field
+from app.platform.notices import UNCODED, Notice, notice, of_field
 
 MOST_FAULTS_LISTED = 100
 
@@ -14,7 +14,7 @@ MOST_FAULTS_LISTED = 100
 class Fault(Notice):
     """One thing wrong with the input, and where it is."""
 
-    code: str = Field("uncoded", description="A stable identifier, such as `product_unknown`.")
+    code: str = Field(UNCODED, description="A stable identifier, such as `product_unknown`.")
     pointer: str | None = Field(None, description="The field, as a JSON pointer.")
     row: int | None = Field(None, description="The row of a file, counted from 1.")
     column: str | None = Field(None, description="The header of a file's column.")
@@ -42,10 +42,9 @@ class Problem(Exception):
 
     status: ClassVar[int] = 400
 
-    def __init__(self, cause: Notice | str, *, headers: dict[str, str] | None = None, **extras: Any) -> None:
-        self.notice = notice("uncoded", cause) if isinstance(cause, str) else cause
-        super().__init__(self.notice.detail)
-        self.detail, self.headers, self.extras = self.notice.detail, headers or {}, extras
+    def __init__(self, cause: Notice, *, headers: dict[str, str] | None = None, **extras: Any) -> None:
+        super().__init__(cause.detail)
+        self.notice, self.detail, self.headers, self.extras = cause, cause.detail, headers or {}, extras
 
 
 class Unauthorized(Problem):
@@ -100,9 +99,9 @@ class InvalidInput(Problem):
         super().__init__(cause, errors=self.faults, **extras)
 
     @staticmethod
-    def at(field: str, cause: Notice | str) -> "InvalidInput":
+    def at(field: str, cause: Notice) -> "InvalidInput":
         """One fault, in a field such as `slots` or `skus/3`."""
-        return InvalidInput([Fault.at(field, notice("uncoded", cause) if isinstance(cause, str) else cause)])
+        return InvalidInput([Fault.at(field, cause)])
 
 
 class InvalidRows(InvalidInput):

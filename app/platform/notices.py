@@ -11,6 +11,8 @@ from pydantic_core import to_jsonable_python
 
 MOST_LISTED = 100
 """A value that lists things holds no more than this many of them."""
+UNCODED = "uncoded"
+"""The code of what 0.1.0 stored: its job results, plans and file reports have none."""
 
 
 class Notice(BaseModel):
@@ -62,7 +64,6 @@ class Warned(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _from_bare_warnings(cls, data: Any) -> Any:
-        """Job results, plans and reports that 0.1.0 stored have no codes."""
         if isinstance(data, dict) and "notices" not in data and "warnings" in data:
-            return data | {"notices": [notice("uncoded", text) for text in data["warnings"]]}
+            return data | {"notices": [Notice(code=UNCODED, detail=text) for text in data["warnings"]]}
         return data

@@ -17,6 +17,7 @@ from app.platform.notices import Notice, notice
 from app.platform.phrases import did_you_mean, listed, near_matches
 from app.records.products import margin_of
 from app.records.tables import former_categories, products
+from core.adaptive.traits import Traits, labels_of
 from core.arrays import Bools, Floats, Ints
 
 
@@ -39,6 +40,8 @@ class Catalog:
     """Both as `date.toordinal()`."""
     space: Floats
     like: list[str | None]
+    origins: list[int]
+    """The categories that its products' sales may be stored under: this one, and their former ones."""
 
     def __len__(self) -> int:
         return len(self.skus)
@@ -51,6 +54,24 @@ class Catalog:
     def positive_margins(self) -> Floats:
         """0 where the margin is missing or not positive."""
         return np.fmax(self.margins, 0)
+
+    @cached_property
+    def priors(self) -> Floats:
+        """[product, (shape, rate)]."""
+        return np.c_[self.prior_shapes, self.prior_rates]
+
+    def traits(self, first_week: date) -> Traits:
+        arrivals = (self.available_from - first_week.toordinal()) // 7
+        return Traits.of(
+            self.margins,
+            self.prices,
+            list(map(labels_of, self.names, self.attributes)),
+            np.where(self.available_from > date.min.toordinal(), arrivals, np.nan),
+        )
+
+    def likes(self) -> Ints:
+        """For each product the one that it is like, or −1 where that is none of this category."""
+        return np.array([self.position_of.get(sku or "", -1) for sku in self.like], dtype=np.int64)
 
     def offered(self, first_week: date, weeks: int) -> Bools:
         """[week, product]: is it in the category, available and profitable?"""
@@ -114,7 +135,11 @@ def _read(tx: Transaction, category_id: int) -> Catalog:
     )
     rows = [*tx.all(select(products).where(products.c.category_id == category_id)), *tx.all(moved_away)]
     rows.sort(key=lambda row: row.sku)
+    formers = (
+        select(former_categories.c.category_id).join(products).where(products.c.category_id == category_id)
+    )
     return Catalog(
+        origins=[category_id, *sorted(tx.scalars(formers.distinct()))],
         ids=np.array([row.id for row in rows], dtype=np.int64),
         skus=[row.sku for row in rows],
         names=[row.name for row in rows],

@@ -10,6 +10,7 @@ from sqlalchemy import delete, insert, select, update
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog, attribute_values
+from app.records.shelves import Shelf
 from app.records.tables import shelves, substitutions
 from core.substitution import AttributeSubstitution, PairSubstitution, Substitution
 
@@ -61,3 +62,14 @@ def write_substitution(tx: Transaction, shelf_id: int, stored: Stored | None) ->
         tx.execute(insert(substitutions).values(shelf_id=shelf_id, **columns))
     versions = {"version": new_version(), "substitution_version": None if stored is None else new_version()}
     tx.execute(update(shelves).where(shelves.c.id == shelf_id).values(versions))
+
+
+def load_substitution(tx: Transaction, shelf: Shelf, catalog: Catalog) -> Substitution | None:
+    def read() -> Substitution | None:
+        stored = read_substitution(tx, shelf.id)
+        return None if stored is None else stored.over(catalog)
+
+    if shelf.substitution_version is None:
+        return None
+    key = shelf.id, shelf.substitution_version, shelf.category_version
+    return tx.cache.get("substitutions", key, read, size=16)

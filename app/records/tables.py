@@ -257,6 +257,8 @@ planned_shelves = Table(
     Column("commitments", JSON, nullable=False),
     # See `app.decisions.plans.deciding`.
     Column("recommendation", LargeBinary),
+    # The notice that `detail` is from.
+    Column("cause", JSON(none_as_null=True)),
 )
 
 
@@ -272,6 +274,20 @@ idempotency_keys = Table(
     # False while the request waits for its job, and may yet give another reply.
     Column("final", Boolean, nullable=False),
     Column("created_at", Timestamp, nullable=False, index=True),
+)
+
+
+# What an import that still stands said of a week's closure, and what stood before it, for an undo.
+closures = Table(
+    "closures",
+    metadata,
+    Column("store_id", Integer, primary_key=True),
+    Column("week", Date, primary_key=True),
+    Column("category_id", Integer, primary_key=True),
+    Column("import_id", Integer, primary_key=True, index=True),
+    # Both as `reports.complete`.
+    Column("earlier", Boolean),
+    Column("said", Boolean),
 )
 
 

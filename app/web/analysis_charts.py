@@ -4,6 +4,7 @@ from markupsafe import Markup
 
 from app.platform.charts import Bar, Reference, Series, bar_chart, line_chart
 from app.platform.phrases import counted
+from app.studies.backtests.report import margin_chart, weekly_chart
 from app.studies.backtests.schemas import BacktestResult
 from app.studies.diagnostics.schemas import Diagnostics
 from app.web.formats import day
@@ -33,32 +34,13 @@ def lead_times(prospects: Prospects) -> Markup:
 
 
 def replayed_margins(backtest: BacktestResult) -> Markup:
-    *played, hindsight = backtest.results
-    played.sort(key=lambda one: -one.per_week)
-    bars = [
-        Bar(
-            POLICY_NAMES[one.policy],
-            one.per_week,
-            one.per_week - error,
-            one.per_week + error,
-            one is played[0],
-        )
-        for one in played
-        for error in [2 * one.standard_error]
-    ]
-    return bar_chart(
-        "Margin that each way would have earned",
-        bars,
-        axis_title="Margin a week",
-        references=[Reference(POLICY_NAMES["hindsight"], hindsight.per_week)],
-        width=_WIDTH,
+    return margin_chart(
+        backtest, "Margin that each way would have earned", POLICY_NAMES.__getitem__, width=_WIDTH
     )
 
 
 def replayed_weeks(backtest: BacktestResult) -> Markup:
-    series = [Series(POLICY_NAMES[one.policy], one.weekly_margin) for one in backtest.results]
-    steps = [day(week) for week in backtest.weeks]
-    return line_chart("Margin week by week", steps, series, x_title="Week of", y_title="Margin", width=_WIDTH)
+    return weekly_chart(backtest, POLICY_NAMES.__getitem__, width=_WIDTH)
 
 
 def forecasts(diagnostics: Diagnostics) -> Markup:

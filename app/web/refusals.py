@@ -1,18 +1,22 @@
-"""Refusals as pages, also those of the layers in front of the routes, which speak JSON."""
+"""Refusals as pages: those of the pages' own routes, and of the layers in front of them, which speak JSON."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Coroutine, Mapping
 from http import HTTPStatus
+from typing import Any
 
-from fastapi import Request, Response
+from fastapi import APIRouter, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.routing import APIRoute
 from starlette.datastructures import Headers
+from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.problems import MEDIA_TYPE
-from app.platform.errors import Problem
+from app.platform.errors import Problem, invalid_input
 from app.platform.notices import Notice, notice
 from app.web.notices import redirect
-from app.web.rendering import confined, render, url
+from app.web.rendering import confined, is_in_background, render, url
 
 _CONTENT_TYPE = (b"content-type", MEDIA_TYPE.encode())
 
@@ -72,3 +76,33 @@ def _wants_a_page(request: Request) -> bool:
 
 def _is_api(request: Request) -> bool:
     return request.scope["path"].startswith("/v1/")
+
+
+def _refuse(request: Request, problem: Problem) -> Response:
+    return refusal_page(request, problem.status, problem, problem.headers)
+
+
+class _PageRoute(APIRoute):
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+
+        async def handle_page(request: Request) -> Response:
+            try:
+                response = await handle(request)
+            except RequestValidationError as error:
+                response = _refuse(request, invalid_input(error.errors()))
+            except HTTPException as error:
+                detail = f"The form cannot be read: {error.detail}"
+                response = _refuse(request, Problem(notice("form_unreadable", detail)))
+            except Problem as problem:
+                response = _refuse(request, problem)
+            # A script cannot see a redirect, and following it would use up the receipt that it carries.
+            if response.status_code == HTTPStatus.SEE_OTHER and is_in_background(request):
+                response.status_code = HTTPStatus.OK
+            return confined(response)
+
+        return handle_page
+
+
+def page_router(prefix: str = "") -> APIRouter:
+    return APIRouter(prefix=prefix, route_class=_PageRoute, include_in_schema=False)

@@ -11,7 +11,7 @@ from starlette.requests import Request
 from starlette.types import ASGIApp, Message
 
 from app.api.idempotency.service import Reply, add_reply, replace_reply
-from app.platform.database.context import Context
+from app.platform.database.engine import Context
 from app.platform.database.outages import DatabaseAway
 from app.platform.database.transaction import Transaction
 from app.platform.jobs.states import Job

@@ -1,21 +1,23 @@
 """A repeat gets the first reply, another request with the same key 422, and one still in flight 409."""
 
+import asyncio
+import hashlib
 import re
 from tempfile import SpooledTemporaryFile
+from typing import IO
 
 import anyio
+from python_multipart.multipart import parse_options_header
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.api.idempotency.attempt import Attempt
-from app.api.idempotency.fingerprint import fingerprint
 from app.api.idempotency.in_flight import InFlight
 from app.api.idempotency.service import Reply, StillInFlight, find_reply
 from app.api.problems import response_to
-from app.platform.database.context import Context
-from app.platform.database.engine import Database
+from app.platform.database.engine import Context, Database
 from app.platform.errors import Fault, InvalidInput, Problem
 from app.platform.notices import notice
 
@@ -73,3 +75,35 @@ async def _repeat(request: Request, first: Reply) -> Response:
         detail = f"This {HEADER} was used with another path, query or body. Give each request its own key."
         raise InvalidInput([Fault.of(notice("idempotency_key_reused", detail))])
     return Response(first.body, first.status, first.headers | {"Idempotent-Replayed": "true"})
+
+
+SILENT_SECONDS = 60
+
+
+class Stalled(Problem):
+    status = 408
+
+
+async def fingerprint(request: Request, copy: IO[bytes] | None = None) -> str:
+    """Reads the body, also into `copy`. A multipart boundary is left out, as each attempt draws its own."""
+    query = sorted(request.query_params.multi_items())
+    digest = hashlib.sha256(ascii((request.scope["path"], query)).encode())
+    boundary = parse_options_header(request.headers.get("content-type"))[1].get(b"boundary")
+    chunks, undecided = request.stream(), b""
+    while True:
+        try:
+            # A client that vanished in mid-body would otherwise hold its key, and block its own retry.
+            async with asyncio.timeout(SILENT_SECONDS):
+                chunk = await anext(chunks, None)
+        except TimeoutError:
+            detail = f"No part of the body came for {SILENT_SECONDS} seconds. Send it again."
+            raise Stalled(notice("body_stalled", detail, seconds=SILENT_SECONDS)) from None
+        if chunk is None:
+            digest.update(undecided)
+            return digest.hexdigest()
+        if copy:
+            copy.write(chunk)
+        if boundary:
+            *parts, last = (undecided + chunk).split(boundary)
+            chunk, undecided = b"--".join([*parts, last[: -len(boundary)]]), last[-len(boundary) :]
+        digest.update(chunk)

@@ -9,8 +9,8 @@ from app.decisions import recommending
 from app.decisions.schemas import Recommendation
 from app.files.recommendations import chain_sheet, recommendation_sheet
 from app.files.sheets import beliefs_sheet
-from app.learning import beliefs
-from app.learning.belief_schemas import Belief
+from app.learning import shelf
+from app.learning.schemas import Belief
 from app.platform.fields import Name
 from app.platform.paging import Page
 from app.studies.diagnostics.schemas import Diagnostics
@@ -71,7 +71,7 @@ def list_beliefs(
     """What is known of each candidate's demand, in order of SKU."""
     if format:
         return download(context, format, beliefs_sheet, id, sku)
-    return context.read(beliefs.list_beliefs, id, paging, sku)
+    return context.read(shelf.list_beliefs, id, paging, sku)
 
 
 @router.get("/shelves/{id}/diagnostics")

@@ -2,27 +2,25 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import TypeAdapter
 
 from app.decisions.deciding import decide
-from app.decisions.figures import FIGURES
 from app.decisions.plans.schemas import PlanRequest, Status
-from app.decisions.presenting import Draft, draft
-from app.decisions.recommending import as_committed, why_decided
+from app.decisions.presenting import FIGURES, Draft, draft
+from app.decisions.recommending import why_decided
 from app.decisions.schemas import Recommendation
-from app.learning.groups import Group, load_group
-from app.learning.learners import load_outlook, own_outlook
-from app.learning.outlook import Outlook
+from app.learning.groups import ShelfGroup
+from app.learning.shelf import learn
 from app.ledger.shelf_facts import ShelfFacts, load_many_facts, require_few_candidates
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Problem
+from app.platform.notices import Notice
 from app.records.shelves import Shelf, find_shelves
 from app.records.tables import shelves
-from core.arrays import Ints
 
 _SHELVES_AT_A_TIME = 250
 
@@ -41,6 +39,8 @@ class Outcome(NamedTuple):
     learns_alone: bool = False
     commitments: Sequence[tuple[str, list[int] | None, bool]] = ()
     recommendation: bytes | None = None
+    cause: dict[str, Any] | None = None
+    """The notice that `detail` is from."""
 
 
 def decide_shelves(
@@ -49,20 +49,15 @@ def decide_shelves(
     """The shelves are of one season."""
     outcomes: list[Outcome] = []
 
-    def own_outlook_unless_cancelled(tx: Transaction, facts: ShelfFacts) -> Outlook:
+    def report() -> None:
         progress(len(outcomes) / len(shelf_ids))
-        return own_outlook(tx, facts)
 
     for together in _runs(tx, shelf_ids):
-        many_facts = deque(load_many_facts(tx, together))
-        group = None
-        if together[0].season.pooling == "stores":
-            group = load_group(tx, many_facts[0], own_outlook_unless_cancelled, many_facts)
-        while many_facts:
-            outcome, proposed = _decide(tx, many_facts.popleft(), request, group)
-            group = group and group.expecting(proposed)
-            outcomes.append(outcome)
-            progress(len(outcomes) / len(shelf_ids))
+        waiting = deque(load_many_facts(tx, together))
+        group = ShelfGroup(tx, waiting, report) if together[0].season.pooling == "stores" else None
+        while waiting:
+            outcomes.append(_decide(tx, waiting.popleft(), request, group))
+            report()
     return outcomes
 
 
@@ -78,32 +73,35 @@ def _runs(tx: Transaction, shelf_ids: Sequence[int]) -> Iterator[list[Shelf]]:
     yield from groups.values()
 
 
-def _decide(
-    tx: Transaction, facts: ShelfFacts, request: PlanRequest, group: Group | None
-) -> tuple[Outcome, dict[int, Ints]]:
-    """Also the assortments, by week, that the shelf would commit."""
+def _decide(tx: Transaction, facts: ShelfFacts, request: PlanRequest, group: ShelfGroup | None) -> Outcome:
+    """The `group` then counts what the shelf would commit."""
     shelf = facts.shelf
     identity = shelf.id, shelf.store, shelf.category, shelf.version, shelf.category_version
+
+    def without_recommendation(status: Status, cause: Notice) -> Outcome:
+        return Outcome(*identity, status, cause.detail, cause=cause.model_dump())
+
     try:
         facts = facts.at_week(tx, request.current_week)
         if facts.is_decided:
-            return Outcome(*identity, "finished", why_decided(facts)), {}
+            return without_recommendation("finished", why_decided(facts))
         require_few_candidates(tx, facts)
-        decision = decide(tx, load_outlook(tx, facts, group))
-        drafted = draft(as_committed(decision) if request.commit else decision)
+        decision = decide(tx, learn(tx, facts, group))
+        drafted = draft(decision.once_committed() if request.commit else decision)
     except Problem as problem:
-        return Outcome(*identity, "failed", problem.detail), {}
+        return without_recommendation("failed", problem.notice)
     commitments, reply = decision.commitments(), drafted.heading
+    if group:
+        group.expect({one.week: decision.proposals[one.week] for one in commitments})
     rows = [commitment.row for commitment in commitments if request.commit]
-    outcome = Outcome(
+    return Outcome(
         *identity,
         "planned",
-        has_warnings=bool(reply.warnings),
+        has_warnings=bool(reply.notices),
         learns_alone=reply.pooling is not None and reply.pooling.status != "pooled",
         commitments=[(row.day.isoformat(), row.product_ids, row.is_reported) for row in rows],
         recommendation=pack(drafted),
     )
-    return outcome, {week: products for _, week, products in commitments if products is not None}
 
 
 _TEXT = TypeAdapter(tuple[Recommendation, list[str], list[str | None]])

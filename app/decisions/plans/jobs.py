@@ -3,16 +3,20 @@
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import groupby
+from typing import Any
+
+from sqlalchemy import Row
 
 from app.decisions.plans import service
 from app.decisions.plans.deciding import Outcome, decide_shelves
-from app.decisions.plans.parts import split
 from app.decisions.plans.schemas import Part, PartDone, PlanOrder, PlanRequest, PlanSummary
 from app.decisions.plans.storage import commit_plan, store_outcomes
 from app.platform.database.transaction import Transaction
 from app.platform.jobs.kinds import job
 from app.platform.jobs.queue import enqueue
 from app.platform.jobs.run import Run
+from app.records.seasons import Season, find_season
 
 # Two parts in one process would only fight over the interpreter. In turn, one stores while the next decides.
 _DECIDING = threading.Lock()
@@ -55,3 +59,41 @@ def _keep(tx: Transaction, part: Part, outcomes: Sequence[Outcome]) -> PartDone:
 def _conclude(tx: Transaction, run: Run, order: PlanOrder) -> PlanSummary:
     weeks = commit_plan(tx, run.job_id, order.request, run.check) if order.request.commit else 0
     return service.summarise(tx, run.job_id, order, weeks)
+
+
+# Effort is counted in shelves that need only the index. A part should take about a second.
+_EFFORT_OF_A_PART = 1000
+_EFFORT_OF_A_SOLVER = 25
+_EFFORT_OF_THE_ADAPTIVE_MODEL = 50
+_EFFORT_OF_THE_LAGRANGIAN = 250
+
+
+def split(tx: Transaction, plan_id: int, order: PlanOrder) -> list[Part]:
+    """Shelves that pool stay in one part, as each decision depends on those before it."""
+    season = find_season(tx, order.season)
+    rows = service.covered_shelves(tx, season, order.request)
+    together = (
+        (lambda row: (row.category, row.cluster)) if season.pooling == "stores" else (lambda row: row.id)
+    )
+    # A part needs no filters, which may be long.
+    request = order.request.model_copy(update={"stores": None, "categories": None})
+    parts: list[Part] = []
+    effort = _EFFORT_OF_A_PART
+    for _, members in groupby(rows, together):
+        unit = list(members)
+        needed = sum(_effort(season, row) for row in unit)
+        if effort + needed > _EFFORT_OF_A_PART:
+            parts.append(Part(plan_id=plan_id, request=request, shelf_ids=[]))
+            effort = 0
+        parts[-1].shelf_ids += [row.id for row in unit]
+        effort += needed
+    return parts
+
+
+def _effort(season: Season, row: Row[Any]) -> int:
+    return (
+        1
+        + _EFFORT_OF_A_SOLVER * row.needs_solver
+        + _EFFORT_OF_THE_ADAPTIVE_MODEL * (season.demand_model == "adaptive")
+        + _EFFORT_OF_THE_LAGRANGIAN * (row.policy == "lagrangian")
+    )

@@ -5,6 +5,7 @@ from pydantic import BaseModel, ConfigDict, Field, StrictBool
 
 from app.decisions.schemas import Recommendation
 from app.platform.fields import Input, Name, WeekText
+from app.platform.notices import Notice, Warned
 
 Status = Literal["planned", "finished", "failed"]
 _Names = Annotated[list[Name], Field(min_length=1, max_length=10_000)]
@@ -32,9 +33,10 @@ class ShelfName(BaseModel):
 
 class FailedShelf(ShelfName):
     detail: str
+    cause: Notice | None = Field(None, description="`detail`, with its code.")
 
 
-class PlanSummary(BaseModel):
+class PlanSummary(Warned):
     season: str
     commit: bool
     shelves: int = Field(description="Planned, finished or failed.")
@@ -42,13 +44,13 @@ class PlanSummary(BaseModel):
     committed_weeks: int = Field(description="Over all shelves.")
     finished: list[ShelfName] = Field(description="The shelves with nothing left to decide.")
     failed: list[FailedShelf] = Field(description="Such as those whose rules cannot be met.")
-    warnings: list[str]
     url: str = Field(description="Lists each shelf's recommendation.")
 
 
 class PlannedShelf(ShelfName):
     status: Status
     detail: str | None = Field(description="Why there is no recommendation.")
+    cause: Notice | None = Field(None, description="`detail`, with its code.")
     committed_weeks: list[date] = Field(description="Those that this plan committed.")
     recommendation: Recommendation | None
 

@@ -4,10 +4,9 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from sqlalchemy import Select, select
+from sqlalchemy import Row, Select, select
 
 from app.decisions.plans.deciding import Outcome, unpack
-from app.decisions.plans.parts import covered_shelves
 from app.decisions.plans.schemas import (
     FailedShelf,
     PlannedShelf,
@@ -20,10 +19,11 @@ from app.decisions.plans.schemas import (
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, Fault, InvalidInput, NotFound
 from app.platform.jobs.service import get_job
+from app.platform.notices import Notice, notice
 from app.platform.paging import Page, Paging
 from app.platform.phrases import counted, suggestion
-from app.records.seasons import find_season
-from app.records.tables import planned_shelves
+from app.records.seasons import Season, find_season
+from app.records.tables import categories, planned_shelves, shelves, stores
 
 KIND = "plan"
 _LONGEST_PAGE = 1000
@@ -47,22 +47,47 @@ def check_request(tx: Transaction, code: str, request: PlanRequest) -> None:
             if name not in known:
                 hint = suggestion(name, known) if len(faults) < _MOST_NAMES_SUGGESTED else ""
                 detail = f"{name!r} has no shelf in {code}.{hint or ' Create one with POST /v1/shelves.'}"
-                faults.append(Fault(detail=detail, pointer=f"#/{field}/{position}"))
+                faults.append(
+                    Fault.at(
+                        f"{field}/{position}", notice("no_shelf_in_season", detail, name=name, season=code)
+                    )
+                )
     if faults:
         raise InvalidInput(faults)
 
 
 def summarise(tx: Transaction, plan_id: int, order: PlanOrder, committed_weeks: int) -> PlanSummary:
-    names = "shelf_id", "store", "category", "status", "detail", "has_warnings", "learns_alone"
+    names = "shelf_id", "store", "category", "status", "detail", "cause", "has_warnings", "learns_alone"
     rows = tx.all(_of_plan(plan_id).with_only_columns(*(planned_shelves.c[name] for name in names)))
     failed = [FailedShelf(**row._mapping) for row in rows if row.status == "failed"]
     url = f"/v1/plans/{plan_id}/shelves"
-    notes = (
-        (len(failed), "No recommendation for {}: `failed` says why."),
-        (sum(row.learns_alone for row in rows), "Pooling fell back to the store's own sales for {}."),
-        (sum(row.has_warnings for row in rows), f"There are warnings for {{}}: see GET {url}."),
-    )
-    warnings = [note.format(counted(count, "shelf", "shelves")) for count, note in notes if count]
+    alone, warned, notices = sum(row.learns_alone for row in rows), sum(row.has_warnings for row in rows), []
+    if count := len(failed):
+        notices.append(
+            notice(
+                "plan_shelves_failed",
+                f"No recommendation for {_shelves(count)}: `failed` says why.",
+                count=count,
+            )
+        )
+    if alone:
+        notices.append(
+            notice(
+                "plan_shelves_alone",
+                f"Pooling fell back to the store's own sales for {_shelves(alone)}.",
+                count=alone,
+            )
+        )
+    if warned:
+        notices.append(
+            notice(
+                "plan_shelves_warned",
+                f"There are warnings for {_shelves(warned)}: see GET {url}.",
+                count=warned,
+            )
+        )
+    if not rows:
+        notices.append(notice("plan_empty", "There is no shelf to plan. Create some with POST /v1/shelves."))
     return PlanSummary(
         season=order.season,
         commit=order.request.commit,
@@ -71,9 +96,13 @@ def summarise(tx: Transaction, plan_id: int, order: PlanOrder, committed_weeks: 
         committed_weeks=committed_weeks,
         finished=[ShelfName(**row._mapping) for row in rows if row.status == "finished"],
         failed=failed,
-        warnings=warnings if rows else ["There is no shelf to plan. Create some with POST /v1/shelves."],
+        notices=notices,
         url=url,
     )
+
+
+def _shelves(count: int) -> str:
+    return counted(count, "shelf", "shelves")
 
 
 def list_planned_shelves(
@@ -106,6 +135,7 @@ def planned_shelf(outcome: Outcome) -> PlannedShelf:
         category=outcome.category,
         status=outcome.status,
         detail=outcome.detail,
+        cause=Notice(**outcome.cause) if outcome.cause else None,
         committed_weeks=[date.fromisoformat(day) for day, *_ in outcome.commitments],
         recommendation=unpack(packed).worded() if packed else None,
     )
@@ -125,13 +155,19 @@ def _matching(
 def find_plan(tx: Transaction, plan_id: int) -> PlanSummary:
     job = get_job(tx, plan_id)
     if job.kind != KIND:
-        raise NotFound(f"Job {plan_id} is no plan. GET /v1/jobs?kind={KIND} lists them.")
-    if job.status in ("queued", "running"):
-        raise Conflict(
-            f"Plan {plan_id} is still {job.status}. Wait for it with GET /v1/jobs/{plan_id}?wait=60."
+        raise NotFound(
+            notice(
+                "job_is_no_plan",
+                f"Job {plan_id} is no plan. GET /v1/jobs?kind={KIND} lists them.",
+                id=plan_id,
+            )
         )
+    if job.status in ("queued", "running"):
+        detail = f"Plan {plan_id} is still {job.status}. Wait for it with GET /v1/jobs/{plan_id}?wait=60."
+        raise Conflict(notice("plan_unfinished", detail, id=plan_id))
     if job.status != "succeeded":
-        raise Conflict(f"Plan {plan_id} has no result, as it ended as {job.status}. Start another.")
+        detail = f"Plan {plan_id} has no result, as it ended as {job.status}. Start another."
+        raise Conflict(notice("plan_without_result", detail, id=plan_id))
     return PlanSummary.model_validate(job.result)
 
 
@@ -141,3 +177,19 @@ def _of_plan(plan_id: int) -> Select[Any]:
         .where(planned_shelves.c.plan_id == plan_id)
         .order_by(planned_shelves.c.shelf_id)
     )
+
+
+def covered_shelves(tx: Transaction, season: Season, request: PlanRequest) -> list[Row[Any]]:
+    """In order of category, cluster and id."""
+    needs_solver = shelves.c.rules.is_not(None) | shelves.c.substitution_version.is_not(None)
+    query = (
+        select(shelves.c.id, shelves.c.policy, needs_solver.label("needs_solver"), stores.c.cluster)
+        .add_columns(stores.c.name.label("store"), categories.c.name.label("category"))
+        .select_from(shelves.join(stores).join(categories))
+        .where(shelves.c.season_id == season.id, tx.caller.sees(stores.c.name))
+        .order_by(shelves.c.category_id, stores.c.cluster, shelves.c.id)
+    )
+    for column, names in (stores.c.name, request.stores), (categories.c.name, request.categories):
+        if names is not None:
+            query = query.where(column.in_(names))
+    return list(tx.all(query))

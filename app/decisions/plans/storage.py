@@ -20,8 +20,14 @@ _WITH_SHELVES = planned_shelves.join(shelves, shelves.c.id == planned_shelves.c.
 
 def store_outcomes(tx: Transaction, plan_id: int, outcomes: Sequence[Outcome]) -> None:
     rows = (
-        (plan_id, *outcome[:-2], json.dumps(outcome.commitments), outcome.recommendation)
-        for outcome in outcomes
+        (
+            plan_id,
+            *one[:-3],
+            json.dumps(one.commitments),
+            one.recommendation,
+            one.cause and json.dumps(one.cause),
+        )
+        for one in outcomes
     )
     insert_rows(tx, planned_shelves, ["plan_id", *Outcome._fields], rows)
 

@@ -11,8 +11,7 @@ from app.platform.access.keys import caller_with_key, has_keys, unauthorized
 from app.platform.access.origins import require_same_origin, require_this_machine
 from app.platform.access.sessions import COOKIE, caller_with_session
 from app.platform.caller import LOCAL, Caller
-from app.platform.database.context import Context
-from app.platform.database.engine import Database
+from app.platform.database.engine import Context, Database
 from app.platform.notices import notice
 
 Answer = TypeVar("Answer")

@@ -43,7 +43,7 @@ def insert_array(tx: Transaction, table: Table, rows: NDArray[np.void], nulls: N
 
 
 def as_tuples(columns: list[Column[Any]], rows: NDArray[np.void], nulls: Nulls) -> Iterator[tuple[Any, ...]]:
-    """For `app.platform.database.bulk`."""
+    """Each row as Python values, as `app.platform.database.bulk` takes them."""
     for part, its_nulls in _parts(rows, nulls):
         lists = (_as_list(column, part[column.name], its_nulls.get(column.name)) for column in columns)
         yield from zip(*lists, strict=True)

@@ -1,19 +1,19 @@
-"""The database: one engine, and the transactions it hands out."""
+"""The database: one engine, and the transactions that it hands out."""
 
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, select
 from sqlalchemy.exc import ArgumentError
 
 from app.platform.caller import LOCAL, Caller
-from app.platform.database.cache import Cache
 from app.platform.database.outages import noticing_outages
-from app.platform.database.transaction import Transaction
+from app.platform.database.transaction import Cache, Transaction
 from app.platform.errors import Problem
 from app.platform.notices import notice
 from app.platform.settings import Settings
@@ -146,3 +146,39 @@ def _use_write_ahead_log(connection: sqlite3.Connection) -> None:
             if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                 raise
             time.sleep(0.05)
+
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Context:
+    """Where a route or a page opens its one transaction and calls a service function."""
+
+    database: Database
+    caller: Caller
+    before_commit: Callable[[Transaction, object], None] | None = None
+    """Sees the result of a write inside its transaction, so that both are stored or neither is."""
+
+    def read(
+        self,
+        service: Callable[Concatenate[Transaction, Arguments], Result],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Result:
+        with self.database.reading(self.caller) as tx:
+            return service(tx, *args, **kwargs)
+
+    def write(
+        self,
+        service: Callable[Concatenate[Transaction, Arguments], Result],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Result:
+        self.caller.require_role("planner")
+        with self.database.writing(self.caller) as tx:
+            result = service(tx, *args, **kwargs)
+            if self.before_commit:
+                self.before_commit(tx, result)
+            return result

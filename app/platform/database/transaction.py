@@ -4,21 +4,53 @@ Writers lock in one order, so they cannot deadlock: first the catalog, then stor
 one writer at a time, and needs neither lock.
 """
 
+import threading
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from typing import Any, TypeVar
 
+from cachetools import LRUCache
 from sqlalchemy import Connection, CursorResult, Executable, func, select
 
 from app.platform.calendar import Calendar
 from app.platform.caller import Caller
-from app.platform.database.cache import Cache
 from app.platform.database.schema import configuration
 from app.platform.errors import InvalidInput
 from app.platform.notices import cause_of, of_field
 from app.platform.settings import Settings
+
+Value = TypeVar("Value")
+
+
+class Cache:
+    """A process's memory of derived values. Every key holds the versions of what its value came from."""
+
+    def __init__(self) -> None:
+        self._kinds: dict[str, LRUCache[Hashable, Any]] = {}
+        self._lock = threading.Lock()
+
+    def get(
+        self,
+        kind: str,
+        key: Hashable,
+        compute: Callable[[], Value],
+        size: int = 64,
+        weigh: Callable[[Value], int] | None = None,
+    ) -> Value:
+        """The value for `key`, among the most recently used of its `kind` that together weigh `size`."""
+        with self._lock:
+            if kind not in self._kinds:
+                self._kinds[kind] = LRUCache(size, weigh)
+            values = self._kinds[kind]
+            if key in values:
+                return values[key]
+        value = compute()
+        with self._lock:
+            values[key] = value
+        return value
+
 
 Answer = TypeVar("Answer")
 

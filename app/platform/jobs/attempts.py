@@ -16,6 +16,7 @@ from app.platform.jobs.kinds import kind_named
 from app.platform.jobs.run import Interrupted, Run
 from app.platform.jobs.tables import jobs
 from app.platform.logs import log_context
+from app.platform.notices import Notice, notice
 
 logger = logging.getLogger("nextshelf.jobs")
 
@@ -82,12 +83,12 @@ class Attempts:
             self.running.remove(run)
         if error:
             with self._database.writing() as tx:
-                states.end(tx, job_id, "failed", error=error)
-        facts |= {"seconds": round(time.monotonic() - started, 3), "error": error}
+                states.end(tx, job_id, "failed", cause=error)
+        facts |= {"seconds": round(time.monotonic() - started, 3), "error": error and error.detail}
         logger.info("job failed" if error else "job succeeded", extra=facts)
 
 
-def _work(run: Run, kind_name: str, arguments: str) -> str | None:
+def _work(run: Run, kind_name: str, arguments: str) -> Notice | None:
     """Why the job failed, if it did."""
     try:
         kind = kind_named(kind_name)
@@ -97,10 +98,11 @@ def _work(run: Run, kind_name: str, arguments: str) -> str | None:
     except DatabaseAway:
         raise
     except Problem as problem:
-        return problem.detail
+        return problem.notice
     except MemoryError:
-        return "The worker ran out of memory. Ask for less, or give it more."
+        return notice("worker_out_of_memory", "The worker ran out of memory. Ask for less, or give it more.")
     except Exception:
         logger.exception("A job raised an error.")
-        return f"The job failed unexpectedly. The worker's log has the cause, under job_id {run.job_id}."
+        detail = f"The job failed unexpectedly. The worker's log has the cause, under job_id {run.job_id}."
+        return notice("job_crashed", detail)
     return None

@@ -15,7 +15,7 @@ from app.platform.jobs import states
 from app.platform.jobs.kinds import Arguments, JobKind, Result
 from app.platform.jobs.queue import enqueue_parts
 from app.platform.jobs.tables import UNFINISHED, jobs
-from app.platform.notices import notice
+from app.platform.notices import UNCODED, Notice
 
 Parameters = ParamSpec("Parameters")
 Value = TypeVar("Value")
@@ -122,7 +122,8 @@ class Run:
         summary = select(func.avg(jobs.c.progress), func.max(jobs.c.error), pending).where(of_stage)
         share, error, unfinished = tx.connection.execute(summary).one()
         if error:
-            raise Problem(notice("job_part_failed", error))
+            cause = tx.scalar(select(jobs.c.cause).where(of_stage, jobs.c.error == error))
+            raise Problem(Notice(**cause or {"code": UNCODED, "detail": error}))
         if unfinished:
             self.progress(start + (end - start) * share)
             return None

@@ -10,6 +10,7 @@ from app.platform.clock import now
 from app.platform.database.schema import Timestamp
 from app.platform.database.transaction import Transaction
 from app.platform.jobs.tables import UNFINISHED, jobs
+from app.platform.notices import Notice
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Result = TypeVar("Result")
@@ -22,6 +23,7 @@ class JobSummary(BaseModel):
     status: Status
     progress: float = Field(description="The share done, from 0 to 1.")
     error: str | None = Field(description="Why the job failed.")
+    cause: Notice | None = Field(None, description="`error`, with its code.")
     created_by: str
     created_at: datetime
     started_at: datetime | None
@@ -48,13 +50,15 @@ def advance(tx: Transaction, job_id: int, progress: float) -> None:
 
 
 def end(
-    tx: Transaction, job_id: int, status: Status, *, result: str | None = None, error: str | None = None
+    tx: Transaction, job_id: int, status: Status, *, result: str | None = None, cause: Notice | None = None
 ) -> bool:
     """Whether this call ended the job."""
     progress = 1.0 if status == "succeeded" else jobs.c.progress
     ending = _unfinished.where(jobs.c.id == job_id).values(
-        status=status, progress=progress, result=result, error=error, finished_at=now()
+        status=status, progress=progress, result=result, finished_at=now()
     )
+    if cause:
+        ending = ending.values(error=cause.detail, cause=cause.model_dump())
     if not tx.execute(ending).rowcount:
         return False
     tx.execute(delete(jobs).where(jobs.c.parent_id == job_id))

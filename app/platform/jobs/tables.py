@@ -16,6 +16,8 @@ jobs = Table(
     Column("arguments", Text, nullable=False),
     Column("result", Text),
     Column("error", Text),
+    # The notice that `error` is from.
+    Column("cause", JSON(none_as_null=True)),
     Column("created_by", Text, nullable=False),
     Column("caller_role", Text, nullable=False),
     Column("caller_stores", JSON(none_as_null=True)),

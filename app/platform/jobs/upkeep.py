@@ -12,6 +12,7 @@ from app.platform.database.engine import Database
 from app.platform.database.transaction import Transaction
 from app.platform.jobs import states
 from app.platform.jobs.tables import jobs, workers
+from app.platform.notices import Notice, notice
 
 logger = logging.getLogger("nextshelf.jobs")
 
@@ -58,7 +59,7 @@ class Upkeep:
         for workflow in ended:
             if workflow.status != "SUCCESS":
                 with self._database.writing() as tx:
-                    states.end(tx, int(workflow.workflow_id), "failed", error=_why_abandoned(workflow))
+                    states.end(tx, int(workflow.workflow_id), "failed", cause=_why_abandoned(workflow))
         DBOS.delete_workflows([workflow.workflow_id for workflow in ended])
         expiry = now() - timedelta(days=self._database.settings.job_retention_days)
         with self._database.writing() as tx:
@@ -81,10 +82,13 @@ def _workflows(*statuses: str) -> list[WorkflowStatus]:
     return DBOS.list_workflows(status=list(statuses), load_input=False, load_output=False, limit=1000)
 
 
-def _why_abandoned(workflow: WorkflowStatus) -> str:
+def _why_abandoned(workflow: WorkflowStatus) -> Notice:
     if workflow.status == "ERROR":
-        return "The worker could not record the job's outcome. Its log has the cause."
-    return (
+        return notice(
+            "job_unrecorded", "The worker could not record the job's outcome. Its log has the cause."
+        )
+    return notice(
+        "job_abandoned",
         f"More than {MOST_RECOVERIES} workers stopped while running this job, perhaps for lack of memory. "
-        "Ask for less, or give them more."
+        "Ask for less, or give them more.",
     )

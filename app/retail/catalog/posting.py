@@ -100,8 +100,9 @@ def write_products(tx: Transaction, created: Sequence[Values], updated: Sequence
         )
         left = [{"product_id": values["id"], "category_id": values["category_id"]} for values in moved]
         tx.execute(insert(former_categories), left)
-        refresh_moved_products(tx, [values["id"] for values in moved])
     touch_categories(tx, ids.values(), [values["id"] for values in updated])
+    if moved:
+        refresh_moved_products(tx, [values["id"] for values in moved])
 
 
 def _category_ids(tx: Transaction, names: set[str]) -> dict[str, int]:

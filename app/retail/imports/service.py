@@ -18,6 +18,7 @@ from app.records.stores import lock_stores
 from app.records.tables import import_stores, imports, sales, sales_revisions, stores
 from app.retail.imports.products import undo_products
 from app.retail.imports.schemas import Import, ImportKind, ImportUndone
+from app.retail.sales.closures import take_back_closures
 from app.retail.sales.notices import shelf_warnings
 from app.retail.sales.recording import settle
 from core.arrays import Ints
@@ -66,7 +67,9 @@ def _undo_sales(tx: Transaction, record: Row[Any], store_ids: list[int]) -> Impo
         load_rows(tx, scope, table.c.import_id == import_id, table=table)
         for table in (sales, sales_revisions)
     ]
-    scope = np.unique(store_weeks(np.concatenate(own)))
+    closures = take_back_closures(tx, import_id)
+    reopened = store_week([place[0] for place in closures], [place[1] for place in closures])
+    scope = np.union1d(store_weeks(np.concatenate(own)), reopened)
     current = load_rows(tx, scope)
     outgoing, kept = current[current["import_id"] == import_id], current[current["import_id"] != import_id]
     restored = _latest_standing(tx, scope)
@@ -75,7 +78,7 @@ def _undo_sales(tx: Transaction, record: Row[Any], store_ids: list[int]) -> Impo
     remove_rows(tx, sales_revisions, restored)
     add_rows(tx, sales_revisions, outgoing)
     add_rows(tx, sales, restored)
-    warnings = shelf_warnings(settle(tx, scope, np.concatenate([kept, restored])))
+    warnings = shelf_warnings(settle(tx, scope, np.concatenate([kept, restored]), restored=closures))
     if overwritten := int(np.count_nonzero(~np.isnan(own[1]["units"]))):
         detail = f"Later imports had changed {counted(overwritten, 'row')} again. Those changes stay."
         warnings.append(notice("rows_changed_since", detail, count=overwritten))

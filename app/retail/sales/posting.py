@@ -42,7 +42,7 @@ def post_sales(
     warnings, import_id = new_store_warnings(tx, new_stores) + change_warnings(changes), None
     if len(posted):
         import_id, places = record_import(tx, source, scope, changes), places_of(posted, scope)
-        refreshed = settle(tx, scope, changes.after, places, options.complete)
+        refreshed = settle(tx, scope, changes.after, places, options.complete, import_id=import_id)
         warnings += shelf_warnings(refreshed) + history_warnings(refreshed, places)
     elif not len(columns):
         warnings.append(NO_ROWS)

@@ -1,6 +1,6 @@
 """Every change to the ledger ends here, where reports and beliefs follow it in the same transaction."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 from sqlalchemy import insert
@@ -13,6 +13,7 @@ from app.platform.database.bulk import insert_rows
 from app.platform.database.transaction import Transaction
 from app.records.tables import import_stores, imports, sales, sales_revisions
 from app.retail.sales.changes import Changes
+from app.retail.sales.closures import Statement, record_closures
 from core.arrays import Ints
 
 
@@ -47,22 +48,34 @@ def record_import(tx: Transaction, source: str, scope: Ints, changes: Changes) -
 
 
 def settle(
-    tx: Transaction, scope: Ints, rows: Rows, posted: Collection[Place] = (), complete: bool | None = None
+    tx: Transaction,
+    scope: Ints,
+    rows: Rows,
+    posted: Collection[Place] = (),
+    complete: bool | None = None,
+    *,
+    import_id: int | None = None,
+    restored: Mapping[Place, bool | None] | None = None,
 ) -> Refreshed:
-    """Follow the ledger, whose `scope` now holds `rows`. A post said `complete` of the places `posted`."""
+    """Follow the ledger, whose `scope` now holds `rows`.
+
+    The import `import_id` said `complete` of the places `posted`. An undo gives the closures `restored`.
+    """
     frontiers, old = load_frontiers(tx, stores_in(scope)), load_reports(tx, scope)
     posted_weeks = {place[:2] for place in posted}
     # A category whose first row comes after the store's week was closed does not wait for more days.
     closed_weeks = {place[:2]: True for place, report in old.items() if report.complete}
-    new = {}
+    new, statements = {}, {}
     for place, last_day in last_days(rows, scope).items():
-        said = old[place].complete if place in old else closed_weeks.get(place[:2])
-        if complete is False:
-            said = False if place in posted else said
-        elif place[:2] in posted_weeks:
-            # The last chunk need not hold every category that earlier ones did.
-            said = complete or said or None
-        new[place] = Report(said, last_day)
+        closure = old[place].complete if place in old else closed_weeks.get(place[:2])
+        # The last chunk need not hold every category that earlier ones did.
+        if place in posted if complete is False else place[:2] in posted_weeks:
+            statements[place] = Statement(closure, complete)
+            closure = statements[place].outcome
+        new[place] = Report((restored or {}).get(place, closure), last_day)
+    if import_id:
+        gone = {place: Statement(old[place].complete, None) for place in old.keys() - new.keys()}
+        record_closures(tx, import_id, scope, statements | gone)
     replace_reports(tx, old, new)
     moved = frontiers.items() ^ load_frontiers(tx, stores_in(scope)).items()
     others = np.setdiff1d(store_week([store for store, _ in moved], [edge.week for _, edge in moved]), scope)

@@ -40,7 +40,7 @@ def delete_sales(tx: Transaction, store: str, week: str, sku: str | None = None)
         import_id=import_id,
         dry_run=False,
         new_stores=[],
-        notices=shelf_warnings(settle(tx, scope, changes.after)),
+        notices=shelf_warnings(settle(tx, scope, changes.after, import_id=import_id)),
     )
 
 

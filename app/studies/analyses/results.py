@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from app.platform.notices import Notice, notice
 from app.platform.phrases import counted
 from app.studies.analyses.schemas import (
     BoundResult,
@@ -33,13 +34,13 @@ def bound_result(subject: Subject, progress: Progress) -> BoundResult:
         lead_time=state.lead_time,
         assumed_lead_time=bound.lead_time,
         evaluations=bound.evaluations,
-        warnings=subject.warnings + [relaxation_warning(state.lead_time, bound.lead_time)] * relaxed,
+        notices=subject.notices + [_relaxed(state.lead_time, bound.lead_time)] * relaxed,
     )
 
 
 def simulation_result(subject: Subject, request: SimulationRequest, progress: Progress) -> SimulationResult:
     lead_times = request.distinct_lead_times(subject.state.lead_time)
-    results, bounds, warnings = [], [], [*subject.warnings]
+    results, bounds, notices = [], [], [*subject.notices]
     for done, lead_time in enumerate(lead_times):
         state = replace(subject.state, lead_time=lead_time)
         step = part_of(progress, done / len(lead_times), (done + 1) / len(lead_times))
@@ -48,7 +49,7 @@ def simulation_result(subject: Subject, request: SimulationRequest, progress: Pr
         per_week = found.bound.upper_bound / state.weeks
         bounds.append(LeadTimeBound(lead_time=lead_time, assumed_lead_time=assumed, per_week=per_week))
         if assumed < lead_time:
-            warnings.append(relaxation_warning(lead_time, assumed))
+            notices.append(_relaxed(lead_time, assumed))
         results += [
             PolicyResult(
                 policy=standing.policy,
@@ -68,12 +69,15 @@ def simulation_result(subject: Subject, request: SimulationRequest, progress: Pr
         seed=request.seed,
         results=results,
         bounds=bounds,
-        warnings=warnings,
+        notices=notices,
     )
 
 
-def relaxation_warning(lead_time: int, assumed: int) -> str:
-    return (
+def _relaxed(lead_time: int, assumed: int) -> Notice:
+    return notice(
+        "bound_relaxed",
         f"A lead time of {counted(lead_time, 'week')} has too many pipelines to enumerate on this shelf, "
-        f"so the bound assumes {assumed}. It still holds, as earlier news can only help, but it is looser."
+        f"so the bound assumes {assumed}. It still holds, as earlier news can only help, but it is looser.",
+        lead_time=lead_time,
+        assumed=assumed,
     )

@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import BaseModel, ConfigDict, Field
 
 from app.platform.fields import LONGEST_SEASON, Count, Input
+from app.platform.notices import Notice, Warned
 from core.shelf import ShelfState
 from core.simulation.names import POLICY_NAMES, PolicyName
 
@@ -54,7 +55,7 @@ class SimulationOrder(BaseModel):
     request: SimulationRequest
 
 
-class BoundResult(BaseModel):
+class BoundResult(Warned):
     shelf_id: int
     weeks: list[date] = Field(description="From the current week to the season's last.")
     upper_bound: float = Field(description="No policy can expect more margin over `weeks`.")
@@ -68,7 +69,6 @@ class BoundResult(BaseModel):
     lead_time: int
     assumed_lead_time: int = Field(description="Shorter than `lead_time` where that had to be relaxed.")
     evaluations: int = Field(description="How many sets of prices were tried.")
-    warnings: list[str]
 
 
 class PolicyResult(BaseModel):
@@ -87,14 +87,13 @@ class LeadTimeBound(BaseModel):
     per_week: float
 
 
-class SimulationResult(BaseModel):
+class SimulationResult(Warned):
     shelf_id: int
     weeks: list[date]
     replications: int
     seed: int
     results: list[PolicyResult] = Field(description="By lead time and then by policy, in the order asked.")
     bounds: list[LeadTimeBound]
-    warnings: list[str]
 
 
 @dataclass(frozen=True)
@@ -102,4 +101,4 @@ class Subject:
     shelf_id: int
     weeks: list[date]
     state: ShelfState
-    warnings: list[str]
+    notices: list[Notice]

@@ -1,16 +1,18 @@
 """Start a shelf's bound or simulation. Its job reads the shelf once, and computes outside any transaction."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from app.decisions.notices import prior_warnings
-from app.learning.learners import load_outlook
-from app.learning.outlook import Outlook
+from app.decisions.notices import prior_notices
+from app.learning.shelf import LearnedShelf, learn
 from app.ledger.shelf_facts import ShelfFacts, load_facts
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, InvalidInput
 from app.platform.jobs.kinds import job
 from app.platform.jobs.queue import enqueue
 from app.platform.jobs.run import Run
+from app.platform.notices import Notice, notice
 from app.platform.phrases import counted
 from app.records.shelves import find_shelf
 from app.studies.analyses.schemas import (
@@ -60,8 +62,12 @@ def unfinished_facts(tx: Transaction, shelf_id: int) -> ShelfFacts:
     season = facts.shelf.season
     if facts.current_week >= season.weeks:
         raise Conflict(
-            f"Sales are in for the last week of {season.code}, so no week is left to analyse. "
-            "Replay the season with POST /v1/backtests, or analyse a shelf of the next one."
+            notice(
+                "nothing_to_analyse",
+                f"Sales are in for the last week of {season.code}, so no week is left to analyse. "
+                "Replay the season with POST /v1/backtests, or analyse a shelf of the next one.",
+                season=season.code,
+            )
         )
     return facts
 
@@ -72,47 +78,62 @@ def check_simulation(tx: Transaction, facts: ShelfFacts, request: SimulationRequ
         if lead_time >= season.weeks:
             raise InvalidInput.at(
                 f"lead_times/{position}",
-                f"A lead time of {lead_time} leaves nothing to decide in a season of "
-                f"{counted(season.weeks, 'week')}. Use at most {season.weeks - 1}.",
+                notice(
+                    "lead_time_beyond_simulation",
+                    f"A lead time of {lead_time} leaves nothing to decide in a season of "
+                    f"{counted(season.weeks, 'week')}. Use at most {season.weeks - 1}.",
+                    lead_time=lead_time,
+                    weeks=season.weeks,
+                ),
             )
     product_weeks = int(facts.candidates.sum()) * (season.weeks - facts.current_week)
     runs = len(request.distinct_policies()) * len(request.distinct_lead_times(facts.shelf.lead_time))
     affordable = _MOST_PRODUCT_WEEKS // max(product_weeks * runs, 1)
     if request.replications > (most := min(affordable, tx.settings.max_replications)):
         cure = "fewer policies or lead times" if most == affordable else "a higher NEXTSHELF_MAX_REPLICATIONS"
-        raise InvalidInput.at("replications", f"Ask for at most {most:,} replications. More need {cure}.")
+        raise InvalidInput.at(
+            "replications",
+            notice(
+                "too_many_replications",
+                f"Ask for at most {most:,} replications. More need {cure}.",
+                most=most,
+            ),
+        )
 
 
 def load_subject(tx: Transaction, shelf_id: int) -> Subject:
     facts = unfinished_facts(tx, shelf_id)
-    outlook, season = load_outlook(tx, facts), facts.shelf.season
+    learned, season = learn(tx, facts), facts.shelf.season
     weeks = [season.start_of(number) for number in range(facts.current_week, season.weeks)]
-    warnings = [*prior_warnings(outlook), *limits_of(outlook)]
-    return Subject(shelf_id, weeks, with_workable_margins(facts.state(outlook.beliefs)), warnings)
+    notices = [*prior_notices(learned), *_left_out(learned)]
+    return Subject(shelf_id, weeks, with_workable_margins(facts.state(learned.beliefs)), notices)
 
 
-def limits_of(outlook: Outlook) -> list[str]:
-    facts, shelf = outlook.facts, outlook.facts.shelf
-    limits = []
-    if outlook.substitution is not None:
-        limits.append(
+def _left_out(learned: LearnedShelf) -> Iterator[Notice]:
+    """What the bound and the simulator do not cover on this shelf."""
+    facts, shelf = learned.facts, learned.facts.shelf
+    if learned.substitution is not None:
+        yield notice(
+            "analysis_without_substitution",
             "These figures do not cover substitution. Shoppers who switch to another product are left out, "
-            "so the shelf may earn more than the bound."
+            "so the shelf may earn more than the bound.",
         )
     if shelf.season.pooling == "stores":
-        limits.append(
+        yield notice(
+            "analysis_without_pooling",
             "These figures do not cover pooling. They start from today's beliefs, but learn nothing more "
-            "from other stores' sales, so the shelf may earn more than the bound."
+            "from other stores' sales, so the shelf may earn more than the bound.",
         )
-    if shelf.season.demand_model == "adaptive":
-        limits.append(
-            "These figures do not cover the adaptive demand model. They take today's beliefs as steady "
-            "Poisson rates, without week factors, drift or extra noise, so the shelf may earn more than the "
-            "bound."
+    if shelf.season.demand_model != "poisson":
+        yield notice(
+            "analysis_without_demand_model",
+            f"These figures do not cover the {shelf.season.demand_model} demand model. They take today's "
+            "beliefs as steady Poisson rates, without week factors, drift or extra noise, so the shelf may "
+            "earn more than the bound.",
         )
     if shelf.rules is not None or np.any(facts.catalog.space > 1, where=facts.candidates):
-        limits.append(
+        yield notice(
+            "analysis_without_rules",
             "These figures ignore the shelf's rules, and give every product one slot. The bound still holds, "
-            "but the shelf may earn less than the other figures say."
+            "but the shelf may earn less than the other figures say.",
         )
-    return limits

@@ -1,21 +1,25 @@
-"""Settle a backtest's defaults, and refuse one that the stored sales cannot support."""
+"""What a backtest replays: its defaults and the stored sales, which must be able to support it."""
 
 from datetime import date, timedelta
 
 import numpy as np
 from sqlalchemy import ColumnElement, select
 
+from app.ledger.earlier import read_year_before
+from app.ledger.reading import Ledger
 from app.ledger.reports import Report, load_frontiers
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, NotFound
 from app.platform.fields import LONGEST_SEASON
+from app.platform.notices import notice
 from app.platform.phrases import counted, listed
+from app.records.catalog import Catalog, load_catalog
+from app.records.products import find_category
 from app.records.shelves import too_many_candidates
 from app.records.stores import find_store
 from app.records.tables import categories, reports, stores
-from app.studies.backtests.records import available_products, find_category
 from app.studies.backtests.schemas import BacktestDesign, BacktestRequest
-from core.backtest.splits import candidate_count
+from core.backtest.splits import Record, candidate_count
 
 _USUAL_WEEKS, _USUAL_SLOTS = 26, 30
 # With fewer weeks than this, none are set aside as history.
@@ -25,20 +29,31 @@ _FEWEST_WEEKS_TO_HALVE = 8
 def design_of(tx: Transaction, request: BacktestRequest) -> BacktestDesign:
     visible = _visible(tx, request.store)
     category = request.category or _only_category(tx, visible)
-    category_id, catalog = find_category(tx, category)
-    reported = _closed_weeks(tx, visible & (reports.c.category_id == category_id))
+    catalog = _catalog(tx, category)
+    reported = _closed_weeks(tx, visible & (reports.c.category_id.in_(catalog.origins)))
     if not reported:
         place = f" in the store {request.store!r}" if request.store else ""
         raise InvalidInput.at(
-            "category", f"No complete week of sales is stored for {category!r}{place}. Post some first."
+            "category",
+            notice(
+                "no_closed_week_to_replay",
+                f"No complete week of sales is stored for {category!r}{place}. Post some first.",
+                category=category,
+            ),
         )
     weeks = _weeks(tx, request, sorted({week for _, week in reported}))
     names = sorted({store for store, week in reported if weeks[0] <= week <= weeks[-1]})
     if not names:
         raise InvalidInput.at(
-            "first_week", f"Nothing is recorded from {weeks[0]} to {weeks[-1]}. Choose other weeks."
+            "first_week",
+            notice(
+                "no_sales_in_replay",
+                f"Nothing is recorded from {weeks[0]} to {weeks[-1]}. Choose other weeks.",
+                first_week=weeks[0],
+                last_week=weeks[-1],
+            ),
         )
-    candidates = candidate_count(int(available_products(catalog, weeks).any(axis=0).sum()))
+    candidates = candidate_count(int(catalog.offered(weeks[0], len(weeks)).any(axis=0).sum()))
     if refusal := too_many_candidates(tx, candidates):
         raise InvalidInput.at("category", refusal)
     chosen = np.linspace(0, len(names) - 1, min(len(names), request.splits)).round().astype(int)
@@ -56,17 +71,24 @@ def _visible(tx: Transaction, store: str | None) -> ColumnElement[bool]:
     try:
         return tx.caller.sees(stores.c.name) if store is None else stores.c.id == find_store(tx, store)
     except NotFound as unknown:
-        raise InvalidInput.at("store", unknown.detail) from None
+        raise InvalidInput.at("store", unknown.notice) from None
 
 
 def _only_category(tx: Transaction, visible: ColumnElement[bool]) -> str:
     selling = select(reports.c.category_id).join(stores, stores.c.id == reports.c.store_id).where(visible)
     names = sorted(tx.scalars(select(categories.c.name).where(categories.c.id.in_(selling))))
     if not names:
-        raise InvalidInput.at("category", "There are no sales to replay. Post some first.")
+        raise InvalidInput.at(
+            "category", notice("no_sales_to_replay", "There are no sales to replay. Post some first.")
+        )
     if len(names) > 1:
         raise InvalidInput.at(
-            "category", f"Name the category to replay: {listed([repr(name) for name in names])}."
+            "category",
+            notice(
+                "replay_needs_category",
+                f"Name the category to replay: {listed([repr(name) for name in names])}.",
+                categories=names,
+            ),
         )
     return names[0]
 
@@ -87,10 +109,23 @@ def _weeks(tx: Transaction, request: BacktestRequest, reported: list[date]) -> l
     span = f"Sales run from the week of {earliest} to that of {latest}."
     first = earliest if request.first_week is None else tx.parse_week("first_week", request.first_week)
     if not earliest <= first <= latest:
-        raise InvalidInput.at("first_week", f"{span} Start within them.")
+        raise InvalidInput.at(
+            "first_week",
+            notice(
+                "replay_starts_outside", f"{span} Start within them.", first_week=earliest, last_week=latest
+            ),
+        )
     left = (latest - first).days // 7 + 1
     if request.weeks and request.weeks > left:
-        raise InvalidInput.at("weeks", f"{span} Replay at most {counted(left, 'week')} from {first}.")
+        raise InvalidInput.at(
+            "weeks",
+            notice(
+                "replay_too_long",
+                f"{span} Replay at most {counted(left, 'week')} from {first}.",
+                week=first,
+                most=left,
+            ),
+        )
     count = request.weeks or min(left, LONGEST_SEASON)
     if request.first_week is None:
         if request.weeks is None and len(reported) >= _FEWEST_WEEKS_TO_HALVE:
@@ -99,8 +134,13 @@ def _weeks(tx: Transaction, request: BacktestRequest, reported: list[date]) -> l
     if request.lead_time >= count:
         raise InvalidInput.at(
             "lead_time",
-            f"A lead time of {request.lead_time} leaves nothing to decide in {counted(count, 'week')}. "
-            "Shorten it, or replay more weeks.",
+            notice(
+                "lead_time_beyond_replay",
+                f"A lead time of {request.lead_time} leaves nothing to decide in {counted(count, 'week')}. "
+                "Shorten it, or replay more weeks.",
+                lead_time=request.lead_time,
+                weeks=count,
+            ),
         )
     return [first + timedelta(weeks=week) for week in range(count)]
 
@@ -109,14 +149,44 @@ def _slots(request: BacktestRequest, candidates: int) -> int:
     if candidates < 2:
         raise InvalidInput.at(
             "category",
-            "Fewer than 3 products have a positive margin and are available in these weeks. "
-            "Give the products a unit_margin, or a price and a cost.",
+            notice(
+                "too_few_products_to_replay",
+                "Fewer than 3 products have a positive margin and are available in these weeks. "
+                "Give the products a unit_margin, or a price and a cost.",
+            ),
         )
     slots = request.slots or min(max(candidates // 10, 1), _USUAL_SLOTS)
     if slots >= candidates:
         raise InvalidInput.at(
             "slots",
-            f"A split has {candidates:,} candidates, half of the products, so {slots:,} slots leave nothing "
-            f"to choose. Give at most {candidates - 1:,}.",
+            notice(
+                "too_many_slots_to_replay",
+                f"A split has {candidates:,} candidates, half of the products, so {slots:,} slots leave "
+                f"nothing to choose. Give at most {candidates - 1:,}.",
+                candidates=candidates,
+                slots=slots,
+            ),
         )
     return slots
+
+
+def _catalog(tx: Transaction, category: str) -> Catalog:
+    category_id = find_category(tx, category, "category")
+    return load_catalog(tx, category_id, tx.scalar(select(categories.c.version).filter_by(id=category_id)))
+
+
+def load_record(tx: Transaction, design: BacktestDesign, store: str) -> Record:
+    """A store's stored sales and products, as `core` replays them."""
+    store_id, catalog, weeks = find_store(tx, store), _catalog(tx, design.category), design.weeks
+    history = read_year_before(tx, store_id, catalog, design.slots, weeks[0])
+    record = Record(
+        traits=catalog.traits(weeks[0]),
+        margins=catalog.positive_margins,
+        given_priors=catalog.priors,
+        like=catalog.likes(),
+        history=history.observations,
+        first_waits=history.first_waits,
+        season=Ledger.of_store(tx, store_id, [catalog], weeks[0], weeks[-1]).demand(store_id, catalog, weeks),
+        available=catalog.offered(weeks[0], len(weeks)),
+    )
+    return record.while_selling() if design.availability == "sales" else record

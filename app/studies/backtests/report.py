@@ -1,6 +1,8 @@
 """A backtest's result for people: as the cells of a table, and as a page that needs no other file."""
 
+from collections.abc import Callable
 from importlib import resources
+from typing import Any
 
 from jinja2 import Template
 from markupsafe import Markup
@@ -48,7 +50,7 @@ def report_html(result: BacktestResult) -> str:
         description=describe(result),
         table=table(result),
         best=best,
-        margin_chart=margin_chart(result),
+        margin_chart=margin_chart(result, "Margin by policy"),
         weekly_chart=weekly_chart(result),
     )
 
@@ -60,25 +62,20 @@ def _gain(gain: PolicyGain | None) -> str:
     return f"{100 * gain.gain:+,.{digits}f} ± {100 * gain.standard_error:,.{digits}f}"
 
 
-def margin_chart(result: BacktestResult) -> Markup:
-    """Whiskers span two standard errors either way."""
-    *policies, hindsight = result.results
-    most = max(one.per_week for one in policies)
+def margin_chart(result: BacktestResult, title: str, name: Callable[[str], str] = str, **size: Any) -> Markup:
+    """Best first. Whiskers span two standard errors either way."""
+    *played, hindsight = result.results
+    played.sort(key=lambda one: -one.per_week)
     bars = [
-        Bar(
-            one.policy,
-            one.per_week,
-            one.per_week - 2 * one.standard_error,
-            one.per_week + 2 * one.standard_error,
-            highlight=one.per_week == most,
-        )
-        for one in policies
+        Bar(name(one.policy), one.per_week, one.per_week - error, one.per_week + error, one is played[0])
+        for one in played
+        for error in [2 * one.standard_error]
     ]
-    best = Reference("Best in hindsight", hindsight.per_week)
-    return bar_chart("Margin by policy", bars, axis_title="Margin a week", references=[best])
+    best = Reference("Best fixed shelf in hindsight", hindsight.per_week)
+    return bar_chart(title, bars, axis_title="Margin a week", references=[best], **size)
 
 
-def weekly_chart(result: BacktestResult) -> Markup:
+def weekly_chart(result: BacktestResult, name: Callable[[str], str] = str, **size: Any) -> Markup:
     steps = [f"{week.day} {week:%b}" for week in result.weeks]
-    series = [Series(one.policy, one.weekly_margin) for one in result.results]
-    return line_chart("Margin week by week", steps, series, x_title="Week of", y_title="Margin")
+    series = [Series(name(one.policy), one.weekly_margin) for one in result.results]
+    return line_chart("Margin week by week", steps, series, x_title="Week of", y_title="Margin", **size)

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, get_args
 from pydantic import BaseModel, ConfigDict, Field
 
 from app.platform.fields import LONGEST_SEASON, Count, Input, Name, WeekText
+from app.platform.notices import Warned
 from app.retail.shelves.schemas import LeadTime, Slots
 from app.studies.diagnostics.schemas import Intervals
 from core.backtest.learners import PolicyName
@@ -79,10 +80,9 @@ class ReplayedPolicy(BaseModel):
     intervals: Intervals | None
 
 
-class BacktestResult(BacktestDesign):
+class BacktestResult(BacktestDesign, Warned):
     history_weeks: int = Field(description="Weeks with sales that the policies could fit from.")
     candidates: int = Field(description="In each split.")
     results: list[ReplayedPolicy]
     summary: str
     assumptions: list[str]
-    warnings: list[str]

@@ -11,9 +11,9 @@ from app.platform.jobs.kinds import job
 from app.platform.jobs.queue import enqueue
 from app.platform.jobs.run import Run
 from app.platform.jobs.service import get_job
+from app.platform.notices import notice
 from app.studies.backtests import wording
-from app.studies.backtests.design import design_of
-from app.studies.backtests.records import load_record
+from app.studies.backtests.design import design_of, load_record
 from app.studies.backtests.schemas import (
     BacktestDesign,
     BacktestRequest,
@@ -60,8 +60,8 @@ def run_backtest(
         candidates=round(np.mean(candidates)),
         results=results,
         summary=wording.summary(results),
-        assumptions=wording.assumptions(design),
-        warnings=wording.warnings(design, history_weeks, min(candidates), unfitted, unrecorded),
+        assumptions=[one.detail for one in wording.assumptions(design)],
+        notices=wording.notices(design, history_weeks, min(candidates), unfitted, unrecorded),
     )
 
 
@@ -87,10 +87,20 @@ def _result(design: BacktestDesign, policy: str, outcomes: dict[str, list[Outcom
 def find_result(tx: Transaction, job_id: int) -> BacktestResult:
     job = get_job(tx, job_id)
     if job.kind != JOB_KIND:
-        raise NotFound(f"Job {job_id} is no backtest. GET /v1/jobs?kind={JOB_KIND} lists those that are.")
+        raise NotFound(
+            notice(
+                "job_is_no_backtest",
+                f"Job {job_id} is no backtest. GET /v1/jobs?kind={JOB_KIND} lists those that are.",
+                id=job_id,
+            )
+        )
     if job.status != "succeeded":
         raise Conflict(
-            f"Backtest {job_id} has no report, as its status is {job.status}. See /v1/jobs/{job_id}."
+            notice(
+                "backtest_without_report",
+                f"Backtest {job_id} has no report, as its status is {job.status}. See /v1/jobs/{job_id}.",
+                id=job_id,
+            )
         )
     return BacktestResult.model_validate(job.result)
 

@@ -3,6 +3,7 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, Field
 
+from app.platform.notices import Notice, Warned
 from app.records.seasons import DemandModel
 from core.diagnostics.coverage import Coverage
 
@@ -22,11 +23,16 @@ class Intervals(BaseModel):
         return cls(count=count, **{place: number / count for place, number in vars(coverage).items()})
 
 
+CheckName = Literal["prior", "noise", "drift", "intervals"]
+
+
 class Check(BaseModel):
-    name: Literal["prior", "noise", "drift", "intervals"]
+    name: CheckName
     status: Literal["ok", "warning", "unknown"] = Field(description="`unknown` until enough sales are in.")
     detail: str
     advice: str | None = Field(default=None, description="What to change, with a warning.")
+    finding: Notice = Field(description="`detail`, with its code.")
+    cures: list[Notice] = Field(description="The parts of `advice`, with their codes.")
 
 
 class WeekFit(BaseModel):
@@ -60,7 +66,7 @@ class FittedModel(BaseModel):
     season_level: float = Field(description="What the latest weeks say to multiply those factors by.")
 
 
-class Diagnostics(BaseModel):
+class Diagnostics(Warned):
     shelf_id: int
     demand_model: DemandModel
     weeks: int = Field(description="The complete weeks that were examined: the latest 26 at most.")
@@ -69,4 +75,3 @@ class Diagnostics(BaseModel):
     intervals: Intervals | None
     by_week: list[WeekFit]
     model: FittedModel | None = Field(description="Null while the Poisson model is in use.")
-    warnings: list[str]

@@ -1,29 +1,34 @@
 """A shelf's sales against what its prior and its demand model expected."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
-from app.decisions.notices import week_warnings
-from app.learning.adaptive import AdaptiveForecaster
-from app.learning.learners import own_outlook
-from app.learning.outlook import Outlook
+from app.decisions.notices import week_notices
+from app.learning.shelf import LearnedShelf, learn_alone
 from app.ledger.shelf_facts import load_facts
 from app.platform.database.transaction import Transaction
+from app.platform.notices import notice
 from app.records.shelves import Shelf, find_shelf
 from app.studies.diagnostics import checks
-from app.studies.diagnostics.forecasts import PastWeek, past_weeks
+from app.studies.diagnostics.checks import PastWeek
 from app.studies.diagnostics.schemas import Diagnostics, FittedModel, Intervals, WeekFit
 from core.diagnostics.coverage import Coverage
 
 _MOST_WEEKS = 26
-_WITHOUT_POOLING = "These checks judge the store's own model, before other stores' sales are pooled with it."
+_WITHOUT_POOLING = notice(
+    "checks_without_pooling",
+    "These checks judge the store's own model, before other stores' sales are pooled with it.",
+)
 
 
 def diagnose(tx: Transaction, shelf_id: int) -> Diagnostics:
     facts = load_facts(tx, find_shelf(tx, shelf_id))
-    outlook, shelf = own_outlook(tx, facts), facts.shelf
+    (learned,), shelf = learn_alone(tx, [facts]), facts.shelf
     closed = sorted(week for week in facts.reported - facts.open_weeks if week >= 0)[-_MOST_WEEKS:]
-    counted = outlook.observations[np.isin(outlook.observations.weeks, closed)]
-    weeks = past_weeks(tx, outlook, closed)
+    counted = learned.counted[np.isin(learned.counted.weeks, closed)]
+    weeks = _past_weeks(tx, learned, closed)
     coverage = sum((week.coverage() for week in weeks), Coverage())
     pooled = [_WITHOUT_POOLING] if shelf.season.pooling == "stores" else []
     return Diagnostics(
@@ -32,15 +37,15 @@ def diagnose(tx: Transaction, shelf_id: int) -> Diagnostics:
         weeks=len(closed),
         observations=len(counted),
         checks=[
-            checks.check_prior(outlook, weeks),
-            checks.check_noise(outlook, counted),
-            checks.check_drift(outlook, counted),
-            checks.check_intervals(outlook, coverage),
+            checks.check_prior(learned, weeks),
+            checks.check_noise(learned, counted),
+            checks.check_drift(learned, counted),
+            checks.check_intervals(learned, coverage),
         ],
         intervals=Intervals.of(coverage),
         by_week=[_week_fit(shelf, week) for week in weeks],
-        model=_fitted_model(outlook),
-        warnings=[*outlook.warnings, *pooled, *week_warnings(facts)],
+        model=FittedModel(**settings) if (settings := learned.model.settings()) else None,
+        notices=[*learned.notices, *pooled, *week_notices(facts)],
     )
 
 
@@ -54,22 +59,18 @@ def _week_fit(shelf: Shelf, week: PastWeek) -> WeekFit:
     )
 
 
-def _fitted_model(outlook: Outlook) -> FittedModel | None:
-    if not isinstance(outlook.forecaster, AdaptiveForecaster):
-        return None
-    knowledge = outlook.forecaster.knowledge
-    model = knowledge.model
-    return FittedModel(
-        source=outlook.forecaster.source,
-        products=model.products,
-        labels=model.regression.label_count,
-        noise_scale=model.noise.scale,
-        noise_power=model.noise.power,
-        weekly_drift=np.sqrt(model.drift.variance),
-        reset_chance=model.drift.reset,
-        promotion_lift=model.effects.lift,
-        novelty=model.effects.novelty,
-        prior_scale=knowledge.scale.value,
-        week_factors=knowledge.seasonal.tolist(),
-        season_level=knowledge.level.value,
+def _past_weeks(tx: Transaction, learned: LearnedShelf, closed: Sequence[int]) -> list[PastWeek]:
+    """What the shelf forecast for those weeks, from the sales that were in a lead time before each."""
+    facts, sales, found = learned.facts, learned.own_sales, []
+    sales = sales[np.isin(sales.weeks, closed) & (sales.exposure == 1) & ~sales.promoted]
+    moments = (
+        replace(facts.as_of(then), shelf=replace(facts.shelf, lead_time=week - then))
+        for week in np.unique(sales.weeks).tolist()
+        for then in [max(week - facts.shelf.lead_time, 0)]
     )
+    for before in learn_alone(tx, moments):
+        week = before.facts.decision_week
+        shown = sales[sales.weeks == week]
+        forecast = before.model.forecast(before.beliefs[shown.products], shown.products, week)
+        found.append(PastWeek(week, shown.units, forecast, before.facts.totals[1][shown.products] == 0))
+    return found

@@ -6,7 +6,7 @@ from fastapi import Request, Response
 
 from app.api.access import Planner, Reader
 from app.api.parameters import IdInPath
-from app.platform.database.context import Context
+from app.platform.database.engine import Context
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Problem
 from app.platform.jobs.service import latest_job
@@ -14,12 +14,13 @@ from app.retail.shelves.service import get_shelf
 from app.studies.analyses.schemas import SimulationResult
 from app.studies.backtests.schemas import BacktestRequest, BacktestResult
 from app.studies.backtests.service import start_backtest
+from app.studies.backtests.wording import assumptions
 from app.studies.diagnostics.service import diagnose
 from app.web import analysis_charts
 from app.web.forms import Form, Posted
 from app.web.notices import redirect
+from app.web.refusals import page_router
 from app.web.rendering import is_in_background, render
-from app.web.routing import page_router
 from app.web.shelf_form import POLICY_NAMES
 from app.web.views.analysis import prospects_of, simulate_shelf, stores_to_replay
 
@@ -57,6 +58,7 @@ def _analysis_page(
         diagnostics=None if is_in_background(request) else context.read(diagnose, shelf_id),
         charts=analysis_charts,
         policies=POLICY_NAMES,
+        assumptions=assumptions,
         **context.read(_findings, shelf_id),
     )
 

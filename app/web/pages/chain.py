@@ -6,8 +6,8 @@ from app.api.access import Reader
 from app.platform import clock
 from app.web.forms import PageNumber, Words
 from app.web.notices import redirect
+from app.web.refusals import page_router
 from app.web.rendering import is_in_background, render
-from app.web.routing import page_router
 from app.web.views.chain import Attention, seasons_in_use, survey_chain
 
 router = page_router()

@@ -12,8 +12,8 @@ from app.records.products import find_product
 from app.retail.catalog.service import list_products
 from app.web.formats import day
 from app.web.forms import PageNumber, Words
+from app.web.refusals import page_router
 from app.web.rendering import render
-from app.web.routing import page_router
 from app.web.views.chain import seasons_in_use
 from app.web.views.product import ProductHistory, StoreHistory, product_history
 

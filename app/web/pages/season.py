@@ -5,7 +5,7 @@ from fastapi import Request, Response
 from app.api.access import Planner, Reader
 from app.api.downloads import Format, download
 from app.api.parameters import IdInPath
-from app.platform.database.context import Context
+from app.platform.database.engine import Context
 from app.platform.errors import Problem
 from app.platform.fields import WeekText
 from app.retail.assortments import delete_assortment
@@ -14,11 +14,10 @@ from app.retail.sales.service import close_weeks
 from app.retail.shelves.service import get_shelf
 from app.web.forms import Form, PageNumber, Posted, Words
 from app.web.notices import redirect
+from app.web.refusals import page_router
 from app.web.rendering import render
-from app.web.routing import page_router
 from app.web.views.committing import commit_as_seen
-from app.web.views.season_picture import picture_season
-from app.web.views.week_record import week_record, week_sheet
+from app.web.views.season import picture_season, week_record, week_sheet
 
 router = page_router("/shelves/{id}/season")
 

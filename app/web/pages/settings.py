@@ -4,7 +4,7 @@ from fastapi import Request, Response
 
 from app.api.access import Admin, Planner, Reader
 from app.api.parameters import IdInPath
-from app.platform.database.context import Context
+from app.platform.database.engine import Context
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Problem
 from app.platform.notices import Notice
@@ -14,8 +14,8 @@ from app.retail.shelves.schemas import ShelfChange
 from app.retail.shelves.service import change_shelf, delete_shelf, get_shelf
 from app.web.forms import Form, Posted
 from app.web.notices import redirect
+from app.web.refusals import page_router
 from app.web.rendering import render
-from app.web.routing import page_router
 from app.web.shelf_form import POLICY_NAMES, entered_prior, shown_prior
 
 router = page_router("/shelves/{id}")

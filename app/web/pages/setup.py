@@ -7,7 +7,7 @@ from fastapi import Request, Response
 from app.api.access import Planner, Reader
 from app.api.parameters import CodeInPath
 from app.platform import clock
-from app.platform.database.context import Context
+from app.platform.database.engine import Context
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, Problem
 from app.platform.notices import notice
@@ -21,8 +21,8 @@ from app.retail.shelves.service import create_shelves
 from app.web.file_choices import CALENDARS
 from app.web.forms import WHOLE_LIST, Form, Posted
 from app.web.notices import redirect
+from app.web.refusals import page_router
 from app.web.rendering import render, url
-from app.web.routing import page_router
 from app.web.shelf_form import entered_prior
 from app.web.views.chain import seasons_in_use
 from app.web.views.slices import natural_order

@@ -11,7 +11,7 @@ from app.api.downloads import Format, download
 from app.api.parameters import IdInPath
 from app.files.recommendations import recommendation_sheet
 from app.platform import clock
-from app.platform.database.context import Context
+from app.platform.database.engine import Context
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, InvalidInput, Problem
 from app.platform.fields import Name
@@ -19,8 +19,8 @@ from app.retail.shelves.service import get_shelf
 from app.web.formats import full_day
 from app.web.forms import Form, Posted, Words
 from app.web.notices import redirect
+from app.web.refusals import page_router
 from app.web.rendering import render, url
-from app.web.routing import page_router
 from app.web.views.chain import next_to_decide
 from app.web.views.committing import Seen, commit_seen
 from app.web.views.week import Draft, view_week
@@ -79,7 +79,8 @@ def commit(request: Request, context: Planner, id: IdInPath, address: Address, f
         # The overrides stay, now against the other person's commitment, so the choice can be made anew.
         address.draft = True
         return _shelf_page(request, context, id, address, problem)
-    done = f"The week of {full_day(date.fromisoformat(seen.week))} is committed."
+    outcome = "is not committed" if any(one.code == "week_over" for one in notices) else "is committed"
+    done = f"The week of {full_day(date.fromisoformat(seen.week))} {outcome}."
     return redirect(url(f"/shelves/{id}", current_week=address.current_week), done, notices)
 
 

@@ -7,8 +7,8 @@ from app.platform.caller import LOCAL
 from app.platform.errors import Unauthorized
 from app.web.forms import Posted
 from app.web.notices import own_page, redirect
+from app.web.refusals import page_router
 from app.web.rendering import render
-from app.web.routing import page_router
 
 router = page_router()
 

@@ -19,7 +19,7 @@ from app.files.imports import (
 )
 from app.files.upload import Upload
 from app.platform import clock
-from app.platform.database.context import Context
+from app.platform.database.engine import Context
 from app.platform.errors import InvalidInput, Problem
 from app.platform.paging import Paging
 from app.platform.phrases import counted
@@ -28,8 +28,8 @@ from app.retail.imports.service import list_imports, undo_import
 from app.web.file_choices import MAIN_FIELDS, OPTIONS, field_label, mistaken_for
 from app.web.forms import Form, Words
 from app.web.notices import redirect
+from app.web.refusals import page_router
 from app.web.rendering import render
-from app.web.routing import page_router
 from app.web.views.chain import seasons_in_use
 
 router = page_router("/upload")

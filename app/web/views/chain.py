@@ -9,6 +9,7 @@ from sqlalchemy import case, func, select
 
 from app.platform.database.bulk import ordinal
 from app.platform.database.transaction import Transaction
+from app.platform.notices import Notice
 from app.records.seasons import Season, find_season
 from app.records.shelves import find_shelf
 from app.records.tables import assortments, categories, seasons, shelves, stores
@@ -27,7 +28,8 @@ class Standing(NamedTuple):
     decision_week: date | None
     """None once nothing is left to decide."""
     committed_by: str | None
-    versions: tuple[int, int]
+    version: int
+    category_id: int
 
     def lacks_sales(self, due_week: date | None) -> bool:
         return due_week is not None and (self.reported_until is None or self.reported_until < due_week)
@@ -45,7 +47,7 @@ class ChainOverview:
     stores: int
     counts: dict[Attention, int]
     shelves: Slice[Standing]
-    warnings: dict[int, list[str]]
+    warnings: dict[int, list[Notice]]
     """By shelf, of those that have been checked so far."""
 
 
@@ -80,7 +82,7 @@ def survey_chain(
         "decision": lambda shelf: shelf.awaits_decision,
     }
     in_view = slice_of(list(filter(wanted.get(attention), found)), page, _SHELVES_A_PAGE).items
-    versions = {shelf.id: shelf.versions for shelf in [*in_view, *every]}
+    versions = {shelf.id: (shelf.version, shelf.category_id) for shelf in [*in_view, *every]}
     warnings = checked_warnings(tx, season, versions, seconds_for_checks)
     wanted["warnings"] = lambda shelf: bool(warnings.get(shelf.id))
     return ChainOverview(
@@ -120,16 +122,16 @@ def _standings(tx: Transaction, season: Season) -> list[Standing]:
         ordinal(tx, assortments.c.week) == decided,
     )
     columns = (shelves.c.id, stores.c.name, categories.c.name, reported, decided)
-    versions = (shelves.c.version, categories.c.version)
+    versions = (shelves.c.version, shelves.c.category_id)
 
     def read() -> list[Standing]:
         query = select(*columns, committer.scalar_subquery(), *versions).select_from(joined).where(*visible)
         end = (season.last_week + timedelta(weeks=1)).toordinal()
         standings = [
-            Standing(id, store, category, until, date.fromordinal(day) if day < end else None, by, (own, its))
-            for id, store, category, until, day, by, own, its in tx.all(query)
+            Standing(id, store, category, until, date.fromordinal(day) if day < end else None, by, *more)
+            for id, store, category, until, day, by, *more in tx.all(query)
         ]
         return sorted(standings, key=lambda one: (natural_order(one.store), natural_order(one.category)))
 
-    (stamp,) = tx.all(select(*map(func.sum, versions)).select_from(joined).where(*visible))
-    return tx.cache.get("standings", (season.id, tx.caller.stores, *stamp), read, size=16)
+    stamp = tx.scalar(select(func.sum(shelves.c.version)).select_from(joined).where(*visible))
+    return tx.cache.get("standings", (season.id, tx.caller.stores, stamp), read, size=16)

@@ -1,52 +1,74 @@
 """Many shelves' warnings, short of recommending for each. Even so a large chain takes several calls."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterator, Mapping
 
-from app.decisions.notices import prior_warnings, product_warnings, week_warnings
-from app.learning.outlook import Outlook
-from app.learning.priors import load_priors
+from sqlalchemy import func, select
+
+from app.decisions.notices import prior_notices, product_notices, week_notices
+from app.learning.groups import ShelfGroup
+from app.learning.shelf import learn
+from app.ledger.earlier import YearBefore
 from app.ledger.shelf_facts import ShelfFacts, load_many_facts
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
+from app.platform.notices import Notice
+from app.records.catalog import load_catalog
 from app.records.seasons import Season
 from app.records.shelves import find_shelves
 from app.records.tables import shelves
-from core.policies import Greedy
-
-Versions = tuple[int, int]
-"""Of the shelf and of its category."""
 
 _SHELVES_AT_ONCE = 50
 
 
 def checked_warnings(
-    tx: Transaction, season: Season, versions: Mapping[int, Versions], seconds: float
-) -> dict[int, list[str]]:
-    """By shelf id. Those that have changed are checked in the order given, until the time is up."""
-    known: dict[int, tuple[Versions, list[str]]] = tx.cache.get("shelf warnings", season.id, dict, size=16)
+    tx: Transaction, season: Season, shelves_in_order: Mapping[int, tuple[int, int]], seconds: float
+) -> dict[int, list[Notice]]:
+    """By shelf id. Those that have changed are checked in the order given, until the time is up.
+
+    `shelves_in_order` gives each shelf's version and its category's id.
+    """
+    known: dict[int, tuple[Hashable, list[Notice]]] = tx.cache.get("shelf warnings", season.id, dict, size=16)
+    around = _category_stamps(tx, season)
+    stamps = {id: (version, around[category_id]) for id, (version, category_id) in shelves_in_order.items()}
     warnings = {
-        shelf_id: entry[1]
-        for shelf_id, version in versions.items()
-        if (entry := known.get(shelf_id)) and entry[0] == version
+        id: entry[1] for id, stamp in stamps.items() if (entry := known.get(id)) and entry[0] == stamp
     }
     deadline = time.monotonic() + seconds
-    for batch in batches((one for one in versions if one not in warnings), _SHELVES_AT_ONCE):
+    groups: dict[Hashable, ShelfGroup] = {}
+    for batch in batches((one for one in stamps if one not in warnings), _SHELVES_AT_ONCE):
         for facts in load_many_facts(tx, find_shelves(tx, shelves.c.id.in_(batch))):
-            shelf_id = facts.shelf.id
-            warnings[shelf_id] = _warnings(tx, facts)
-            known[shelf_id] = versions[shelf_id], warnings[shelf_id]
+            shelf = facts.shelf
+            if (place := (shelf.category_id, shelf.cluster)) not in groups:
+                groups[place] = ShelfGroup(tx, [facts])
+            warnings[shelf.id] = list(_notices(tx, facts, groups[place]))
+            known[shelf.id] = stamps[shelf.id], warnings[shelf.id]
             if time.monotonic() > deadline:
                 return warnings
     return warnings
 
 
-def _warnings(tx: Transaction, facts: ShelfFacts) -> list[str]:
-    warnings = week_warnings(facts)
+def _category_stamps(tx: Transaction, season: Season) -> dict[int, Hashable]:
+    """By category id, the versions of all that a shelf learns from beyond its own."""
+    query = select(func.min(shelves.c.id), func.sum(shelves.c.version)).where(
+        shelves.c.season_id == season.id
+    )
+    versions: dict[int, int] = dict(map(tuple, tx.all(query.group_by(shelves.c.category_id))))
+    return {
+        one.category_id: (
+            one.category_version,
+            YearBefore(tx, one, load_catalog(tx, one.category_id, one.category_version)).version(),
+            versions[one.id] if season.pooling == "stores" else None,
+        )
+        for one in find_shelves(tx, shelves.c.id.in_(versions))
+    }
+
+
+def _notices(tx: Transaction, facts: ShelfFacts, group: ShelfGroup) -> Iterator[Notice]:
+    yield from week_notices(facts)
     if facts.is_decided:
-        return warnings
-    # The adaptive model sets the scale itself, and fitting it takes too long to do for every shelf.
+        return
+    # Other models set the scale themselves, and fitting them takes too long to do for every shelf.
     if facts.shelf.season.demand_model == "poisson":
-        priors = load_priors(tx, facts)
-        warnings += prior_warnings(Outlook(facts, priors, facts.observations, priors.beliefs, Greedy()))
-    return warnings + product_warnings(facts)
+        yield from prior_notices(learn(tx, facts, group))
+    yield from product_notices(facts)

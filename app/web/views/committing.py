@@ -3,10 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from app.decisions.deciding import commitments_for
 from app.ledger.shelf_facts import load_facts
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, PreconditionFailed
-from app.platform.notices import Notice
+from app.platform.notices import Notice, notice
 from app.records.shelves import lock_shelf
 from app.retail.assortments import commit_assortment
 from app.retail.rules.schemas import RulesIn
@@ -27,21 +30,34 @@ class Seen:
 def commit_seen(tx: Transaction, shelf_id: int, seen: Seen, as_rules: Draft | None = None) -> list[Notice]:
     """Returns the warnings. `as_rules` are overrides that should hold in later weeks too."""
     facts = load_facts(tx, lock_shelf(tx, shelf_id)).at_week(tx, seen.current_week)
-    if str(facts.shelf.season.start_of(facts.decision_week)) != seen.week:
-        raise Conflict(
-            "The week to decide has moved since you looked, as sales or settings changed. "
-            "This is the shelf as it is now."
+    season, notices = facts.shelf.season, []
+    if str(season.start_of(facts.decision_week)) != seen.week:
+        detail = (
+            "The week to decide has moved since you looked, as sales or settings changed. This is the shelf "
+            "as it is now."
         )
-    warnings = []
-    for week, skus in seen.proposed_pipeline.items():
-        warnings += commit_as_seen(tx, shelf_id, week, skus, None)
-    warnings += commit_as_seen(tx, shelf_id, seen.week, seen.skus, seen.etag)
+        raise Conflict(notice("week_moved", detail))
+    shown = {
+        season.number_of(tx.parse_week("week", day)): skus for day, skus in seen.proposed_pipeline.items()
+    }
+    shown[facts.decision_week] = seen.skus
+    proposals = {week: np.flatnonzero(facts.catalog.mask(skus)) for week, skus in shown.items()}
+    # A committed week is overridden if it is the one that was seen, and otherwise is a conflict.
+    wanted = {one.week for one in commitments_for(facts, proposals)} | (shown.keys() & facts.committed.keys())
+    for week in sorted(wanted):
+        etag = seen.etag if week == facts.decision_week else None
+        notices += commit_as_seen(tx, shelf_id, str(season.start_of(week)), shown[week], etag)
+    if facts.decision_week not in wanted:
+        detail = (
+            "That week is over, so it is left as it sold. Record what was shown on the shelf's Season tab."
+        )
+        notices.append(notice("week_over", detail))
     if as_rules:
         rules = dict(get_rules(tx, shelf_id))
         rules["must_carry"] = [sku for sku in rules["must_carry"] if sku not in as_rules.drop] + as_rules.pin
         rules["exclude"] = [sku for sku in rules["exclude"] if sku not in as_rules.pin] + as_rules.drop
-        warnings += set_rules(tx, shelf_id, RulesIn(**rules)).notices
-    return list(dict.fromkeys(warnings))
+        notices += set_rules(tx, shelf_id, RulesIn(**rules)).notices
+    return list({one.detail: one for one in notices}.values())
 
 
 def commit_as_seen(

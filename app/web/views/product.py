@@ -6,7 +6,8 @@ from datetime import date
 
 import numpy as np
 
-from app.learning.learners import load_outlook
+from app.learning.shelf import learn, learn_alone
+from app.ledger.earlier import YearBefore
 from app.ledger.shelf_facts import ShelfFacts, load_many_facts
 from app.platform.database.transaction import Transaction
 from app.platform.paging import Paging
@@ -16,7 +17,6 @@ from app.retail.catalog.schemas import Product
 from app.retail.sales.listing import list_sales
 from app.retail.sales.schemas import SalesFilter
 from app.web.views.slices import Slice, matches, natural_order, slice_of
-from app.web.views.weekly_beliefs import weekly_beliefs
 from core.belief import Beliefs
 
 _STORES_A_PAGE = 8
@@ -74,10 +74,10 @@ def product_history(
 
 
 def _history(tx: Transaction, facts: ShelfFacts, sku: str, weeks: int) -> StoreHistory:
-    product, weekly = facts.catalog.position_of[sku], weekly_beliefs(tx, facts, weeks)
+    product, weekly = facts.catalog.position_of[sku], _weekly_beliefs(tx, facts, weeks)
     # What other stores knew in each past week would take a fit of the whole chain for each.
     if facts.shelf.season.pooling == "stores":
-        weekly = [*weekly, load_outlook(tx, facts).beliefs]
+        weekly = [*weekly, learn(tx, facts).beliefs]
     beliefs = Beliefs(*np.array([(one.shape[product], one.rate[product]) for one in weekly]).T)
     seen = facts.observations
     seen = seen[(seen.products == product) & (seen.weeks >= 0)]
@@ -91,3 +91,15 @@ def _history(tx: Transaction, facts: ShelfFacts, sku: str, weeks: int) -> StoreH
         units_sold=float(seen.units.sum()),
         weeks_on_shelf=len(seen),
     )
+
+
+def _weekly_beliefs(tx: Transaction, facts: ShelfFacts, weeks: int) -> list[Beliefs]:
+    """From the shelf's own sales, before each of the first `weeks` and today. They serve all its products."""
+
+    def replay() -> list[Beliefs]:
+        moments = [*(facts.as_of(min(week, facts.current_week)) for week in range(weeks)), facts]
+        return [learned.beliefs for learned in learn_alone(tx, moments)]
+
+    shelf, earlier = facts.shelf, YearBefore(tx, facts.shelf, facts.catalog).version()
+    key = shelf.id, shelf.version, shelf.category_version, earlier, weeks
+    return tx.cache.get("weekly beliefs", key, replay, size=2 * _STORES_A_PAGE)

@@ -1,25 +1,78 @@
-"""The week being decided as a merchandiser works on it: recommended, overridden or committed."""
+"""The week being decided as a merchandiser works on it: what has a slot, and what is left out."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
-from app.decisions.comparing import Comparison, compare
-from app.decisions.deciding import Decision
-from app.decisions.notices import warnings_for
-from app.decisions.presenting import present
+from app.decisions.deciding import Comparison, Decision, compare
+from app.decisions.notices import decision_notices
+from app.decisions.presenting import candidates, present
 from app.decisions.previews import PreviewIn, preview_decision
 from app.decisions.recommending import decision_for
-from app.decisions.schemas import Recommendation
+from app.decisions.schemas import Candidate, Recommendation
 from app.ledger.shelf_facts import ShelfFacts, load_facts
 from app.platform.database.transaction import Transaction
-from app.platform.errors import InvalidInput
+from app.platform.errors import InvalidInput, Problem
+from app.platform.phrases import counted
 from app.records.shelves import find_shelf
 from app.retail.assortments import Assortment, get_assortment
-from app.web.views.left_out import LeftOut, dropped, near_misses
+from app.web.views.slices import matches
+from core.arrays import Ints
 from core.selection.top import Selection, ranked
+
+_NEAR_MISSES = 8
+
+
+class LeftOut(NamedTuple):
+    figures: Candidate
+    reason: str
+    may_be_pinned: bool
+
+
+def dropped(decision: Decision, skus: Sequence[str], by_hand: Collection[str]) -> list[LeftOut]:
+    position_of = decision.facts.catalog.position_of
+    products = np.array([position_of[sku] for sku in skus], dtype=np.int64)
+    return _explained(decision, ranked(decision.state, products, decision.merits), by_hand)
+
+
+def near_misses(decision: Decision, listed_elsewhere: Collection[str], search: str) -> list[LeftOut]:
+    """A search finds any product that could have a slot and has none."""
+    facts, catalog = decision.facts, decision.facts.catalog
+    wanted = facts.available(facts.decision_week) & ~catalog.mask(() if search else listed_elsewhere)
+    wanted[decision.plan.selection.products] = False
+    best_first = ranked(decision.state, np.flatnonzero(wanted), decision.merits).tolist()
+    found = (one for one in best_first if matches(search, catalog.skus[one], catalog.names[one]))
+    return _explained(decision, np.array(list(islice(found, _NEAR_MISSES)), dtype=np.int64), ())
+
+
+def _explained(decision: Decision, products: Ints, by_hand: Collection[str]) -> list[LeftOut]:
+    facts, (units, weeks) = decision.facts, decision.facts.totals
+    available = facts.available(facts.decision_week)
+    barred = set((facts.shelf.rules or {}).get("exclude", ()))
+    before = () if decision.plan.previous is None else decision.plan.previous
+
+    def reason(product: int, sku: str) -> str:
+        if not available[product]:
+            return "It is not available that week, or has no margin."
+        if sku in barred:
+            return "The shelf's rules exclude it."
+        if sku in by_hand:
+            return "Left out by hand."
+        if weeks[product]:
+            record = f"It sold {counted(units[product], 'unit')} in {counted(weeks[product], 'week')}"
+            return f"{record}, and others promise more." if product in before else f"{record}."
+        if product in before:
+            return "Its trial is booked. Until those sales are in, the slot is worth more to another."
+        return "It has no sales on this shelf yet."
+
+    return [
+        LeftOut(figures, reason(product, figures.sku), bool(available[product]) and figures.sku not in barred)
+        for product, figures in zip(products.tolist(), candidates(decision, products), strict=True)
+    ]
 
 
 @dataclass(frozen=True)
@@ -40,9 +93,10 @@ class WeekView:
     commitment: Assortment | None
     dropped: list[LeftOut]
     near_misses: list[LeftOut]
-    refusal: str | None
+    refusal: Problem | None
     """Why the draft cannot hold, in which case the view is as it would be without one."""
     facts: ShelfFacts
+    weeks_to_commit: list[date]
 
     @property
     def reported_until(self) -> date | None:
@@ -81,7 +135,7 @@ def view_week(
         try:
             decision = preview_decision(tx, facts, PreviewIn(pin=draft.pin, drop=draft.drop))
         except InvalidInput as invalid:
-            draft, refusal = None, invalid.detail
+            draft, refusal = None, invalid
     if draft is None:
         decision = _as_committed(recommended)
     difference, shown = compare(decision, recommended), present(decision)
@@ -89,7 +143,9 @@ def view_week(
     commitment = None if shown.committed is None else get_assortment(tx, shelf_id, str(shown.week))
     if shown.committed is not None and set(shown.committed) != {item.sku for item in shown.items}:
         shown.committed = None
-    shown.warnings = warnings_for(_once_committed(decision))
+    # What committing would cure needs no warning beside the button that commits.
+    chosen = {facts.decision_week: decision.plan.selection.products}
+    shown.notices = decision_notices(decision.once_committed().with_committed(chosen))
     for item in shown.items:
         if item.sku in overrides.pin and item.sku in difference.added:
             item.reason = f"{'Pinned' if draft else 'Committed'}, although the recommendation leaves it out."
@@ -102,6 +158,7 @@ def view_week(
         near_misses=near_misses(decision, [*shown.dropped, *overrides.drop], search),
         refusal=refusal,
         facts=facts,
+        weeks_to_commit=[one.day for one in decision.commitments()],
     )
 
 
@@ -111,11 +168,3 @@ def _as_committed(decision: Decision) -> Decision:
         return decision
     selection = Selection(ranked(decision.state, products, decision.plan.scores))
     return replace(decision, plan=replace(decision.plan, selection=selection))
-
-
-def _once_committed(decision: Decision) -> Decision:
-    """What committing would cure needs no warning beside the button that commits."""
-    facts, plan = decision.facts, decision.plan
-    weeks = dict(enumerate([*plan.pipeline, plan.selection.products], facts.current_week))
-    facts = replace(facts, committed={**facts.committed, **weeks})
-    return replace(decision, outlook=replace(decision.outlook, facts=facts))

@@ -1,4 +1,4 @@
-"""Products, stores, seasons, rules, commitments and sales."""
+"""Keys, jobs and lists, and then products, stores, seasons, rules, commitments and sales."""
 
 from typing import Any
 
@@ -45,6 +45,15 @@ def _name(shelf: dict[str, Any]) -> str:
 
 
 SENTENCES: dict[str, Entry] = {
+    "cursor_invalid": "This list has no such page. Go back to its start.",
+    "sheet_too_long": "A sheet holds {most:,} rows. Download a part of the list, or CSV.",
+    "job_unknown": "There is no job {job_id}. Jobs are kept for {days:counted:day} after they end.",
+    "key_missing": "This needs a key. Sign in.",
+    "key_name_unknown": "No key is named {key!r}.",
+    "key_needed_to_listen": "The service needs a key before other machines can reach it.",
+    "local_only": "No API key exists yet, so this service answers only on its own machine, at localhost or "
+    "127.0.0.1 and not through a proxy. Create a key with “{command}”.",
+    "source_outdated": "The database to copy is from another version.",
     "product_unknown": "There is no product {sku!r}. {matches:meant:Upload it first.}",
     "category_unknown": "There is no category {category!r}. {matches:meant:Upload its products first.}",
     "attribute_unknown": _no_attribute,

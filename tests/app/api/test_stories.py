@@ -165,7 +165,8 @@ def test_a_second_season_starts_afresh_unless_asked_to_remember(shop):
     autumn.sell(11, D=2)
     assert "D" not in spring.learned()
     ok(shop.client.delete(spring.path))
-    assert autumn.learned() == {"A": (6, 7), "D": (2, 7)}
+    # Without spring's commitments, B's blank week follows a sale, and so is a zero.
+    assert autumn.learned() == {"A": (6, 7), "B": (0, 7), "D": (2, 7)}
 
 
 def test_an_erp_finds_the_recommendation_by_names(shop):

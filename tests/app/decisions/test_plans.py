@@ -3,7 +3,8 @@ import io
 
 import pytest
 
-from app.decisions.plans import parts
+from app.decisions.plans import jobs
+from app.decisions.plans import jobs as plan_jobs
 from app.decisions.plans.schemas import PlanOrder, PlanRequest
 from app.platform.jobs.run import Run
 from tests.keys import add_key, bearer
@@ -38,7 +39,7 @@ def before_the_last_step(monkeypatch, action):
 
 @pytest.mark.parametrize("pooling", ["none", "stores"])
 def test_a_plan_says_what_committing_shelf_by_shelf_would_and_changes_nothing(client, monkeypatch, pooling):
-    monkeypatch.setattr(parts, "_EFFORT_OF_A_PART", 2)
+    monkeypatch.setattr(plan_jobs, "_EFFORT_OF_A_PART", 2)
     shop = Shop(client, MANY, pooling=pooling)
     shelves = [shop.shelf(store, lead_time=2, slots=3) for store in "DCBA"]
     shelves[0].sell(1, P00=30, P07=2)
@@ -181,11 +182,11 @@ def test_a_season_without_shelves_says_so(client):
     ("pooling", "split"), [("none", [[2, 4], [5, 1], [3]]), ("stores", [[2, 4, 5], [1, 3]])]
 )
 def test_parts_are_small_but_keep_together_the_shelves_that_pool(client, monkeypatch, pooling, split):
-    monkeypatch.setattr(parts, "_EFFORT_OF_A_PART", 2)
+    monkeypatch.setattr(plan_jobs, "_EFFORT_OF_A_PART", 2)
     shop = Shop(client, pooling=pooling)
     for store in "ABCDE":
         shop.shelf(store)
     ok(client.post("/v1/stores", json={"stores": [{"store": store, "cluster": "North"} for store in "AC"]}))
     with client.app.state.database.reading() as tx:
-        found = parts.split(tx, 1, PlanOrder(season="SS26", request=PlanRequest()))
+        found = jobs.split(tx, 1, PlanOrder(season="SS26", request=PlanRequest()))
     assert [part.shelf_ids for part in found] == split

@@ -14,6 +14,7 @@ from app.platform.jobs.kinds import job, kind_named
 from app.platform.jobs.queue import enqueue
 from app.platform.jobs.run import Run
 from app.platform.jobs.states import Job
+from app.platform.notices import notice
 from app.records.tables import stores
 
 
@@ -49,7 +50,7 @@ def add_up(run: Run, order: Order) -> Total:
 
     hold(run, order)
     if 13 in order.numbers:
-        raise Conflict("Thirteen is unlucky. Leave it out.")
+        raise Conflict(notice("unlucky", "Thirteen is unlucky. Leave it out."))
     return run.finish(write)
 
 

@@ -58,7 +58,8 @@ def test_a_quick_job_comes_back_with_its_result_and_a_slow_one_with_its_address(
 
 def test_a_failed_job_says_why_and_writes_nothing(client):
     assert start(client, "sum", 13).json()["error"] == "Thirteen is unlucky. Leave it out."
-    assert start(client, "split-sum", 13).json()["error"] == "Thirteen is unlucky. Leave it out."
+    split = start(client, "split-sum", 13).json()
+    assert (split["error"], split["cause"]["code"]) == ("Thirteen is unlucky. Leave it out.", "unlucky")
     for crashed in (start(client, "inverse", 0), start(client, "inverse"), start(client, "sum", 5, 5)):
         job = crashed.json()
         assert (crashed.status_code, job["status"], job["result"]) == (200, "failed", None)

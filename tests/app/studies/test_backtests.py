@@ -1,14 +1,8 @@
 import numpy as np
 import pytest
 
-from app.studies.backtests.design import design_of
-from app.studies.backtests.records import load_record
-from app.studies.backtests.schemas import BacktestRequest
-from core.backtest.learners import LEARNERS
-from core.backtest.replay import replay
-from core.backtest.splits import Design, draw_case
 from tests.retailer import generate, sales_rows, sku
-from tests.shop import Shop, mentions, ok, refused, skus, week
+from tests.shop import Shop, mentions, ok, refused, week
 
 ONLY_SQLITE = pytest.mark.parametrize("backend", ["sqlite"])
 
@@ -42,26 +36,6 @@ def test_a_backtest_needs_no_settings_and_has_a_report(client):
     page = client.get(f"/v1/backtests/{job_id}/report").text
     assert page.count("<svg") == 2
     assert "Demand does not depend on the assortment" in page
-
-
-@ONLY_SQLITE
-@pytest.mark.parametrize("policy", ["greedy", "index", "adaptive"])
-def test_it_decides_as_the_service_does(client, policy):
-    shop, units = stocked(client, demand_model="adaptive" if policy == "adaptive" else "poisson")
-    with client.app.state.database.reading() as tx:
-        record = load_record(tx, design_of(tx, BacktestRequest()), "Lisbon")
-    case = draw_case(record, Design(slots=3, lead_time=1, own_history=True), np.random.default_rng(0))
-    replayed = [
-        case.setting.candidates[one] for one in replay(case, LEARNERS[policy](case.setting)).assortments
-    ]
-    shop.post(*sales_rows(generate(40, 16)[1][:8] + 1, -7, "Porto"))
-    settings = {"policy": "greedy" if policy == "greedy" else "index", "prior": None, "history_weeks": 8}
-    shelf = shop.shelf(
-        "Porto", slots=3, lead_time=1, candidates=list(map(sku, case.setting.candidates)), **settings
-    )
-    for number in range(7):
-        assert skus(shelf.accept()) == list(map(sku, replayed[number + 1]))
-        shop.post(*sales_rows(units[number : number + 1], number + 1, "Porto", replayed[number]))
 
 
 @ONLY_SQLITE

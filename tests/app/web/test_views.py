@@ -7,7 +7,7 @@ from app.retail.catalog.service import list_products
 from app.web.views.analysis import stores_to_replay
 from app.web.views.chain import seasons_in_use, survey_chain
 from app.web.views.product import product_history
-from app.web.views.season_picture import picture_season
+from app.web.views.season import picture_season
 from tests.retailer import generate, sales_rows, sku
 from tests.shop import Shop, ok, week
 
@@ -46,7 +46,7 @@ def test_each_shelf_is_listed_under_what_it_needs(shop, read):
     undecided.change(prior={"mean": 900, "variance": 900})
     chain = read(survey_chain, "SS26", LONG_AFTER, seconds_for_checks=600)
     (warning,) = chain.warnings[undecided.id]
-    assert warning in undecided.recommend()["warnings"] and "contradict" in warning
+    assert warning.detail in undecided.recommend()["warnings"] and warning.code == "prior_contradicted"
     assert chain.counts == {"all": 4, "sales": 1, "decision": 2, "warnings": 1}
     shop.products({"sku": "E", "unit_margin": 0})
     undecided.sell(9, A=1)
@@ -139,3 +139,28 @@ def test_the_adaptive_history_is_what_the_shelf_believed_in_each_week(client, re
     (product,) = read(list_products, Paging(), sku=sku(25)).items
     assert read(product_history, product, "SS26").stores.items[0].mean == pytest.approx(believed)
     assert len(set(believed)) == 5
+
+
+def overview_codes(read):
+    chain = read(survey_chain, "SS26", LONG_AFTER, seconds_for_checks=600)
+    return {shelf_id: {one.code for one in notices} for shelf_id, notices in chain.warnings.items()}
+
+
+def test_the_overview_stops_warning_of_a_guess_once_history_is_posted(shop, read):
+    shelf = shop.shelf(prior=None)
+    assert overview_codes(read) == {1: {"prior_guessed"}}
+    shop.post({"store": "Porto", "sku": "A", "week": week(-1), "units": 4})
+    assert overview_codes(read) == {1: set()}
+    assert shelf.recommend()["warnings"] == []
+
+
+def test_the_overview_does_not_warn_of_a_prior_that_pooling_corrects(client, read):
+    shop = Shop(client, pooling="stores")
+    shelves = [shop.shelf(name, slots=5, prior={"mean": 1, "variance": 1}) for name in "AB"]
+    for shelf, expected in zip(
+        shelves, ({1: {"prior_contradicted"}, 2: set()}, {1: set(), 2: set()}), strict=True
+    ):
+        shelf.commit(1, "ABCDE")
+        shelf.sell(1, A=90, B=120, C=60, D=200, E=150)
+        assert overview_codes(read) == expected
+        assert expected[1] <= {one["code"] for one in shelves[0].recommend()["notices"]}
