@@ -39,6 +39,9 @@ class ShelfSelector:
         return replace(self, rulebook=Rulebook(self.rulebook.facts, RulesIn()))
 
     def select(self, state: ShelfState, week: int, scores: Floats, previous: Ints | None) -> Selection:
+        # A store's opening week follows no assortment.
+        if self.rulebook.facts.current_week + week == self.rulebook.facts.shelf.trading_weeks.start:
+            previous = None
         selector = OptimalSelector(self.substitution, self.rulebook.rules, self.time_limit)
         shelf = self.rulebook.facts.shelf
         constraints = Constraints.of(selector.rules, state.slots, state.availability[week], previous)

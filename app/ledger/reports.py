@@ -101,4 +101,4 @@ def replace_reports(tx: Transaction, old: Iterable[Place], new: Mapping[Place, R
 
     delete_rows(tx, reports, map(key, old))
     rows = ((*key(place), *report, new_version()) for place, report in new.items())
-    insert_rows(tx, reports, [column.name for column in reports.c], rows)
+    insert_rows(tx, reports, [column.name for column in reports.c][:6], rows)

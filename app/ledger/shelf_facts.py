@@ -44,8 +44,8 @@ class ShelfFacts:
 
     @property
     def is_decided(self) -> bool:
-        """Whether the lead time leaves no week of the season to decide."""
-        return self.decision_week >= self.shelf.season.weeks
+        """Whether the lead time reaches a week outside the season, or one in which the store is shut."""
+        return self.decision_week not in self.shelf.trading_weeks
 
     @cached_property
     def listed(self) -> Bools:
@@ -92,6 +92,8 @@ class ShelfFacts:
 
     def state(self, beliefs: Beliefs) -> ShelfState:
         """For `core`, whose week 0 is the current week. The season must not be over."""
+        ahead, trading = range(self.current_week, self.shelf.season.weeks), self.shelf.trading_weeks
+        shut = {week: np.zeros(0, dtype=np.int64) for week in ahead if week not in trading}
         return ShelfState(
             margins=self.margins,
             beliefs=beliefs,
@@ -101,7 +103,7 @@ class ShelfFacts:
             available=self.listed & self._offered[self.current_week :],
             committed={
                 week - self.current_week: products
-                for week, products in self.committed.items()
+                for week, products in (shut | {**self.committed}).items()
                 if week >= self.current_week
             },
             tie_order=self.catalog.tie_order(self.shelf.store),
@@ -130,9 +132,18 @@ class ShelfFacts:
         numbers, entries = [(week - first) // 7 for week, _ in weeks], [one.entries for _, one in weeks]
         return replace(self, shelf=shelf, observations=observations_of(self.catalog, numbers, entries))
 
-    @property
+    @cached_property
     def _offered(self) -> Bools:
-        return self.catalog.offered(self.shelf.season.first_week, self.shelf.season.weeks)
+        season, trading = self.shelf.season, self.shelf.trading_weeks
+        offered, weeks = (
+            self.catalog.offered(season.first_week, season.weeks),
+            np.arange(season.weeks)[:, None],
+        )
+        return (
+            offered
+            if len(trading) == season.weeks
+            else offered & (weeks >= trading.start) & (weeks < trading.stop)
+        )
 
     def _available_between(self, first_week: int, last_week: int) -> Bools:
         start = self.shelf.season.first_week.toordinal()

@@ -1,5 +1,6 @@
 """A stored shelf, with its season and the names of its store and category."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal
@@ -10,7 +11,7 @@ from app.platform.database.transaction import Transaction
 from app.platform.errors import NotFound
 from app.platform.notices import Notice, notice
 from app.records.products import unknown_category
-from app.records.seasons import Season, find_season
+from app.records.seasons import ChangeCost, Season, find_season, season_of
 from app.records.stores import find_store, lock_stores
 from app.records.tables import categories, seasons, shelves, stores
 
@@ -37,8 +38,13 @@ class Shelf:
     substitution_version: int | None
     reported_until: date | None
     version: int
+    min_weeks: int | None
+    change_cost: ChangeCost | None
+    joined_week: int
     store: str
     cluster: str | None
+    opens: date | None
+    closes: date | None
     category: str
     category_version: int
     season: Season
@@ -46,11 +52,38 @@ class Shelf:
     @property
     def current_week(self) -> int:
         """c, counted from 0. It equals the season's weeks once the last is reported."""
-        return 0 if self.reported_until is None else max(self.season.number_of(self.reported_until) + 1, 0)
+        return current_week_of(self.season, self.reported_until, self.opens, self.lead_time)
+
+    @property
+    def trading_weeks(self) -> range:
+        """The season's weeks in which the store is open."""
+        return self.season.weeks_between(self.opens, self.closes)
+
+    @property
+    def is_newcomer(self) -> bool:
+        """Whether it starts once the other stores have sales to learn from."""
+        return self.joined_week > 0 or self.trading_weeks.start > 0
+
+    @property
+    def minimum_stay(self) -> int:
+        return self.season.min_weeks if self.min_weeks is None else self.min_weeks
+
+    @property
+    def cost_of_change(self) -> ChangeCost:
+        return self.season.change_cost if self.change_cost is None else self.change_cost
+
+
+def current_week_of(season: Season, reported_until: date | None, opens: date | None, lead_time: int) -> int:
+    """The chain's week, or else the one after the shelf's latest. A store's opening week is decided first."""
+    if season.schedule == "chain":
+        return season.chain_week
+    following = season.number_of(reported_until) + 1 if reported_until else 0
+    return max(following, min(season.number_of(opens) - lead_time, season.weeks) if opens else 0, 0)
 
 
 SHELVES = (
-    select(shelves, stores.c.name, stores.c.cluster, categories.c.name, categories.c.version, seasons)
+    select(shelves, stores.c.name, stores.c.cluster, stores.c.opens, stores.c.closes)
+    .add_columns(categories.c.name, categories.c.version, seasons)
     .select_from(shelves.join(stores).join(categories).join(seasons))
     .order_by(shelves.c.id)
 )
@@ -58,22 +91,27 @@ _BY_ID = SHELVES.where(shelves.c.id == bindparam("shelf_id"))
 _SEASON_COLUMNS = len(seasons.c)
 
 
-def shelf_of(row: Row[Any]) -> Shelf:
-    """From a row of `SHELVES`."""
-    values: list[Any] = [*row[:-_SEASON_COLUMNS], Season(*row[-_SEASON_COLUMNS:])]
-    return Shelf(*values)
+def shelves_of(tx: Transaction, rows: Iterable[Row[Any]]) -> list[Shelf]:
+    """From rows of `SHELVES`."""
+    found, by_id = [], dict[int, Season]()
+    for row in rows:
+        if (season := by_id.get(row.season_id)) is None:
+            by_id[row.season_id] = season = season_of(tx, row[-_SEASON_COLUMNS:])
+        values: list[Any] = [*row[:-_SEASON_COLUMNS], season]
+        found.append(Shelf(*values))
+    return found
 
 
 def find_shelves(tx: Transaction, *conditions: ColumnElement[bool]) -> list[Shelf]:
     """In order of id, whichever stores the caller may see."""
-    return [shelf_of(row) for row in tx.all(SHELVES.where(*conditions))]
+    return shelves_of(tx, tx.all(SHELVES.where(*conditions)))
 
 
 def find_shelf(tx: Transaction, shelf_id: int) -> Shelf:
     if (row := tx.first(_BY_ID, {"shelf_id": shelf_id})) is None:
         detail = f"There is no shelf {shelf_id}. GET /v1/shelves lists them."
         raise NotFound(notice("shelf_unknown", detail, shelf_id=shelf_id))
-    shelf = shelf_of(row)
+    (shelf,) = shelves_of(tx, [row])
     tx.caller.require_stores([shelf.store])
     return shelf
 

@@ -79,7 +79,19 @@ stores = Table(
     Column("id", Integer, primary_key=True),
     Column("name", Text, nullable=False, unique=True),
     Column("cluster", Text),
+    Column("opens", Date),
+    Column("closes", Date),
+    # Bit 0 is Monday.
+    Column("closed_days", SmallInteger, nullable=False, server_default="0"),
     sqlite_autoincrement=True,
+)
+
+# How tills spell a store, and what it was called before.
+other_store_names = Table(
+    "other_store_names",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("store_id", ForeignKey("stores.id", ondelete="CASCADE"), nullable=False, index=True),
 )
 
 
@@ -93,7 +105,24 @@ seasons = Table(
     Column("pooling", Text, nullable=False),
     Column("demand_model", Text, nullable=False),
     Column("week_factors", JSON(none_as_null=True)),
+    Column("preset", Text, nullable=False, server_default="paper"),
+    Column("schedule", Text, nullable=False, server_default="shelf"),
+    Column("min_weeks", Integer, nullable=False, server_default="1"),
+    # A number, or "auto".
+    Column("change_cost", JSON, nullable=False, server_default="0"),
+    # The chain's current week is at least this one, counted from 0.
+    Column("earliest_current_week", Integer, nullable=False, server_default="0"),
     sqlite_autoincrement=True,
+)
+
+# For each store of a season on the chain's schedule, the weeks that it has closed.
+store_weeks_closed = Table(
+    "store_weeks_closed",
+    metadata,
+    Column("season_id", ForeignKey("seasons.id", ondelete="CASCADE"), primary_key=True),
+    Column("store_id", ForeignKey("stores.id", ondelete="CASCADE"), primary_key=True),
+    # A character a week: see `app.records.seasons.WeekMark`.
+    Column("marks", Text, nullable=False),
 )
 
 
@@ -121,6 +150,11 @@ shelves = Table(
     Column("reported_until", Date),
     # Renewed whenever its settings, observations or assortments change.
     Column("version", BigInteger, nullable=False),
+    # NULL where the season's apply.
+    Column("min_weeks", Integer),
+    Column("change_cost", JSON(none_as_null=True)),
+    # The chain's current week when the shelf was created, counted from 0.
+    Column("joined_week", Integer, nullable=False, server_default="0"),
     UniqueConstraint("store_id", "category_id", "season_id"),
     Index(None, "season_id", "category_id"),
     sqlite_autoincrement=True,
@@ -220,6 +254,9 @@ reports = Table(
     # The latest daily row that no weekly total hides.
     Column("last_day", SmallInteger),
     Column("version", BigInteger, nullable=False),
+    # The days that have a daily row. Bit 0 is the week's first.
+    Column("days", SmallInteger, nullable=False, server_default="0"),
+    Column("row_count", Integer, nullable=False, server_default="0"),
     Index(None, "category_id", "week"),
 )
 

@@ -1,9 +1,9 @@
 """Create, change and delete seasons."""
 
 import re
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from sqlalchemy import delete, exists, func, insert, select, update
@@ -17,7 +17,16 @@ from app.platform.fields import LONGEST_SEASON, Change, Count, Input, Number, We
 from app.platform.notices import notice
 from app.platform.paging import Page, Paging
 from app.platform.phrases import counted, listed
-from app.records.seasons import DemandModel, Pooling, Season, find_season
+from app.records.seasons import (
+    ChangeCost,
+    DemandModel,
+    Pooling,
+    Preset,
+    Schedule,
+    Season,
+    find_season,
+    season_of,
+)
 from app.records.shelves import find_shelves
 from app.records.tables import assortments, seasons, shelves
 
@@ -40,6 +49,42 @@ _WeekFactors = Annotated[
         description="For the adaptive model: each week's demand over a usual week's. Else estimated.",
     ),
 ]
+MinWeeks = Annotated[
+    Count, Field(ge=1, le=LONGEST_SEASON, description="The weeks that an added product stays on the shelf.")
+]
+CostOfChange = Annotated[
+    Annotated[Number, Field(ge=0, le=1e12)] | Literal["auto"],
+    Field(
+        description="The margin that it costs to put one product in another's place. "
+        "`auto` is a tenth of a slot's weekly margin."
+    ),
+]
+
+PRESETS: dict[Preset, dict[str, Any]] = {
+    "paper": {
+        "pooling": "none",
+        "demand_model": "poisson",
+        "schedule": "shelf",
+        "min_weeks": 1,
+        "change_cost": 0,
+    },
+    "retail": {
+        "pooling": "stores",
+        "demand_model": "adaptive",
+        "schedule": "chain",
+        "min_weeks": 2,
+        "change_cost": "auto",
+    },
+}
+
+
+def _from_the_preset(value: object, description: str | None = None) -> Any:
+    """A field whose default OpenAPI does not state: a generated client would send it over the preset's."""
+    return Field(value, description=description, json_schema_extra=_without_default)
+
+
+def _without_default(schema: dict[str, Any]) -> None:
+    del schema["default"]
 
 
 class SeasonIn(Input):
@@ -50,8 +95,14 @@ class SeasonIn(Input):
     code: SeasonCode
     first_week: WeekText
     weeks: _Weeks
-    pooling: Pooling = Field("none", description="`stores` lets one store's sales inform the others'.")
-    demand_model: DemandModel = Field("poisson", description="`adaptive` is for noisy, drifting sales.")
+    preset: Preset = Field("paper", description="It fills in the settings below that are left out.")
+    pooling: Pooling = _from_the_preset("none", "`stores` lets one store's sales inform the others'.")
+    demand_model: DemandModel = _from_the_preset("poisson", "`adaptive` is for noisy, drifting sales.")
+    schedule: Schedule = _from_the_preset("shelf", "`chain` has every shelf decide the same week.")
+    min_weeks: MinWeeks = _from_the_preset(1, "The weeks that an added product stays on the shelf.")
+    change_cost: CostOfChange = _from_the_preset(
+        0, "What it costs to change one product, in margin, or `auto`."
+    )
     week_factors: _WeekFactors | None = None
 
 
@@ -64,6 +115,14 @@ class SeasonChange(Change):
     weeks: _Weeks | None = None
     pooling: Pooling | None = None
     demand_model: DemandModel | None = None
+    preset: Preset | None = Field(None, description="It sets anew the settings that this change leaves out.")
+    schedule: Schedule | None = None
+    min_weeks: MinWeeks | None = None
+    change_cost: CostOfChange | None = None
+    current_week: WeekText | None = Field(
+        None,
+        description="Moves the chain on to this week, without its sales. Null lets the sales decide again.",
+    )
     week_factors: _WeekFactors | None = None
 
 
@@ -77,14 +136,21 @@ class SeasonOut(BaseModel):
     pooling: Pooling
     demand_model: DemandModel
     week_factors: list[float] | None
+    preset: Preset
+    schedule: Schedule
+    min_weeks: int
+    change_cost: ChangeCost
+    current_week: date | None = Field(
+        description="The chain's. Null on the shelves' own schedule, or once it is over."
+    )
 
 
 def create_season(tx: Transaction, posted: SeasonIn) -> SeasonOut:
     tx.caller.require_chain()
     tx.lock_catalog()
-    values = posted.model_dump()
+    values = posted.model_dump() | PRESETS[posted.preset] | posted.model_dump(exclude_unset=True)
     values["first_week"] = tx.parse_week("first_week", posted.first_week)
-    _check(Season(id=0, **values))
+    _check(Season(id=0, earliest_current_week=0, **values))
     if tx.scalar(select(exists().where(seasons.c.code == posted.code))):
         detail = f"The season {posted.code} exists. Change it with PATCH /v1/seasons/{posted.code}."
         raise Conflict(notice("season_exists", detail, season=posted.code))
@@ -99,23 +165,39 @@ def get_season(tx: Transaction, code: str) -> SeasonOut:
 def list_seasons(tx: Transaction, paging: Paging) -> Page[SeasonOut]:
     (after,) = paging.after_numbers(1) or (0,)
     rows = tx.all(select(seasons).where(seasons.c.id > after).order_by(seasons.c.id).limit(paging.limit + 1))
-    return paging.page(rows, lambda row: SeasonOut.model_validate(Season(*row)), lambda row: row.id)
+    return paging.page(rows, lambda row: SeasonOut.model_validate(season_of(tx, row)), lambda row: row.id)
 
 
 def change_season(tx: Transaction, code: str, change: SeasonChange) -> SeasonOut:
     tx.caller.require_chain()
     tx.lock_catalog()
-    old, values = find_season(tx, code), change.given(nullable={"week_factors"})
+    old, values = find_season(tx, code), change.given(nullable={"week_factors", "current_week"})
+    values = PRESETS[change.preset] | values if change.preset else values
     if change.first_week is not None:
         values["first_week"] = tx.parse_week("first_week", change.first_week)
+    is_week_given = values.pop("current_week", False) is not False
     new = replace(old, **values)
     _check(new)
     _check_shelves_fit(tx, new)
-    tx.execute(update(seasons).where(seasons.c.id == old.id).values(asdict(new)))
+    if is_week_given or new.schedule == "shelf" or new.first_week != old.first_week:
+        values["earliest_current_week"] = _week_to_move_to(tx, new, change.current_week)
+    if values:
+        tx.execute(update(seasons).where(seasons.c.id == old.id).values(values))
     tx.execute(update(shelves).where(shelves.c.season_id == old.id).values(version=new_version()))
-    if (new.first_week, new.weeks) != (old.first_week, old.weeks):
+    if (new.first_week, new.weeks, new.schedule) != (old.first_week, old.weeks, old.schedule):
         rebuild_shelves(tx, find_shelves(tx, shelves.c.season_id == old.id))
     return get_season(tx, code)
+
+
+def _week_to_move_to(tx: Transaction, season: Season, week: str | None) -> int:
+    if week is None:
+        return 0
+    if season.schedule != "chain":
+        detail = (
+            'Only a season with `schedule` "chain" has one current week. Set that too, or leave this out.'
+        )
+        raise InvalidInput.at("current_week", notice("no_chain_week", detail))
+    return season.number_within(tx.parse_week("current_week", week), "current_week")
 
 
 def delete_season(tx: Transaction, code: str, with_shelves: bool = False) -> None:

@@ -51,7 +51,8 @@ def check_conflicts(rulebook: Rulebook) -> list[Notice]:
         for week in range(min(facts.current_week, decided), weeks):
             previous = facts.shown_before(week)
             case = facts.available(week).tobytes(), None if previous is None else previous.tobytes()
-            if case in checked or (week in facts.committed and week != decided):
+            is_fixed = week in facts.committed and week != decided
+            if case in checked or is_fixed or week not in facts.shelf.trading_weeks:
                 continue
             checked.add(case)
             if rules := conflicting_rules(rulebook.constraints(week, previous)):

@@ -5,8 +5,9 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from app.platform.fields import LONGEST_SEASON, Change, Count, Input, Name, Prior
 from app.platform.notices import Warned
+from app.records.seasons import ChangeCost
 from app.records.shelves import PolicyName
-from app.retail.seasons import SeasonCode
+from app.retail.seasons import CostOfChange, MinWeeks, SeasonCode
 
 Slots = Annotated[Count, Field(ge=1, le=20_000, description="How many products the shelf shows at once.")]
 LeadTime = Annotated[
@@ -24,6 +25,8 @@ class ShelfSettings(Input):
     prior: Prior | None = Field(None, description="For products without their own. Fitted if omitted.")
     policy: PolicyName = "index"
     history_weeks: _HistoryWeeks = 0
+    min_weeks: MinWeeks | None = Field(None, description="By default the season's.")
+    change_cost: CostOfChange | None = Field(None, description="By default the season's.")
 
 
 class ShelfIn(ShelfSettings):
@@ -78,7 +81,8 @@ class ShelvesCreated(Warned):
 
 
 class ShelfChange(Change):
-    """An omitted field keeps its value. Null clears `prior`, `candidates` and `product_priors`."""
+    """An omitted field keeps its value. Null clears `prior`, `candidates` and `product_priors`, and
+    returns `min_weeks` and `change_cost` to the season's."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"history_weeks": 4}]})
 
@@ -87,6 +91,8 @@ class ShelfChange(Change):
     prior: Prior | None = None
     policy: PolicyName | None = None
     history_weeks: _HistoryWeeks | None = None
+    min_weeks: MinWeeks | None = None
+    change_cost: CostOfChange | None = None
     candidates: _Candidates | None = None
     product_priors: dict[Name, Prior] | None = None
 
@@ -103,6 +109,8 @@ class ShelfOut(BaseModel):
     prior: Prior | None
     policy: PolicyName
     history_weeks: int
+    min_weeks: int | None = Field(description="Null where the season's applies.")
+    change_cost: ChangeCost | None = Field(description="Null where the season's applies.")
     candidates: list[str] | None
     product_priors: dict[str, Prior] | None
     current_week: date | None = Field(

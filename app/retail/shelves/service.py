@@ -23,7 +23,7 @@ from app.records.shelves import (
     find_shelves,
     lock_shelf,
     named,
-    shelf_of,
+    shelves_of,
     too_many_candidates,
 )
 from app.records.stores import claim_stores
@@ -44,6 +44,7 @@ def create_shelf(tx: Transaction, posted: ShelfIn) -> ShelfSaved:
     )
     columns = checked_columns(tx, season, category_id, dict(posted))
     place = {"season_id": season.id, "store_id": store_ids[posted.store], "category_id": category_id}
+    columns["joined_week"] = season.chain_week
     if existing := tx.scalar(select(shelves.c.id).filter_by(**place)):
         detail = f"This shelf exists, with the id {existing}. Change it with PATCH /v1/shelves/{existing}."
         raise Conflict(notice("shelf_exists", detail), id=existing)
@@ -65,7 +66,9 @@ def create_shelves(tx: Transaction, posted: ShelvesIn) -> ShelvesCreated:
     places = select(shelves.c.store_id, shelves.c.category_id).where(shelves.c.season_id == season.id)
     taken = {tuple(row) for row in tx.all(places)}
     rows = [
-        columns | {"season_id": season.id, "store_id": store_ids[store], "category_id": category_id}
+        columns
+        | {"season_id": season.id, "store_id": store_ids[store], "category_id": category_id}
+        | {"joined_week": season.chain_week}
         for store in dict.fromkeys(posted.stores)
         for category_id, columns in settings.items()
         if (store_ids[store], category_id) not in taken
@@ -103,12 +106,12 @@ def list_shelves(
 ) -> Page[ShelfOut]:
     (after,) = paging.after_numbers(1) or (0,)
     query = SHELVES.where(shelves.c.id > after, *named(tx, season, store, category)).limit(paging.limit + 1)
-    return paging.page([shelf_of(row) for row in tx.all(query)], describe, lambda shelf: shelf.id)
+    return paging.page(shelves_of(tx, tx.all(query)), describe, lambda shelf: shelf.id)
 
 
 def change_shelf(tx: Transaction, shelf_id: int, change: ShelfChange) -> ShelfSaved:
     shelf = lock_shelf(tx, shelf_id)
-    settings = change.given(nullable={"prior", "candidates", "product_priors"})
+    settings = change.given(nullable={"prior", "candidates", "product_priors", "min_weeks", "change_cost"})
     columns = checked_columns(tx, shelf.season, shelf.category_id, settings)
     tx.execute(update(shelves).where(shelves.c.id == shelf_id).values(**columns, version=new_version()))
     # The slots tell a dense export from a sparse one.
@@ -142,6 +145,8 @@ def describe(shelf: Shelf) -> ShelfOut:
         else None,
         policy=shelf.policy,
         history_weeks=shelf.history_weeks,
+        min_weeks=shelf.min_weeks,
+        change_cost=shelf.change_cost,
         candidates=shelf.candidates,
         product_priors={sku: Prior.of(*prior) for sku, prior in (shelf.product_priors or {}).items()} or None,
         current_week=season.start_of(current) if current < season.weeks else None,
@@ -168,7 +173,9 @@ def checked_columns(
 ) -> dict[str, Any]:
     """The columns of `shelves` for those `settings` that a request gave."""
     columns = {
-        name: settings[name] for name in settings.keys() & {"slots", "lead_time", "policy", "history_weeks"}
+        name: settings[name]
+        for name in settings.keys()
+        & {"slots", "lead_time", "policy", "history_weeks", "min_weeks", "change_cost"}
     }
     check_lead_time(season, settings.get("lead_time", 0))
     if "prior" in settings:

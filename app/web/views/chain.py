@@ -10,7 +10,7 @@ from sqlalchemy import case, func, select
 from app.platform.database.bulk import ordinal
 from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice
-from app.records.seasons import Season, find_season
+from app.records.seasons import Season, find_season, season_of
 from app.records.shelves import find_shelf
 from app.records.tables import assortments, categories, seasons, shelves, stores
 from app.web.views.checks import checked_warnings
@@ -55,7 +55,7 @@ def seasons_in_use(tx: Transaction, today: date) -> list[Season]:
     """Those with a shelf that the caller may see: running ones first, and otherwise the latest."""
     used = select(shelves.c.id).join(stores).where(shelves.c.season_id == seasons.c.id)
     query = select(seasons).where(used.where(tx.caller.sees(stores.c.name)).exists())
-    found = [Season(*row) for row in tx.all(query)]
+    found = [season_of(tx, row) for row in tx.all(query)]
 
     def rank(season: Season) -> tuple[bool, date]:
         return 0 <= season.number_of(today) < season.weeks, season.first_week

@@ -67,6 +67,7 @@ SENTENCES: dict[str, Entry] = {
     "season_code_invalid": "A season's short name is 1 to 64 letters, digits, - and _, such as SS26.",
     "season_exists": "The season {season} exists. Change it in the season's settings, under Set-up.",
     "season_has_shelves": "The season {season} has {count:counted:shelf:shelves}. Delete them first.",
+    "no_chain_week": "Only a season in which all shelves decide the same week has a current week.",
     "season_too_late": "The season would end after {year}. Check its first week and its length.",
     "week_factors_unused": "This season has a factor for each week, which only “Allow for uneven sales” "
     "uses. Keep that ticked, or remove the factors through the API.",

@@ -1,0 +1,8 @@
+"""The history of commitments, and the events."""
+
+revision = "0008"
+down_revision = "0007"
+
+
+def upgrade() -> None:
+    pass
