@@ -77,7 +77,8 @@ def commitments_for(facts: ShelfFacts, proposals: Mapping[int, Ints]) -> list[Co
     Committed weeks stay, and so do those that are over. So does a week of the pipeline that is already
     selling other products: its proposal is not on the shelf, and committing it would teach false zeros.
     """
-    fixed, seen = facts.committed.keys() | (facts.reported - facts.open_weeks), facts.observations
+    over = {week for week in facts.reported - facts.open_weeks if week < facts.shelf.first_week_ahead}
+    fixed, seen, trading = facts.committed.keys() | over, facts.observations, facts.shelf.trading_weeks
 
     def sells_others(week: int) -> bool:
         if week not in facts.open_weeks or week == facts.decision_week:
@@ -87,7 +88,7 @@ def commitments_for(facts: ShelfFacts, proposals: Mapping[int, Ints]) -> list[Co
     return [
         Commitment(facts, week, products)
         for week, products in proposals.items()
-        if week not in fixed and not sells_others(week)
+        if week in trading and week not in fixed and not sells_others(week)
     ]
 
 

@@ -1,7 +1,7 @@
 """What a recommendation's reader should know, and the call that puts it right."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -80,7 +80,8 @@ def noise_notices(shelf: Shelf, erratic: int, chosen: int) -> list[Notice]:
 
 
 def week_notices(facts: ShelfFacts) -> Iterator[Notice]:
-    committed, in_season = facts.committed.keys(), {week for week in facts.reported if week >= 0}
+    shelf, committed = facts.shelf, facts.committed.keys()
+    in_season = {week for week in facts.reported if 0 <= week < shelf.first_week_ahead}
     if unrecorded := _days(facts, in_season - committed):
         yield notice(
             "assortment_unrecorded",
@@ -90,8 +91,9 @@ def week_notices(facts: ShelfFacts) -> Iterator[Notice]:
             weeks=unrecorded,
             count=len(unrecorded),
         )
-    started = min(in_season | committed, default=facts.current_week)
-    if skipped := _days(facts, set(range(started, facts.current_week)) - in_season):
+    joined = shelf.joined_week if shelf.season.schedule == "chain" else facts.current_week
+    due = range(min([joined, *in_season, *committed]), facts.current_week)
+    if skipped := _days(facts, set(due).intersection(shelf.trading_weeks) - in_season):
         yield notice(
             "sales_missing",
             f"No sales are posted for the {_weeks(skipped)}, so nothing was learned then. "
@@ -99,7 +101,29 @@ def week_notices(facts: ShelfFacts) -> Iterator[Notice]:
             weeks=skipped,
             count=len(skipped),
         )
-    if still_open := _days(facts, facts.open_weeks):
+    if missing := [
+        shelf.season.start_of(week) + timedelta(day)
+        for week, days in sorted(facts.missing_days.items())
+        for day in range(7)
+        if week in in_season and days >> day & 1
+    ]:
+        yield notice(
+            "days_missing",
+            f"The store has no sales at all on {listed(missing)}, so those days count as unknown. Send them "
+            "with POST /v1/sales. If it sold nothing then, say so with POST /v1/sales/complete, or set its "
+            "`closed_days`.",
+            days=missing,
+            count=len(missing),
+        )
+    if ahead := _days(facts, (week for week in facts.reported if week >= shelf.first_week_ahead)):
+        yield notice(
+            "sales_ahead",
+            f"Sales are posted for the {_weeks(ahead)}, which the chain has not reached, so they do not "
+            "count yet. If a date was mistyped, remove them with DELETE /v1/sales.",
+            weeks=ahead,
+            count=len(ahead),
+        )
+    if still_open := _days(facts, (week for week in facts.open_weeks if week < shelf.first_week_ahead)):
         yield notice(
             "sales_partly_in",
             f"Sales are only partly in for the {_weeks(still_open)}. "
@@ -111,7 +135,9 @@ def week_notices(facts: ShelfFacts) -> Iterator[Notice]:
 
 def _of_pipeline(facts: ShelfFacts) -> Iterator[Notice]:
     pipeline, path = range(facts.current_week, facts.decision_week), f"/v1/shelves/{facts.shelf.id}"
-    if proposed := _days(facts, set(pipeline) - facts.committed.keys() - facts.reported):
+    if proposed := _days(
+        facts, set(pipeline).intersection(facts.shelf.trading_weeks) - facts.committed.keys() - facts.reported
+    ):
         yield notice(
             "pipeline_proposed",
             f"The pipeline is only proposed for the {_weeks(proposed)}. Accept it with POST "

@@ -131,6 +131,7 @@ def pipeline_weeks(facts: ShelfFacts, pipeline: Sequence[Ints]) -> list[Pipeline
             skus=facts.catalog.skus_at(products),
         )
         for week, products in enumerate(pipeline, facts.current_week)
+        if week in facts.shelf.trading_weeks or week in facts.committed
     ]
 
 

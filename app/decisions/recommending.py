@@ -55,6 +55,15 @@ def why_decided(facts: ShelfFacts) -> Notice:
         return notice(
             "season_over", f"Sales are in for the last week of {season.code}, {cure}", season=season.code
         )
+    if facts.decision_week < season.weeks:
+        day, cure = (
+            season.start_of(facts.decision_week),
+            "If that is wrong, change its dates with POST /v1/stores.",
+        )
+        detail = f"{shelf.store!r} is not open in the week of {day}, so it is not planned. {cure}"
+        return notice(
+            "store_not_open", detail, store=shelf.store, week=day, opens=shelf.opens, closes=shelf.closes
+        )
     week = season.start_of(facts.current_week)
     return notice(
         "season_decided",

@@ -18,7 +18,7 @@ from app.readers.report import FileReport
 from app.readers.sales import SalesFile, read_sales
 from app.readers.table import Entries
 from app.records.products import all_skus
-from app.records.stores import store_names
+from app.records.stores import other_names, store_names
 from app.retail.catalog.posting import post_products, stored_products
 from app.retail.catalog.schemas import ProductIn, ProductsIn, ProductsPosted
 from app.retail.imports.service import attach_file_report
@@ -84,7 +84,12 @@ def import_sales(context: Context, path: Path, options: SalesOptions, name: str 
 
 
 def _known(tx: Transaction) -> tuple[Calendar, set[str], set[str]]:
-    return tx.calendar, set(all_skus(tx)), set(store_names(tx))
+    names = set(store_names(tx))
+    return (
+        tx.calendar,
+        set(all_skus(tx)),
+        names | {other for other, own in other_names(tx).items() if own in names},
+    )
 
 
 def _faults_of(tx: Transaction, columns: SalesColumns) -> list[RowFault]:

@@ -72,7 +72,8 @@ class _Loaded(NamedTuple):
     """By shelf id."""
     members: Members
     schedule: Schedule
-    category_version: int
+    basis: Hashable
+    """What the members depend on beside their own versions and earlier sales."""
     earlier_version: Hashable
 
 
@@ -126,9 +127,10 @@ class ShelfGroup:
         by_cluster: dict[str | None, _Loaded] = tx.cache.get(
             "groups", (shelf.season_id, shelf.category_id), dict, size=_CATEGORIES_REMEMBERED
         )
+        basis = shelf.category_version, shelf.season.chain_week
         last, past = by_cluster.get(shelf.cluster), YearBefore(tx, shelf, self._catalog)
         if last and (
-            last.category_version != shelf.category_version
+            last.basis != basis
             or (last.earlier_version is not None and last.earlier_version != past.version())
         ):
             last = None
@@ -149,7 +151,7 @@ class ShelfGroup:
                 {id: entry.member for id, entry in entries.items()}, count, last.members if last else None
             ),
             Schedule({id: entry.pending for id, entry in entries.items()}, count),
-            shelf.category_version,
+            basis,
             earlier if is_fitted else None,
         )
         if not any(facts.is_assumed for facts in self._known.values()):

@@ -75,9 +75,13 @@ class LearnedShelf(Learned):
 
 def learn(tx: Transaction, facts: ShelfFacts, group: ShelfGroup | None = None) -> LearnedShelf:
     """By the shelf's own settings. Shelves that are decided together share their `group`."""
-    season = facts.shelf.season
-    learner = learner_for(season.demand_model, facts.shelf.policy, pooled=season.pooling == "stores")
-    return _learned(tx, learner, facts, group)
+    shelf, is_pooled = facts.shelf, facts.shelf.season.pooling == "stores"
+    if shelf.is_newcomer and not is_pooled:
+        # It starts from the other stores' sales, if they have any to offer.
+        borrower = learner_for(shelf.season.demand_model, shelf.policy, pooled=True, shares_trials=False)
+        if "learns_alone" not in (learned := _learned(tx, borrower, facts, group)).remarks:
+            return learned
+    return _learned(tx, learner_for(shelf.season.demand_model, shelf.policy, pooled=is_pooled), facts, group)
 
 
 def learn_alone(tx: Transaction, moments: Iterable[ShelfFacts]) -> Iterator[LearnedShelf]:

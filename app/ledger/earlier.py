@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import BindParameter, bindparam, func, select
 
-from app.ledger.reading import EARLIER_WEEKS, Ledger
+from app.ledger.reading import EARLIER_WEEKS, Ledger, Reading
 from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog
 from app.records.shelves import Shelf
@@ -50,7 +50,7 @@ class YearBefore:
 
     def __init__(self, tx: Transaction, shelf: Shelf, catalog: Catalog) -> None:
         self._tx, self._shelf, self._catalog = tx, shelf, catalog
-        self._subject = shelf.category_id, shelf.category_version, shelf.season.first_week, shelf.slots
+        self._subject = shelf.category_id, shelf.category_version, shelf.season.first_week, Reading.of(shelf)
 
     def own(self) -> EarlierSales | None:
         return self._own
@@ -83,7 +83,9 @@ class YearBefore:
         return [
             EarlierSales(
                 (self._subject, *row),
-                partial(read_year_before, tx, row[0], self._catalog, shelf.slots, shelf.season.first_week),
+                partial(
+                    read_year_before, tx, row[0], self._catalog, Reading.of(shelf), shelf.season.first_week
+                ),
             )
             for row in (
                 tx.all(_STORE_VERSIONS, self._parameters | {"store_ids": store_ids}) if store_ids else ()
@@ -92,8 +94,8 @@ class YearBefore:
 
 
 def read_year_before(
-    tx: Transaction, store_id: int, catalog: Catalog, slots: int, season_start: date
+    tx: Transaction, store_id: int, catalog: Catalog, reading: Reading, season_start: date
 ) -> History:
     first = season_start - timedelta(weeks=EARLIER_WEEKS)
     ledger = Ledger.of_store(tx, store_id, [catalog], first, season_start - timedelta(weeks=1))
-    return ledger.history(store_id, catalog, slots, first, season_start)
+    return ledger.history(store_id, catalog, reading, first, season_start)

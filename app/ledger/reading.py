@@ -14,11 +14,12 @@ from numpy.typing import NDArray
 from sqlalchemy import ColumnElement, select
 
 from app.ledger.commitments import load_commitments
-from app.ledger.reports import Place, load_frontiers, load_reports
-from app.ledger.rows import Rows, load_rows, starts_of, store_week, stores_in
+from app.ledger.reports import Place, Reports
+from app.ledger.rows import Rows, load_rows, starts_of, store_week
 from app.ledger.totals import WeekTotals
 from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog
+from app.records.seasons import Schedule
 from app.records.shelves import Shelf
 from app.records.tables import former_categories, products, sales
 from core._learners.priors import History
@@ -41,6 +42,19 @@ class WeekObservations(NamedTuple):
     is_reported: bool
     is_open: bool
     entries: bytes
+    missing_days: int
+
+
+class Reading(NamedTuple):
+    """The settings that decide which rows count."""
+
+    slots: int
+    schedule: Schedule = "shelf"
+    heeds_commitments: bool = True
+
+    @staticmethod
+    def of(shelf: Shelf) -> "Reading":
+        return Reading(shelf.slots, shelf.season.schedule)
 
 
 class _Source(NamedTuple):
@@ -59,13 +73,9 @@ class Ledger:
 
     def __init__(self, tx: Transaction, scope: Ints, rows: Rows) -> None:
         self._totals = WeekTotals(rows, scope)
-        self._reports = load_reports(tx, scope)
-        self._frontiers = load_frontiers(tx, stores_in(scope))
+        self._reports = Reports(tx, scope)
         self._commitments = load_commitments(tx, scope)
         self._arrivals = tx.once("arrivals", lambda: _load_arrivals(tx))
-        self._categories: dict[tuple[int, int], list[int]] = {}
-        for store, week, category in self._reports:
-            self._categories.setdefault((store, week), []).append(category)
 
     @staticmethod
     def of_store(
@@ -88,32 +98,32 @@ class Ledger:
     def season_week(self, shelf: Shelf, week: int) -> WeekObservations | None:
         """None if the week, an ordinal, teaches nothing."""
         place, parts = (shelf.store_id, week, shelf.category_id), [np.zeros(0, ENTRY)]
-        for source in self._sources(place, shelf.slots, shelf.id):
+        for source in self._sources(place, Reading.of(shelf), shelf.id):
             entries = _entries(*vars(source.shown).values())
             parts.append(
                 entries
                 if source.arrivals is None
                 else entries[np.isin(entries["product_id"], source.arrivals)]
             )
-        return self._week(place, np.concatenate(parts))
+        return self._week(shelf, week, np.concatenate(parts))
 
     def history_weeks(self, shelf: Shelf, catalog: Catalog) -> dict[int, WeekObservations | None]:
         """The shelf's `history_weeks`, by ordinal. The ledger must reach back to `history_start`."""
         first, start = shelf.season.first_week, history_start(shelf)
-        seen = self.history(shelf.store_id, catalog, shelf.slots, start, first).observations
+        seen = self.history(shelf.store_id, catalog, Reading.of(shelf), start, first).observations
         entries, found = _entries(catalog.ids[seen.products], seen.units, seen.exposure, seen.promoted), {}
         for number in range(-shelf.history_weeks, 0):
             week = first.toordinal() + 7 * number
             own = entries[slice(*np.searchsorted(seen.weeks, [number, number + 1]))]
-            found[week] = self._week((shelf.store_id, week, shelf.category_id), own)
+            found[week] = self._week(shelf, week, own)
         return found
 
     def history(
-        self, store_id: int, catalog: Catalog, slots: int, first: date, season_start: date
+        self, store_id: int, catalog: Catalog, reading: Reading, first: date, season_start: date
     ) -> History:
         """The weeks from `first` to the season's start."""
         weeks = range(first.toordinal(), season_start.toordinal(), 7)
-        sources = [list(self._sources((store_id, week, catalog.origins[0]), slots, None)) for week in weeks]
+        sources = [list(self._sources((store_id, week, catalog.origins[0]), reading, None)) for week in weeks]
         sources = list(dropwhile(lambda week: not week, sources))
         table, reported = _table(catalog, sources), np.array([bool(week) for week in sources], dtype=bool)
         return History(table.observations(-len(sources), reported), table.first_waits(reported))
@@ -121,40 +131,35 @@ class Ledger:
     def demand(self, store_id: int, catalog: Catalog, weeks: Sequence[date]) -> SalesTable:
         """What sold in the closed weeks, whatever was committed: a backtest makes its own assortments."""
         places = [(store_id, week.toordinal(), catalog.origins[0]) for week in weeks]
-        sources = (self._sources(place, 0, None, heeds_commitments=False) for place in places)
+        sources = (self._sources(place, Reading(slots=0, heeds_commitments=False), None) for place in places)
         return _table(catalog, [[source for source in week if not source.is_open] for week in sources])
 
-    def _week(self, place: Place, entries: Entries) -> WeekObservations | None:
+    def _week(self, shelf: Shelf, week: int, entries: Entries) -> WeekObservations | None:
         entries = entries[np.argsort(entries["product_id"], kind="stable")]
-        if place[2] in self._arrivals:
+        if shelf.category_id in self._arrivals:
             entries = entries[starts_of(entries["product_id"])]
-        if (report := self._reports.get(place)) is None:
-            return WeekObservations(False, False, entries.tobytes()) if len(entries) else None
-        return WeekObservations(
-            True, report.is_open(place[1], self._frontiers.get(place[0])), entries.tobytes()
-        )
+        if (place := (shelf.store_id, week, shelf.category_id)) not in self._reports.by_place:
+            return WeekObservations(False, False, entries.tobytes(), 0) if len(entries) else None
+        progress = self._reports.progress(place, shelf.season.schedule)
+        return WeekObservations(True, progress.is_open, entries.tobytes(), progress.missing_days)
 
-    def _sources(
-        self, place: Place, slots: int, shelf_id: int | None, heeds_commitments: bool = True
-    ) -> Iterator[_Source]:
+    def _sources(self, place: Place, reading: Reading, shelf_id: int | None) -> Iterator[_Source]:
         """The place's own category first."""
         store, week, own = place
-        frontier = self._frontiers.get(store)
         for category, arrivals in ((own, None), *self._arrivals.get(own, {}).items()):
-            if (report := self._reports.get(origin := (store, week, category))) is None:
+            if (report := self._reports.by_place.get(origin := (store, week, category))) is None:
                 continue
-            committed = (
-                self.committed(origin, shelf_id if category == own else None) if heeds_commitments else None
-            )
+            committed = self.committed(origin, shelf_id if category == own else None)
+            committed = committed if reading.heeds_commitments else None
             if committed is not None and self._arrivals:
                 # A committed product is not missing if its row is under another category.
-                others = [other for other in self._categories[store, week] if other != category]
+                others = [other for other in self._reports.categories[store, week] if other != category]
                 elsewhere = [self._totals.products((store, week, other)) for other in others]
                 committed = committed[~np.isin(committed, np.concatenate([committed[:0], *elsewhere]))]
-            days = report.days_reported(week, frontier)
-            rows = self._totals.at(origin, days)
-            shown = on_shelf(rows, committed, slots, 0 if report.complete is False else days)
-            yield _Source(rows, shown, committed is not None, report.is_open(week, frontier), arrivals)
+            progress = self._reports.progress(origin, reading.schedule)
+            rows = self._totals.at(origin, progress)
+            shown = on_shelf(rows, committed, reading.slots, 0 if report.complete is False else progress.days)
+            yield _Source(rows, shown, committed is not None, progress.is_open, arrivals)
 
 
 def history_start(shelf: Shelf) -> date:

@@ -12,6 +12,7 @@ from operator import attrgetter
 import numpy as np
 from sqlalchemy import delete, func, select, update
 
+from app.ledger.chain_week import renew_marks
 from app.ledger.commitments import weeks_holding
 from app.ledger.reading import Ledger, WeekObservations, history_start
 from app.ledger.reports import Place
@@ -52,6 +53,11 @@ def refresh(tx: Transaction, scope: Ints, rows: Rows | None = None) -> Refreshed
             else:
                 own = rows[slice(*np.searchsorted(rows["store_id"], [store_ids[0], store_ids[-1] + 1]))]
             _refresh_part(tx, part, found, Ledger(tx, part, own), refreshed)
+    seasons = renew_marks(tx, [after for _, after in refreshed.shelves])
+    refreshed.shelves = [
+        (before, replace(after, season=seasons[after.season_id]) if after.season_id in seasons else after)
+        for before, after in refreshed.shelves
+    ]
     return refreshed
 
 
@@ -73,6 +79,7 @@ def rebuild_shelves(tx: Transaction, changed: Sequence[Shelf]) -> None:
         )
         last = max(shelf.season.last_week for shelf in changed)
         refresh_stores(tx, (shelf.store_id for shelf in changed), first, last)
+        renew_marks(tx, changed)
 
 
 def refresh_moved_products(tx: Transaction, product_ids: Collection[int]) -> None:
@@ -160,7 +167,12 @@ def _stored(
 ) -> dict[tuple[int, int], WeekObservations]:
     columns = observations.c
     query = select(
-        columns.shelf_id, ordinal(tx, columns.week), columns.is_reported, columns.is_open, columns.entries
+        columns.shelf_id,
+        ordinal(tx, columns.week),
+        columns.is_reported,
+        columns.is_open,
+        columns.entries,
+        columns.missing_days,
     )
     query = query.join(shelves).where(
         shelves.c.store_id.in_(store_ids),

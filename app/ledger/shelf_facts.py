@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from sqlalchemy import Select, bindparam, select
 
-from app.ledger.reading import observations_of
+from app.ledger.reading import WeekObservations, observations_of
 from app.ledger.refresh import read_observations
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
@@ -31,6 +31,8 @@ class ShelfFacts:
     reported: frozenset[int]
     open_weeks: frozenset[int]
     """Those of the reported weeks that have more to come."""
+    missing_days: Mapping[int, int]
+    """By week, a bit for each of the store's open days that counts as unknown."""
     committed: Mapping[int, Ints]
     current_week: int
     """c. It equals the season's weeks once the season is over."""
@@ -128,9 +130,8 @@ class ShelfFacts:
     def with_slots(self, tx: Transaction, slots: int) -> Self:
         """The slots tell a dense export from a sparse one, so the ledger is read again."""
         shelf, first = replace(self.shelf, slots=slots), self.shelf.season.first_week.toordinal()
-        weeks = sorted(read_observations(tx, shelf, self.catalog).items())
-        numbers, entries = [(week - first) // 7 for week, _ in weeks], [one.entries for _, one in weeks]
-        return replace(self, shelf=shelf, observations=observations_of(self.catalog, numbers, entries))
+        weeks = {(week - first) // 7: one for week, one in read_observations(tx, shelf, self.catalog).items()}
+        return replace(self, shelf=shelf, observations=_counted(shelf, self.catalog, weeks))
 
     @cached_property
     def _offered(self) -> Bools:
@@ -157,7 +158,11 @@ def _of_shelves(table: Any, *columns: Any) -> Select[*tuple[Any, ...]]:
 
 
 _OBSERVATIONS = _of_shelves(
-    observations, observations.c.is_reported, observations.c.is_open, observations.c.entries
+    observations,
+    observations.c.is_reported,
+    observations.c.is_open,
+    observations.c.entries,
+    observations.c.missing_days,
 )
 _ASSORTMENTS = _of_shelves(assortments, assortments.c.product_ids)
 
@@ -190,13 +195,19 @@ def _by_shelf(
 
 def _facts(tx: Transaction, shelf: Shelf, observed: list[Any], committed: list[Any]) -> ShelfFacts:
     catalog, number_of = load_catalog(tx, shelf.category_id, shelf.category_version), shelf.season.number_of
-    weeks: list[Any] = sorted((number_of(week), *rest) for _, week, *rest in observed)
+    weeks = {number_of(week): WeekObservations(*rest) for _, week, *rest in observed}
     return ShelfFacts(
         shelf=shelf,
         catalog=catalog,
-        observations=observations_of(catalog, [week[0] for week in weeks], [week[3] for week in weeks]),
-        reported=frozenset(number for number, is_reported, _, _ in weeks if is_reported),
-        open_weeks=frozenset(number for number, _, is_open, _ in weeks if is_open),
+        observations=_counted(shelf, catalog, weeks),
+        reported=frozenset(number for number, week in weeks.items() if week.is_reported),
+        open_weeks=frozenset(number for number, week in weeks.items() if week.is_open),
+        missing_days={number: week.missing_days for number, week in weeks.items() if week.missing_days},
         committed={number_of(week): catalog.positions(product_ids) for _, week, product_ids in committed},
         current_week=shelf.current_week,
     )
+
+
+def _counted(shelf: Shelf, catalog: Catalog, weeks: Mapping[int, WeekObservations]) -> Observations:
+    numbers = sorted(number for number in weeks if number < shelf.first_week_ahead)
+    return observations_of(catalog, numbers, [weeks[number].entries for number in numbers])

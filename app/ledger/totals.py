@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.ledger.reports import Place
+from app.ledger.reports import Place, Progress
 from app.ledger.rows import Rows, keys, starts_of
 from app.records.tables import WHOLE_WEEK
 from core.arrays import Ints
@@ -43,13 +43,13 @@ class WeekTotals:
     def products(self, place: Place) -> Ints:
         return self._products[self._slices.get(place, slice(0))]
 
-    def at(self, place: Place, days_reported: int) -> WeekRows:
-        """`days_reported` is how far the week's daily rows have come."""
-        part = self._slices.get(place, slice(0))
+    def at(self, place: Place, progress: Progress) -> WeekRows:
+        part, length = self._slices.get(place, slice(0)), progress.day_length
+        given = np.minimum(self._days[part] * length, 7)
         return WeekRows(
             products=self._products[part],
             units=self._units[part],
-            days_on_shelf=np.fmax(self._days[part], days_reported - self._days_lost[part]),
-            days_reported=np.where(self._daily[part], float(days_reported), 7.0),
+            days_on_shelf=np.fmax(given, progress.days - self._days_lost[part] * length),
+            days_reported=np.where(self._daily[part], progress.days, progress.whole),
             promoted=self._promoted[part],
         )

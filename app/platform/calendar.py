@@ -3,18 +3,19 @@
 import re
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Literal
+from typing import Literal, get_args
 
 CalendarName = Literal[
     "iso", "nrf", "walmart", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"
 ]
 FIRST_YEAR, LAST_YEAR = 1970, 2100
 
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 # The first weekday, and the (month, day) that week 1 holds. An NRF year ends on the Saturday nearest
 # 31 January, which puts 4 February in week 1. Other weeks are numbered as ISO's are.
 _RULES = {"iso": (0, 1, 4), "nrf": (6, 2, 4), "walmart": (5, 2, 1)} | {
-    name: (weekday, 1, 4) for weekday, name in enumerate(_WEEKDAYS)
+    name: (weekday, 1, 4) for weekday, name in enumerate(WEEKDAYS)
 }
 _WEEK_LABEL = re.compile(r"(\d{4})-W(\d{1,2})", re.ASCII | re.IGNORECASE)
 _DATE = re.compile(r"\d{4}-\d{2}-\d{2}", re.ASCII)
@@ -71,6 +72,10 @@ class Calendar:
         """`2026-W10`, for any day of that week."""
         year = next(year for year in range(day.year + 1, 0, -1) if self.year_start(year) <= day)
         return f"{year}-W{(day - self.year_start(year)).days // 7 + 1:02}"
+
+    def parse_day(self, text: str, *, last: bool = False) -> date:
+        """A date, or the first or `last` day of a week written as `2026-W10`."""
+        return self.parse_week(text) + timedelta(6 * last) if is_week_label(text) else parse_date(text)
 
     def parse_week(self, text: str) -> date:
         """The first day of a week written as `2026-W10` or as any date inside it."""

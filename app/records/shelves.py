@@ -12,7 +12,7 @@ from app.platform.errors import NotFound
 from app.platform.notices import Notice, notice
 from app.records.products import unknown_category
 from app.records.seasons import ChangeCost, Season, find_season, season_of
-from app.records.stores import find_store, lock_stores
+from app.records.stores import find_store, lock_stores, own_name
 from app.records.tables import categories, seasons, shelves, stores
 
 PolicyName = Literal["index", "greedy", "lagrangian"]
@@ -52,12 +52,17 @@ class Shelf:
     @property
     def current_week(self) -> int:
         """c, counted from 0. It equals the season's weeks once the last is reported."""
-        return current_week_of(self.season, self.reported_until, self.opens, self.lead_time)
+        return current_week_of(self.season, self.reported_until, self.opens)
 
     @property
     def trading_weeks(self) -> range:
         """The season's weeks in which the store is open."""
         return self.season.weeks_between(self.opens, self.closes)
+
+    @property
+    def first_week_ahead(self) -> int:
+        """Sales from this week on are in doubt, and do not count until the chain reaches them."""
+        return self.season.chain_week + 1 if self.season.schedule == "chain" else self.season.weeks
 
     @property
     def is_newcomer(self) -> bool:
@@ -73,12 +78,12 @@ class Shelf:
         return self.season.change_cost if self.change_cost is None else self.change_cost
 
 
-def current_week_of(season: Season, reported_until: date | None, opens: date | None, lead_time: int) -> int:
-    """The chain's week, or else the one after the shelf's latest. A store's opening week is decided first."""
+def current_week_of(season: Season, reported_until: date | None, opens: date | None) -> int:
+    """The chain's week. On its own schedule, a shelf starts when its store opens and follows its sales."""
     if season.schedule == "chain":
         return season.chain_week
     following = season.number_of(reported_until) + 1 if reported_until else 0
-    return max(following, min(season.number_of(opens) - lead_time, season.weeks) if opens else 0, 0)
+    return max(following, min(season.weeks_between(opens, None).start, season.weeks))
 
 
 SHELVES = (
@@ -134,8 +139,7 @@ def named(
     tx: Transaction, season: str | None = None, store: str | None = None, category: str | None = None
 ) -> list[ColumnElement[bool]]:
     """Conditions for `find_shelves`: the given names, and the stores that the caller may see."""
-    if store is not None:
-        tx.caller.require_stores([store])
+    store = None if store is None else own_name(tx, store)
     names = ((seasons.c.code, season), (stores.c.name, store), (categories.c.name, category))
     return [tx.caller.sees(stores.c.name), *(column == name for column, name in names if name is not None)]
 

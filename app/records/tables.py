@@ -272,6 +272,8 @@ observations = Table(
     Column("is_open", Boolean, nullable=False),
     # An array of `app.ledger.reading.ENTRY`.
     Column("entries", LargeBinary, nullable=False),
+    # The store's open days without any row, where those count as unknown. Bit 0 is the week's first.
+    Column("missing_days", SmallInteger, nullable=False, server_default="0"),
 )
 
 

@@ -66,7 +66,7 @@ PRESETS: dict[Preset, dict[str, Any]] = {
         "demand_model": "poisson",
         "schedule": "shelf",
         "min_weeks": 1,
-        "change_cost": 0,
+        "change_cost": 0.0,
     },
     "retail": {
         "pooling": "stores",
@@ -101,7 +101,7 @@ class SeasonIn(Input):
     schedule: Schedule = _from_the_preset("shelf", "`chain` has every shelf decide the same week.")
     min_weeks: MinWeeks = _from_the_preset(1, "The weeks that an added product stays on the shelf.")
     change_cost: CostOfChange = _from_the_preset(
-        0, "What it costs to change one product, in margin, or `auto`."
+        0.0, "What it costs to change one product, in margin, or `auto`."
     )
     week_factors: _WeekFactors | None = None
 

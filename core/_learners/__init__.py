@@ -30,10 +30,12 @@ class GreedyLearner:
         return replace(self.inner.learn(group, store), policy=Greedy())
 
 
-def learner_for(demand_model: str, policy: str = "index", *, pooled: bool = False) -> Learner:
+def learner_for(
+    demand_model: str, policy: str = "index", *, pooled: bool = False, shares_trials: bool = True
+) -> Learner:
     learner = DEMAND_MODELS[demand_model]()
     if pooled:
-        learner = PooledLearner(learner, shares_trials=policy == "index")
+        learner = PooledLearner(learner, shares_trials=shares_trials and policy == "index")
     if policy == "greedy":
         return GreedyLearner(learner)
     return LagrangianLearner(learner) if policy == "lagrangian" else learner

@@ -29,6 +29,7 @@ def upgrade() -> None:
         ("shelves", sa.Column("joined_week", sa.Integer, nullable=False, server_default="0")),
         ("reports", sa.Column("days", sa.SmallInteger, nullable=False, server_default="0")),
         ("reports", sa.Column("row_count", sa.Integer, nullable=False, server_default="0")),
+        ("observations", sa.Column("missing_days", sa.SmallInteger, nullable=False, server_default="0")),
     ]
     for table, column in columns:
         op.add_column(table, column)

@@ -6,24 +6,37 @@ from app.api.access import Admin, Planner, Reader
 from app.api.parameters import PagingQuery, example
 from app.platform.fields import Name
 from app.platform.paging import Page
-from app.retail import stores
-from app.retail.stores import Store, StoresIn, StoresPosted
+from app.retail.stores import merging, service
+from app.retail.stores.merging import MergeIn, RenameIn, StoreRenamed
+from app.retail.stores.service import Store, StoresIn, StoresPosted
 
 router = APIRouter(prefix="/v1/stores", tags=["Stores"])
 
 
 @router.post("")
 def post_stores(context: Planner, body: StoresIn) -> StoresPosted:
-    """Needed only to set clusters: a store exists from its first mention on a shelf or in sales."""
-    return context.write(stores.upsert_stores, body.stores)
+    """Set clusters, dates, closed days and other names. A store exists from its first mention anywhere."""
+    return context.write(service.upsert_stores, body.stores)
 
 
 @router.get("")
 def list_stores(context: Reader, paging: PagingQuery) -> Page[Store]:
-    return context.read(stores.list_stores, paging)
+    return context.read(service.list_stores, paging)
+
+
+@router.post("/rename")
+def rename_store(context: Admin, body: RenameIn) -> StoreRenamed:
+    """Its former name stays as one of its other names, and keys that are confined to it follow."""
+    return context.write(merging.rename_store, body)
+
+
+@router.post("/merge")
+def merge_stores(context: Admin, body: MergeIn) -> StoreRenamed:
+    """Move one store's sales and shelves to another. This cannot be undone."""
+    return context.write(merging.merge_stores, body)
 
 
 @router.delete("", status_code=204)
 def delete_store(context: Admin, store: Annotated[Name, Query(openapi_examples=example("Pop-up"))]) -> None:
     """Remove a store that has no shelves and no sales, such as a misspelt one."""
-    context.write(stores.delete_store, store)
+    context.write(service.delete_store, store)

@@ -76,7 +76,8 @@ def _runs(tx: Transaction, shelf_ids: Sequence[int]) -> Iterator[list[Shelf]]:
 def _decide(tx: Transaction, facts: ShelfFacts, request: PlanRequest, group: ShelfGroup | None) -> Outcome:
     """The `group` then counts what the shelf would commit."""
     shelf = facts.shelf
-    identity = shelf.id, shelf.store, shelf.category, shelf.version, shelf.category_version
+    version = shelf.version + shelf.season.chain_week
+    identity = shelf.id, shelf.store, shelf.category, version, shelf.category_version
 
     def without_recommendation(status: Status, cause: Notice) -> Outcome:
         return Outcome(*identity, status, cause.detail, cause=cause.model_dump())

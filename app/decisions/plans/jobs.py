@@ -17,12 +17,18 @@ from app.platform.jobs.kinds import job
 from app.platform.jobs.queue import enqueue
 from app.platform.jobs.run import Run
 from app.records.seasons import Season, find_season
+from app.records.stores import other_names
 
 # Two parts in one process would only fight over the interpreter. In turn, one stores while the next decides.
 _DECIDING = threading.Lock()
 
 
 def start_plan(tx: Transaction, code: str, request: PlanRequest) -> int:
+    if request.stores:
+        spellings = other_names(tx)
+        request = request.model_copy(
+            update={"stores": [spellings.get(name, name) for name in request.stores]}
+        )
     service.check_request(tx, code, request)
     order = PlanOrder(season=code, request=request)
     return enqueue(tx, plan_chain, order, stores=request.stores, subject=f"seasons/{code}")
@@ -57,7 +63,7 @@ def _keep(tx: Transaction, part: Part, outcomes: Sequence[Outcome]) -> PartDone:
 
 
 def _conclude(tx: Transaction, run: Run, order: PlanOrder) -> PlanSummary:
-    weeks = commit_plan(tx, run.job_id, order.request, run.check) if order.request.commit else 0
+    weeks = commit_plan(tx, run.job_id, order, run.check) if order.request.commit else 0
     return service.summarise(tx, run.job_id, order, weeks)
 
 

@@ -16,13 +16,15 @@ from app.decisions.plans.schemas import (
     ShelfName,
     Status,
 )
+from app.ledger.chain_week import late_stores
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, Fault, InvalidInput, NotFound
 from app.platform.jobs.service import get_job
 from app.platform.notices import Notice, notice
 from app.platform.paging import Page, Paging
-from app.platform.phrases import counted, suggestion
+from app.platform.phrases import counted, listed, suggestion
 from app.records.seasons import Season, find_season
+from app.records.stores import own_name
 from app.records.tables import categories, planned_shelves, shelves, stores
 
 KIND = "plan"
@@ -86,6 +88,12 @@ def summarise(tx: Transaction, plan_id: int, order: PlanOrder, committed_weeks: 
                 count=warned,
             )
         )
+    season = find_season(tx, order.season)
+    planned = {row.store for row in rows if row.status == "planned"}
+    if late := [store for store in late_stores(tx, season) if store in planned]:
+        week = season.start_of(season.chain_week - 1)
+        detail = f"These stores were planned without all their sales for the week of {week}: {listed(late)}."
+        notices.append(notice("plan_stores_late", detail, stores=late, week=week, count=len(late)))
     if not rows:
         notices.append(notice("plan_empty", "There is no shelf to plan. Create some with POST /v1/shelves."))
     return PlanSummary(
@@ -145,7 +153,7 @@ def _matching(
     tx: Transaction, plan_id: int, store: str | None, category: str | None, status: Status | None
 ) -> Select[Any]:
     find_plan(tx, plan_id)
-    tx.caller.require_stores([] if store is None else [store])
+    store = None if store is None else own_name(tx, store)
     filters = {"store": store, "category": category, "status": status}
     return _of_plan(plan_id).where(
         *(planned_shelves.c[name] == value for name, value in filters.items() if value is not None)

@@ -7,10 +7,11 @@ from datetime import date
 from sqlalchemy import delete, select
 
 from app.decisions.plans.deciding import Outcome, decide_shelves
-from app.decisions.plans.schemas import PlanRequest
+from app.decisions.plans.schemas import PlanOrder
 from app.ledger.committing import CommitmentRow, write_commitments
 from app.platform.database.bulk import batches, insert_rows
 from app.platform.database.transaction import Transaction
+from app.records.seasons import find_season
 from app.records.stores import lock_stores
 from app.records.tables import categories, planned_shelves, shelves
 
@@ -32,13 +33,13 @@ def store_outcomes(tx: Transaction, plan_id: int, outcomes: Sequence[Outcome]) -
     insert_rows(tx, planned_shelves, ["plan_id", *Outcome._fields], rows)
 
 
-def commit_plan(tx: Transaction, plan_id: int, request: PlanRequest, check: Callable[[], None]) -> int:
+def commit_plan(tx: Transaction, plan_id: int, order: PlanOrder, check: Callable[[], None]) -> int:
     """The number of weeks committed. A shelf that has changed since it was decided is decided again."""
     of_plan, planned = planned_shelves.c.plan_id == plan_id, planned_shelves.c
     lock_stores(tx, tx.scalars(select(shelves.c.store_id).select_from(_WITH_SHELVES).where(of_plan)))
-    is_current = (shelves.c.version == planned.shelf_version) & (
-        categories.c.version == planned.category_version
-    )
+    # The chain's week can move without a change to the shelf.
+    version, request = shelves.c.version + find_season(tx, order.season).chain_week, order.request
+    is_current = (version == planned.shelf_version) & (categories.c.version == planned.category_version)
     current = select(planned.shelf_id).select_from(_WITH_SHELVES.join(categories)).where(of_plan, is_current)
     unchanged = sorted(tx.scalars(current))
     changed = sorted(set(tx.scalars(select(planned.shelf_id).where(of_plan))).difference(unchanged))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from app.platform.calendar import Calendar, is_week_label, parse_date
+from app.platform.calendar import Calendar
 from app.platform.errors import RowFault
 from app.platform.notices import Notice, cause_of, notice, of_field
 from app.records.products import price_less_cost
@@ -93,7 +93,7 @@ def _day(name: str, text: str | None, calendar: Calendar) -> date | None:
     if text is None:
         return None
     try:
-        return calendar.parse_week(text) if is_week_label(text) else parse_date(text)
+        return calendar.parse_day(text)
     except ValueError as error:
         raise _FieldError(name, of_field(name, cause_of(error))) from None
 

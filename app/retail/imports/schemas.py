@@ -14,7 +14,7 @@ class Import(BaseModel):
 
     id: int
     kind: ImportKind
-    source: str = Field(description="A file's name, `JSON` or `Removal`.")
+    source: str = Field(description="A file's name, `JSON`, `Removal` or `Merge`.")
     posted_at: datetime
     posted_by: str
     first_week: date | None = Field(description="Null for products.")

@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Integer, Row, Select, Table, case, cast, f
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput
 from app.platform.paging import NO_CURSOR, Item, Page, Paging
+from app.records.stores import own_name
 from app.records.tables import WHOLE_WEEK, categories, imports, products, sales, sales_revisions, stores
 from app.retail.sales.schemas import Revision, SalesFilter, WeeklySales
 
@@ -78,10 +79,8 @@ def _with_names(
 def _conditions(tx: Transaction, table: Table, wanted: SalesFilter) -> list[ColumnElement[bool]]:
     conditions = []
     if wanted.store is not None:
-        tx.caller.require_stores([wanted.store])
-        conditions.append(
-            table.c.store_id == select(stores.c.id).filter_by(name=wanted.store).scalar_subquery()
-        )
+        name = own_name(tx, wanted.store)
+        conditions.append(table.c.store_id == select(stores.c.id).filter_by(name=name).scalar_subquery())
     elif tx.caller.stores is not None:
         conditions.append(table.c.store_id.in_(select(stores.c.id).where(tx.caller.sees(stores.c.name))))
     if wanted.sku is not None:

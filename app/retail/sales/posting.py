@@ -7,14 +7,14 @@ from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, InvalidRows, RowFault
 from app.platform.notices import notice
 from app.readers.report import too_many_rows
-from app.records.stores import claim_stores
+from app.records.stores import claim_stores, new_store_warnings
 from app.retail.sales.changes import changes_to, second_dates
+from app.retail.sales.dates import date_warnings
 from app.retail.sales.merging import Merged, merge, second_date
 from app.retail.sales.notices import NO_ROWS, change_warnings, history_warnings, shelf_warnings
 from app.retail.sales.recording import places_of, record_import, settle
 from app.retail.sales.schemas import PostOptions, SalesPosted
 from app.retail.sales.validation import Faults, SalesColumns, checked_rows
-from app.retail.stores import new_store_warnings
 from core.arrays import Ints
 
 
@@ -44,6 +44,7 @@ def post_sales(
         import_id, places = record_import(tx, source, scope, changes), places_of(posted, scope)
         refreshed = settle(tx, scope, changes.after, places, options.complete, import_id=import_id)
         warnings += shelf_warnings(refreshed) + history_warnings(refreshed, places)
+        warnings += date_warnings(tx, refreshed, changes.after, scope)
     elif not len(columns):
         warnings.append(NO_ROWS)
     tx.discarded = options.dry_run

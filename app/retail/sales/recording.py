@@ -6,7 +6,14 @@ import numpy as np
 from sqlalchemy import insert
 
 from app.ledger.refresh import Refreshed, refresh
-from app.ledger.reports import Place, Report, last_days, load_frontiers, load_reports, replace_reports
+from app.ledger.reports import (
+    Place,
+    Reports,
+    load_frontiers,
+    load_reports,
+    replace_reports,
+    reports_of,
+)
 from app.ledger.rows import Rows, add_rows, keys, load_rows, remove_rows, store_week, stores_in, weeks_in
 from app.platform.clock import now
 from app.platform.database.bulk import insert_rows
@@ -66,25 +73,42 @@ def settle(
     # A category whose first row comes after the store's week was closed does not wait for more days.
     closed_weeks = {place[:2]: True for place, report in old.items() if report.complete}
     new, statements = {}, {}
-    for place, last_day in last_days(rows, scope).items():
+    for place, report in reports_of(rows, scope).items():
         closure = old[place].complete if place in old else closed_weeks.get(place[:2])
         # The last chunk need not hold every category that earlier ones did.
         if place in posted if complete is False else place[:2] in posted_weeks:
             statements[place] = Statement(closure, complete)
             closure = statements[place].outcome
-        new[place] = Report((restored or {}).get(place, closure), last_day)
+        new[place] = report._replace(complete=(restored or {}).get(place, closure))
     if import_id:
         gone = {place: Statement(old[place].complete, None) for place in old.keys() - new.keys()}
         record_closures(tx, import_id, scope, statements | gone)
     replace_reports(tx, old, new)
     moved = frontiers.items() ^ load_frontiers(tx, stores_in(scope)).items()
-    others = np.setdiff1d(store_week([store for store, _ in moved], [edge.week for _, edge in moved]), scope)
+    edges = store_week([store for store, _ in moved], [edge.week for _, edge in moved])
+    others = np.setdiff1d(np.union1d(edges, _waiting_for(tx, scope)), scope)
     if len(others):
         # Their rows are the same, but they count for more or fewer days now.
         renewed = load_reports(tx, others)
         replace_reports(tx, renewed, renewed)
         scope, rows = np.union1d(scope, others), np.concatenate([rows, load_rows(tx, others)])
     return refresh(tx, scope, rows)
+
+
+def _waiting_for(tx: Transaction, scope: Ints) -> Ints:
+    """The weeks just before `scope` whose daily rows end early, and which a following week can close."""
+    before = np.setdiff1d(scope - 7, scope)
+    reports, wanted = Reports(tx, before), set(before.tolist())
+    return np.array(
+        [
+            store << 32 | week
+            for store, week in reports.categories
+            if store << 32 | week in wanted
+            and reports.days_with_rows(store, week)
+            and not reports.reaches_its_end(store, week)
+        ],
+        dtype=np.int64,
+    )
 
 
 def places_of(rows: Rows, scope: Ints) -> set[Place]:

@@ -3,14 +3,14 @@
 import numpy as np
 from sqlalchemy import select
 
-from app.ledger.reports import load_frontiers, load_reports
+from app.ledger.reports import Reports
 from app.ledger.rows import load_rows, scope_of, stores_in
 from app.platform.database.transaction import Transaction
 from app.platform.errors import NotFound
 from app.platform.notices import notice
 from app.records.products import find_product
 from app.records.stores import find_store, lock_stores
-from app.records.tables import reports, stores
+from app.records.tables import reports, seasons, shelves, stores
 from app.retail.sales.changes import Changes
 from app.retail.sales.notices import shelf_warnings
 from app.retail.sales.recording import record_import, settle
@@ -54,11 +54,14 @@ def close_weeks(tx: Transaction, which: WeeksToClose) -> WeeksClosed:
         query = query.where(stores.c.id == find_store(tx, which.store))
     scope = scope_of((store_id, week) for store_id in tx.scalars(query))
     lock_stores(tx, stores_in(scope))
-    frontiers = load_frontiers(tx, stores_in(scope))
+    on_schedule = select(shelves.c.store_id).join(seasons).where(seasons.c.schedule == "chain").distinct()
+    found, in_a_chain = Reports(tx, scope), set(tx.scalars(on_schedule))
     places = {
         place
-        for place, report in load_reports(tx, scope).items()
-        if report.is_open(week.toordinal(), frontiers.get(place[0]))
+        for place in found.by_place
+        if place[1] == week.toordinal()
+        for progress in [found.progress(place, "chain" if place[0] in in_a_chain else "shelf")]
+        if progress.is_open or progress.missing_days
     }
     scope = scope_of((place[0], week) for place in places)
     refreshed = settle(tx, scope, load_rows(tx, scope), places, complete=True)

@@ -16,6 +16,7 @@ from app.platform.errors import MOST_FAULTS_LISTED, RowFault
 from app.platform.fields import HIGHEST_UNITS, clean_name
 from app.platform.notices import Notice, cause_of, notice, of_field
 from app.records.products import UnknownSkus, product_ids
+from app.records.stores import other_names
 from app.records.tables import WHOLE_WEEK
 from app.retail.sales.schemas import SalesRow
 from core.arrays import Bools, Ints
@@ -86,9 +87,13 @@ class Faults:
 def checked_rows(tx: Transaction, columns: SalesColumns, faults: Faults) -> tuple[Rows, list[str]]:
     """A row for each entry, faulty or not, and the stores' names: a `store_id` is a position among them."""
     rows, stores = np.zeros(len(columns), ROW), dict[str, int]()
-    rows["store_id"] = faults.each(
-        "store", columns.store, lambda text: stores.setdefault(clean_name(text), len(stores)), 0
-    )
+    spellings = other_names(tx)
+
+    def store(text: str) -> int:
+        name = clean_name(text)
+        return stores.setdefault(spellings.get(name, name), len(stores))
+
+    rows["store_id"] = faults.each("store", columns.store, store, 0)
     rows["product_id"], rows["category_id"] = faults.each(
         "sku", columns.sku, _products(tx, columns.sku), (0, 0)
     ).T

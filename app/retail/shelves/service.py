@@ -5,6 +5,7 @@ from typing import Any
 
 from sqlalchemy import delete, func, insert, select, update
 
+from app.ledger.chain_week import renew_marks
 from app.ledger.refresh import rebuild_shelves, refresh_stores
 from app.ledger.shelf_facts import load_facts
 from app.platform.database.bulk import batches
@@ -26,12 +27,11 @@ from app.records.shelves import (
     shelves_of,
     too_many_candidates,
 )
-from app.records.stores import claim_stores
+from app.records.stores import claim_stores, new_store_warnings, other_names
 from app.records.tables import products, shelves
 from app.retail.rules.conflicts import check_conflicts
 from app.retail.rules.rulebook import Rulebook
 from app.retail.shelves.schemas import ShelfChange, ShelfIn, ShelfOut, ShelfSaved, ShelvesCreated, ShelvesIn
-from app.retail.stores import new_store_warnings
 
 _MOST_SHELVES_AT_ONCE = 100_000
 
@@ -53,11 +53,13 @@ def create_shelf(tx: Transaction, posted: ShelfIn) -> ShelfSaved:
 
 
 def create_shelves(tx: Transaction, posted: ShelvesIn) -> ShelvesCreated:
-    wanted = len(set(posted.stores)) * len(set(posted.categories))
+    spellings = other_names(tx)
+    names = dict.fromkeys(spellings.get(name, name) for name in posted.stores)
+    wanted = len(names) * len(set(posted.categories))
     if wanted > _MOST_SHELVES_AT_ONCE:
         detail = f"That is {wanted:,} shelves. Create at most {_MOST_SHELVES_AT_ONCE:,} at once."
         raise TooLarge(notice("too_many_shelves", detail, count=wanted, limit=_MOST_SHELVES_AT_ONCE))
-    store_ids, new_stores = claim_stores(tx, set(posted.stores))
+    store_ids, new_stores = claim_stores(tx, names)
     season = find_season(tx, posted.season, "season")
     settings = {}
     for name in dict.fromkeys(posted.categories):
@@ -69,7 +71,7 @@ def create_shelves(tx: Transaction, posted: ShelvesIn) -> ShelvesCreated:
         columns
         | {"season_id": season.id, "store_id": store_ids[store], "category_id": category_id}
         | {"joined_week": season.chain_week}
-        for store in dict.fromkeys(posted.stores)
+        for store in names
         for category_id, columns in settings.items()
         if (store_ids[store], category_id) not in taken
     ]
@@ -126,6 +128,7 @@ def change_shelf(tx: Transaction, shelf_id: int, change: ShelfChange) -> ShelfSa
 def delete_shelf(tx: Transaction, shelf_id: int) -> None:
     shelf = lock_shelf(tx, shelf_id)
     tx.execute(delete(shelves).where(shelves.c.id == shelf_id))
+    renew_marks(tx, [shelf])
     # A later shelf's history may have relied on this one's commitments.
     refresh_stores(tx, [shelf.store_id], shelf.season.first_week, shelf.season.last_week)
 
@@ -150,7 +153,7 @@ def describe(shelf: Shelf) -> ShelfOut:
         candidates=shelf.candidates,
         product_priors={sku: Prior.of(*prior) for sku, prior in (shelf.product_priors or {}).items()} or None,
         current_week=season.start_of(current) if current < season.weeks else None,
-        decision_week=season.start_of(decided) if decided < season.weeks else None,
+        decision_week=season.start_of(decided) if decided in shelf.trading_weeks else None,
     )
 
 

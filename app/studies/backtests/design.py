@@ -6,8 +6,9 @@ import numpy as np
 from sqlalchemy import ColumnElement, select
 
 from app.ledger.earlier import read_year_before
-from app.ledger.reading import Ledger
-from app.ledger.reports import Report, load_frontiers
+from app.ledger.reading import Ledger, Reading
+from app.ledger.reports import Reports
+from app.ledger.rows import scope_of
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, NotFound
 from app.platform.fields import LONGEST_SEASON
@@ -94,13 +95,13 @@ def _only_category(tx: Transaction, visible: ColumnElement[bool]) -> str:
 
 
 def _closed_weeks(tx: Transaction, wanted: ColumnElement[bool]) -> list[tuple[str, date]]:
-    query = select(stores.c.id, stores.c.name, reports.c.week, reports.c.complete, reports.c.last_day)
+    query = select(stores.c.id, stores.c.name, reports.c.week, reports.c.category_id)
     rows = tx.all(query.join_from(reports, stores, stores.c.id == reports.c.store_id).where(wanted))
-    frontiers = load_frontiers(tx, {row.id for row in rows})
+    found = Reports(tx, scope_of((row.id, row.week) for row in rows))
     return [
         (name, week)
-        for store_id, name, week, complete, last_day in rows
-        if not Report(complete, last_day).is_open(week.toordinal(), frontiers.get(store_id))
+        for store_id, name, week, category_id in rows
+        if not found.progress((store_id, week.toordinal(), category_id), "shelf").is_open
     ]
 
 
@@ -178,7 +179,7 @@ def _catalog(tx: Transaction, category: str) -> Catalog:
 def load_record(tx: Transaction, design: BacktestDesign, store: str) -> Record:
     """A store's stored sales and products, as `core` replays them."""
     store_id, catalog, weeks = find_store(tx, store), _catalog(tx, design.category), design.weeks
-    history = read_year_before(tx, store_id, catalog, design.slots, weeks[0])
+    history = read_year_before(tx, store_id, catalog, Reading(design.slots), weeks[0])
     record = Record(
         traits=catalog.traits(weeks[0]),
         margins=catalog.positive_margins,

@@ -2,16 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from typing import Literal, NamedTuple
 
-from sqlalchemy import case, func, select
+from sqlalchemy import func, select
 
-from app.platform.database.bulk import ordinal
 from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice
 from app.records.seasons import Season, find_season, season_of
-from app.records.shelves import find_shelf
+from app.records.shelves import current_week_of, find_shelf
 from app.records.tables import assortments, categories, seasons, shelves, stores
 from app.web.views.checks import checked_warnings
 from app.web.views.slices import Slice, matches, natural_order, slice_of
@@ -30,9 +29,14 @@ class Standing(NamedTuple):
     committed_by: str | None
     version: int
     category_id: int
+    trades_from: date
+    trades_until: date
+    """The first and the last week for which it owes sales."""
 
     def lacks_sales(self, due_week: date | None) -> bool:
-        return due_week is not None and (self.reported_until is None or self.reported_until < due_week)
+        if due_week is None or due_week < self.trades_from:
+            return False
+        return self.reported_until is None or self.reported_until < min(due_week, self.trades_until)
 
     @property
     def awaits_decision(self) -> bool:
@@ -103,35 +107,60 @@ def next_to_decide(tx: Transaction, shelf_id: int) -> int | None:
 
 
 def _due_week(season: Season, every: list[Standing], today: date) -> date | None:
-    """The latest week that any shelf has reported; while the season runs, at least the last full one."""
-    weeks = [season.last_full_week(today), *(shelf.reported_until for shelf in every)]
-    return max(filter(None, weeks), default=None)
+    """The latest week that the chain or any shelf has reported, or a running season's last full one."""
+    weeks = [shelf.reported_until for shelf in every]
+    if season.schedule == "chain":
+        weeks = [season.start_of(season.chain_week - 1)] if season.chain_week else []
+    return max(filter(None, [season.last_full_week(today), *weeks]), default=None)
 
 
 def _standings(tx: Transaction, season: Season) -> list[Standing]:
     """In order of store and category."""
     joined = shelves.join(stores).join(categories)
     visible = (shelves.c.season_id == season.id, tx.caller.sees(stores.c.name))
-    # Reported weeks before the season are history, and do not move the current week.
-    reported = case((shelves.c.reported_until >= season.first_week, shelves.c.reported_until))
-    current = func.coalesce(ordinal(tx, reported) + 7, season.first_week.toordinal())
-    decided = current + 7 * shelves.c.lead_time
-    committer = select(assortments.c.committed_by).where(
-        assortments.c.shelf_id == shelves.c.id,
-        assortments.c.week >= func.coalesce(reported, season.first_week),
-        ordinal(tx, assortments.c.week) == decided,
-    )
-    columns = (shelves.c.id, stores.c.name, categories.c.name, reported, decided)
-    versions = (shelves.c.version, shelves.c.category_id)
 
     def read() -> list[Standing]:
-        query = select(*columns, committer.scalar_subquery(), *versions).select_from(joined).where(*visible)
-        end = (season.last_week + timedelta(weeks=1)).toordinal()
+        names = shelves.c.id, stores.c.name, categories.c.name, shelves.c.version, shelves.c.category_id
+        timing = (
+            shelves.c.reported_until,
+            stores.c.opens,
+            stores.c.closes,
+            shelves.c.lead_time,
+            shelves.c.joined_week,
+        )
+        rows = tx.all(select(*names, *timing).select_from(joined).where(*visible))
+        weeks = {timing: _weeks(season, *timing) for timing in {row[5:] for row in rows}}
+        decided = select(assortments.c.shelf_id, assortments.c.week, assortments.c.committed_by).join(shelves)
+        decided = decided.where(
+            visible[0], assortments.c.week.in_({one[1] for one in weeks.values() if one[1]})
+        )
+        committers = {(id, week): name for id, week, name in tx.all(decided)}
         standings = [
-            Standing(id, store, category, until, date.fromordinal(day) if day < end else None, by, *more)
-            for id, store, category, until, day, by, *more in tx.all(query)
+            Standing(
+                id, store, category, until, week, committers.get((id, week)), version, category_id, *owed
+            )
+            for row in rows
+            for (id, store, category, version, category_id), (until, week, *owed) in [
+                (row[:5], weeks[row[5:]])
+            ]
         ]
         return sorted(standings, key=lambda one: (natural_order(one.store), natural_order(one.category)))
 
     stamp = tx.scalar(select(func.sum(shelves.c.version)).select_from(joined).where(*visible))
-    return tx.cache.get("standings", (season.id, tx.caller.stores, stamp), read, size=16)
+    return tx.cache.get("standings", (season.id, season.chain_week, tx.caller.stores, stamp), read, size=16)
+
+
+def _weeks(
+    season: Season, until: date | None, opens: date | None, closes: date | None, lead_time: int, joined: int
+) -> tuple[date | None, date | None, date, date]:
+    """The season's latest reported week, the one being decided, and the first and last that owe sales."""
+    trading, decided = (
+        season.weeks_between(opens, closes),
+        current_week_of(season, until, opens) + lead_time,
+    )
+    return (
+        until if until and until >= season.first_week else None,
+        season.start_of(decided) if decided in trading else None,
+        season.start_of(max(trading.start, joined) if trading else season.weeks),
+        season.start_of(trading.stop - 1),
+    )

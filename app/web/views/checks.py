@@ -16,7 +16,7 @@ from app.platform.notices import Notice
 from app.records.catalog import load_catalog
 from app.records.seasons import Season
 from app.records.shelves import find_shelves
-from app.records.tables import shelves
+from app.records.tables import shelves, stores
 
 _SHELVES_AT_ONCE = 50
 
@@ -54,11 +54,16 @@ def _category_stamps(tx: Transaction, season: Season) -> dict[int, Hashable]:
         shelves.c.season_id == season.id
     )
     versions: dict[int, int] = dict(map(tuple, tx.all(query.group_by(shelves.c.category_id))))
+    is_late = (shelves.c.joined_week > 0) | (stores.c.opens > season.first_week)
+    has_newcomers = tx.scalar(
+        select(shelves.c.id).join(stores).where(shelves.c.season_id == season.id, is_late).limit(1)
+    )
     return {
         one.category_id: (
             one.category_version,
+            season.chain_week,
             YearBefore(tx, one, load_catalog(tx, one.category_id, one.category_version)).version(),
-            versions[one.id] if season.pooling == "stores" else None,
+            versions[one.id] if season.pooling == "stores" or has_newcomers else None,
         )
         for one in find_shelves(tx, shelves.c.id.in_(versions))
     }

@@ -90,7 +90,10 @@ def week_column(facts: ShelfFacts, week: int) -> WeekColumn:
     stage: Stage = "past" if week < facts.current_week else "pipeline"
     if week >= facts.decision_week:
         stage = "deciding" if week == facts.decision_week else "later"
-    flags = (week in weeks for weeks in (facts.reported, facts.open_weeks, facts.committed))
+    flags = (
+        week in weeks
+        for weeks in (facts.reported, facts.open_weeks.union(facts.missing_days), facts.committed)
+    )
     return WeekColumn(facts.shelf.season.start_of(week), stage, *flags)
 
 

@@ -40,6 +40,10 @@ def _history(first: str, last: str) -> str:
     return f"Some sales in {weeks} belong to no shelf's store, category and season. They are kept as history."
 
 
+def _store_days(days: Shelves, count: int) -> str:
+    return some([f"{day(one['day'])} in {one['store']}" for one in days], count)
+
+
 def _name(shelf: dict[str, Any]) -> str:
     return f"{shelf['store']} · {shelf['category']}"
 
@@ -62,6 +66,8 @@ SENTENCES: dict[str, Entry] = {
     "positive: {skus:listed}. Give a margin, or a price and a cost.",
     "given_margin_stays": "Price or cost changed, but the margin that was given stays: {skus:listed}. "
     "Upload price and cost together to let the margin follow them.",
+    "store_name_taken": "{store!r} already names another store.",
+    "sales_overlap": "Both stores have sales of {sku!r} in the week of {week:day}.",
     "store_has_sales": "{store!r} has sales. Undo their uploads first, on the Upload page.",
     "season_unknown": "There is no season {season!r}. {matches:meant:Create it on the Set-up page.}",
     "season_code_invalid": "A season's short name is 1 to 64 letters, digits, - and _, such as SS26.",
@@ -111,6 +117,13 @@ SENTENCES: dict[str, Entry] = {
     "daily_rows_hidden": "Daily rows are hidden by {count:counted:weekly total} with another sum: the total "
     "takes precedence. To count the days instead, undo the upload that brought it.",
     "current_week_jumped": _jumps,
+    "date_stray": lambda days, count: (
+        f"These dates follow a week without any sales: {_store_days(days, count)}. If one was mistyped, undo "
+        "the upload on the Upload page."
+    ),
+    "days_count_as_unsold": lambda days, count: (
+        f"These days have no row, and count as days without a sale: {_store_days(days, count)}. Upload them."
+    ),
     "sales_without_assortment": _unrecorded,
     "sales_kept_as_history": _history,
     "import_unknown": "There is no upload {import_id}.",

@@ -51,6 +51,13 @@ SENTENCES: dict[str, Entry] = {
     "sales_partly_in": _of_weeks(
         f"Sales are only partly in for the {{}}. Upload the rest, or close it {_SEASON_TAB}."
     ),
+    "days_missing": "The store has no sales at all on {days:days}, so those days count as unknown. "
+    f"Upload them, or mark the week as complete {_SEASON_TAB}.",
+    "sales_ahead": _of_weeks(
+        "Sales are uploaded for the {}, which the chain has not reached, so they do not count yet. If a date "
+        "was mistyped, undo that upload."
+    ),
+    "store_not_open": "{store!r} is not open in the week of {week:day}, so it is not planned.",
     "pipeline_proposed": _of_weeks(
         "The pipeline is only proposed for the {}. Accept it with the Commit button, or enter what is on its "
         f"way {_SEASON_TAB}."
@@ -83,6 +90,8 @@ SENTENCES: dict[str, Entry] = {
     "plan_shelves_failed": "There is no recommendation for {count:counted:shelf:shelves}.",
     "plan_shelves_alone": _ALONE + " for {count:counted:shelf:shelves}.",
     "plan_shelves_warned": "There are warnings for {count:counted:shelf:shelves}.",
+    "plan_stores_late": "These stores were planned without all their sales for the week of {week:day}: "
+    "{stores:listed}.",
     "plan_empty": "There is no shelf to plan. Create some on the Set-up page.",
     "plan_unfinished": "Plan {id} is not finished yet.",
     "job_is_no_plan": "There is no plan {id}.",
@@ -158,6 +167,8 @@ GISTS: dict[str, Entry] = {
     "assortment_unrecorded": "What was shown is not on record for {count:counted:week}",
     "sales_missing": "No sales are uploaded for {count:counted:week}",
     "sales_partly_in": "Sales are only partly in for {count:counted:week}",
+    "days_missing": "No sales on {count:counted:day}",
+    "sales_ahead": "Sales are dated ahead of the chain",
     "pipeline_proposed": "The pipeline is only proposed",
     "products_without_margin": "No margin for {count:counted:product}",
     "too_few_products": "Too few products for {slots:counted:slot}",

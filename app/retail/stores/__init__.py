@@ -1,0 +1,1 @@
+"""Stores: their dates and names, and renaming and merging them."""
