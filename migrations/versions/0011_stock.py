@@ -1,0 +1,8 @@
+"""Warehouses and stock counts."""
+
+revision = "0011"
+down_revision = "0010"
+
+
+def upgrade() -> None:
+    pass
