@@ -11,7 +11,8 @@ from urllib.parse import quote
 from fastapi import Depends, Query, Request
 from fastapi.responses import StreamingResponse
 
-from app.files.writing import Sheet, write_csv, write_xlsx
+from app.files.workbook import write_xlsx
+from app.files.writing import Sheet, write_csv
 from app.platform.database.engine import Context
 from app.platform.database.transaction import Transaction
 

@@ -1,13 +1,14 @@
 import csv
 import zipfile
 from datetime import date
+from xml.etree import ElementTree
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
-from app.files import writing
+from app.files import workbook, writing
 from app.platform.errors import InvalidInput
 from app.readers.cells import guard, unguard
 from tests.app.readers.reader import products
@@ -43,7 +44,7 @@ AWKWARD += [
 def written(tmp_path, kind, headers, rows):
     path = tmp_path / f"table.{kind}"
     with path.open("wb") as file:
-        (writing.write_csv if kind == "csv" else writing.write_xlsx)(
+        (writing.write_csv if kind == "csv" else workbook.write_xlsx)(
             file, writing.Sheet("Table", headers, rows)
         )
     return path
@@ -75,6 +76,25 @@ def test_what_is_written_is_read_back_unchanged(tmp_path, kind, price):
     assert [list(product.values()) for product in products(content, skus=skus)] == rows
 
 
+def test_cells_have_their_formats_and_gaps_keep_their_place(tmp_path):
+    rows = [["0042", None, date(2026, 3, 2), 1.5, 3], [" a&b<\x1b ", "x", None, 2.0, 4]]
+    path = written(tmp_path, "xlsx", list("abcde"), rows)
+    assert CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python()[1:] == [
+        ["0042", "", date(2026, 3, 2), 1.5, 3],
+        [" a&b<\x1b ", "x", "", 2, 4],
+    ]
+    with zipfile.ZipFile(path) as archive:
+        sheet, styles = (
+            ElementTree.parse(archive.open(f"xl/{one}.xml")) for one in ("worksheets/sheet1", "styles")
+        )
+    codes = {one.get("numFmtId"): one.get("formatCode") for one in styles.iterfind(".//{*}numFmt")}
+    codes |= {"0": "General", "2": "0.00", "49": "@"}
+    patterns = [codes[one.get("numFmtId")] for one in styles.find("{*}cellXfs")]
+    used = [patterns[int(cell.get("s", 0))] for cell in sheet.find("{*}sheetData")[1]]
+    assert used == ["@", "General", "yyyy-mm-dd", "0.00", "General"]
+    assert sheet.find("{*}dimension").get("ref") == "A1:E3"
+
+
 @settings(derandomize=True, database=None, deadline=None)
 @given(st.text("'=+-@\"01a", max_size=6))
 def test_guarding_is_undone_exactly(text):
@@ -82,6 +102,6 @@ def test_guarding_is_undone_exactly(text):
 
 
 def test_more_rows_than_a_sheet_holds_are_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(writing, "SHEET_ROWS", 2)
+    monkeypatch.setattr(workbook, "SHEET_ROWS", 2)
     with pytest.raises(InvalidInput, match="format=csv"):
         written(tmp_path, "xlsx", ["sku"], [["A"], ["B"], ["C"]])
