@@ -30,9 +30,11 @@ def recommend_by_names(
     return recommend(tx, find_shelf_by_names(tx, season, store, category).id, current_week, near_misses)
 
 
-def commit_recommendation(tx: Transaction, shelf_id: int, current_week: str | None = None) -> Recommendation:
+def commit_recommendation(
+    tx: Transaction, shelf_id: int, current_week: str | None = None, reason: str | None = None
+) -> Recommendation:
     decision = decision_for(tx, load_facts(tx, lock_shelf(tx, shelf_id)).at_week(tx, current_week))
-    store_commitments(tx, decision.commitments())
+    store_commitments(tx, decision.commitments(), reason)
     return present(decision.once_committed())
 
 

@@ -11,7 +11,8 @@ from app.ledger.reports import Place
 from app.ledger.rows import parts_of, stores_in, weeks_in
 from app.platform.database.bulk import batches, ordinal
 from app.platform.database.transaction import Transaction
-from app.records.tables import assortments, former_categories, products, shelves
+from app.records.labels import load_labels
+from app.records.tables import assortments, categories, former_categories, products, shelves
 from core.arrays import Ints
 
 
@@ -30,6 +31,29 @@ def load_commitments(tx: Transaction, scope: Ints) -> dict[Place, dict[int, Ints
         for store, week, category, shelf_id, product_ids in tx.all(around):
             found.setdefault((store, week, category), {})[shelf_id] = np.array(product_ids, dtype=np.int64)
     return found
+
+
+def stored_weeks(tx: Transaction, weeks: Collection[tuple[int, date]]) -> dict[tuple[int, date], list[int]]:
+    """The product ids of those (shelf id, week) that are committed."""
+    query = select(assortments.c.shelf_id, assortments.c.week, assortments.c.product_ids)
+    found: dict[tuple[int, date], list[int]] = {}
+    for batch in batches(weeks):
+        shelf_ids, days = map(set, zip(*batch, strict=True))
+        rows = tx.all(query.where(assortments.c.shelf_id.in_(shelf_ids), assortments.c.week.in_(days)))
+        found |= {(shelf_id, day): product_ids for shelf_id, day, product_ids in rows}
+    return {week: found[week] for week in weeks if week in found}
+
+
+def stored_skus(tx: Transaction, weeks: Collection[tuple[int, date]]) -> dict[tuple[int, date], set[str]]:
+    """`stored_weeks`, with SKUs in place of ids."""
+    stored = stored_weeks(tx, weeks)
+    query = select(shelves.c.id, categories.c.id, categories.c.version).join_from(shelves, categories)
+    labels = {
+        shelf_id: load_labels(tx, category_id, version)
+        for batch in batches({shelf_id for shelf_id, _ in stored})
+        for shelf_id, category_id, version in tx.all(query.where(shelves.c.id.in_(batch)))
+    }
+    return {week: {labels[week[0]][id].sku for id in ids} for week, ids in stored.items()}
 
 
 def weeks_holding(tx: Transaction, product_ids: Collection[int]) -> set[tuple[int, date]]:

@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from datetime import date
+from json import dumps
 from typing import NamedTuple
 
-from sqlalchemy import insert, update
+from sqlalchemy import update
 
+from app.ledger.commitment_history import WeekChange, record_changes
+from app.ledger.commitments import stored_weeks
 from app.ledger.refresh import refresh
 from app.ledger.rows import scope_of
 from app.ledger.shelf_facts import ShelfFacts
 from app.platform.clock import now
-from app.platform.database.bulk import batches, delete_rows
+from app.platform.database.bulk import batches, delete_rows, insert_rows, stored_time
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.records.tables import assortments, shelves
@@ -22,6 +25,7 @@ class CommitmentRow(NamedTuple):
     store_id: int
     day: date
     product_ids: list[int] | None
+    """None takes the week's commitment back, if it has one."""
     is_reported: bool
 
 
@@ -42,22 +46,31 @@ class Commitment(NamedTuple):
         return CommitmentRow(shelf.id, shelf.store_id, self.day, ids, self.week in reported)
 
 
-def store_commitments(tx: Transaction, commitments: Sequence[Commitment]) -> None:
-    replaced = [one for one in commitments if one.week in one.facts.committed]
-    delete_rows(tx, assortments, [(one.facts.shelf.id, one.day.isoformat()) for one in replaced])
-    write_commitments(tx, [one.row for one in commitments])
+def store_commitments(tx: Transaction, commitments: Sequence[Commitment], reason: str | None = None) -> None:
+    write_commitments(tx, [one.row for one in commitments], reason)
 
 
-def write_commitments(tx: Transaction, rows: Sequence[CommitmentRow]) -> None:
-    """For weeks that have none stored."""
-    signature = {"committed_at": now(), "committed_by": tx.caller.name}
-    for batch in batches(
-        {"shelf_id": row.shelf_id, "week": row.day, "product_ids": row.product_ids, **signature}
-        for row in rows
-        if row.product_ids is not None
-    ):
-        tx.execute(insert(assortments), batch)
-    for shelf_ids in batches({row.shelf_id for row in rows}):
+def write_commitments(tx: Transaction, rows: Sequence[CommitmentRow], reason: str | None = None) -> None:
+    """Commit, replace or take back weeks, with their history and events. A week's last row holds."""
+    wanted = {(row.shelf_id, row.day): row.product_ids for row in rows}
+    stored, time = stored_weeks(tx, wanted), now()
+    changes = [
+        WeekChange(*week, stored.get(week), product_ids)
+        for week, product_ids in wanted.items()
+        if product_ids is not None or week in stored
+    ]
+    if not changes:
+        return
+    delete_rows(tx, assortments, [(shelf_id, day.isoformat()) for shelf_id, day in stored])
+    signature = stored_time(tx, time), tx.caller.name
+    new = (
+        (one.shelf_id, one.day.isoformat(), dumps(one.after), *signature)
+        for one in changes
+        if one.after is not None
+    )
+    insert_rows(tx, assortments, assortments.c.keys(), new)
+    record_changes(tx, changes, time, reason)
+    for shelf_ids in batches({one.shelf_id for one in changes}):
         tx.execute(update(shelves).where(shelves.c.id.in_(shelf_ids)).values(version=new_version()))
     # A commitment changes which rows count only where there are rows.
     refresh(tx, scope_of((row.store_id, row.day) for row in rows if row.is_reported))

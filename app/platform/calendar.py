@@ -53,6 +53,10 @@ class Calendar:
         """The first day of the week that holds `day`."""
         return day - timedelta((day.weekday() - _RULES[self.name][0]) % 7)
 
+    def nearest_week(self, first_day: date) -> date:
+        """The week that overlaps most with one of any calendar."""
+        return self.week_of(first_day + timedelta(3))
+
     def year_start(self, year: int) -> date:
         _, month, day = _RULES[self.name]
         return self.week_of(date(year, month, day))

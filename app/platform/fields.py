@@ -44,6 +44,7 @@ def clean_name(text: str) -> str:
 
 Name = Annotated[str, AfterValidator(clean_name)]
 Text = Annotated[str, Field(max_length=1000), AfterValidator(clean_text)]
+Reason = Annotated[Text | None, Field(description="Why, in your words. The history of commitments keeps it.")]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Count = Annotated[int, Field(strict=True)]
 WeekText = Annotated[str, Field(max_length=40, description="`2026-W10`, or any date inside the week.")]

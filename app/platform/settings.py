@@ -20,6 +20,7 @@ class Settings(BaseSettings):
     max_upload_megabytes: PositiveFloat = 200
     max_rows: PositiveInt = 5_000_000
     idempotency_days: int = Field(90, ge=1, le=36_500)
+    event_retention_days: int = Field(90, ge=1, le=36_500)
     max_candidates: PositiveInt = 20_000
     max_replications: PositiveInt = 100_000
     solver_seconds: PositiveFloat = 10

@@ -82,9 +82,11 @@ def touch_categories(tx: Transaction, category_ids: Iterable[int], changed_produ
         tx.execute(update(categories).where(categories.c.id.in_(batch)).values(version=new_version()))
 
 
-def find_category(tx: Transaction, name: str, field: str) -> int:
+def find_category(tx: Transaction, name: str, field: str | None = None) -> int:
+    """An unknown name is invalid input if it came in `field` of a body, and else not found."""
     if (found := tx.scalar(select(categories.c.id).where(categories.c.name == name))) is None:
-        raise InvalidInput.at(field, unknown_category(tx, name))
+        cause = unknown_category(tx, name)
+        raise InvalidInput.at(field, cause) if field else NotFound(cause)
     return int(found)
 
 

@@ -183,6 +183,50 @@ assortments = Table(
     Column("committed_by", Text, nullable=False),
 )
 
+# It outlasts shelves, seasons and products, and so holds the season's code and the SKUs.
+commitment_history = Table(
+    "commitment_history",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("shelf_id", Integer, nullable=False),
+    Column("season", Text, nullable=False),
+    Column("store_id", ForeignKey("stores.id", ondelete="CASCADE"), nullable=False),
+    Column("category_id", Integer, nullable=False),
+    Column("week", Date, nullable=False),
+    # NULL where the week was taken back.
+    Column("skus", JSON(none_as_null=True)),
+    Column("changed_at", Timestamp, nullable=False),
+    Column("changed_by", Text, nullable=False),
+    Column("reason", Text),
+    Index(None, "store_id", "week"),
+    sqlite_autoincrement=True,
+)
+
+events = Table(
+    "events",
+    metadata,
+    # See `app.records.events.emitting`.
+    Column("id", BigInteger, primary_key=True, autoincrement=False),
+    Column("time", Timestamp, nullable=False),
+    Column("type", Text, nullable=False),
+    Column("data", JSON, nullable=False),
+    # Part of the data, kept apart because it moves with the calendar.
+    Column("week", Date),
+    # A digest of its stores' ids.
+    Column("audience", BigInteger, nullable=False),
+    Column("is_expired", Boolean, nullable=False),
+    Index(None, "is_expired", "id"),
+)
+
+# No foreign keys: their checks could wait for a lock while every other writer waits for this one.
+event_stores = Table(
+    "event_stores",
+    metadata,
+    Column("event_id", BigInteger, primary_key=True),
+    Column("store_id", Integer, primary_key=True),
+    Index(None, "store_id", "event_id"),
+)
+
 
 # The ledger's two large tables have no foreign keys: checking them would take longer than the load.
 # Nothing is deleted while they refer to it, which the catalog lock makes safe to check.

@@ -13,7 +13,7 @@ from app.ledger.committing import Commitment, store_commitments
 from app.ledger.shelf_facts import ShelfFacts, load_facts
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, NotFound, PreconditionFailed
-from app.platform.fields import Input, Name
+from app.platform.fields import Input, Name, Reason
 from app.platform.notices import Notice, Warned, notice
 from app.platform.paging import Page, Paging
 from app.platform.phrases import counted, listed
@@ -29,6 +29,7 @@ class AssortmentIn(Input):
     model_config = ConfigDict(json_schema_extra={"examples": [{"skus": ["A12", "B07"]}]})
 
     skus: list[Name] = Field(max_length=100_000)
+    reason: Reason = None
 
 
 class Assortment(BaseModel):
@@ -61,6 +62,7 @@ def commit_assortment(
     skus: Sequence[str],
     if_match: str | None = None,
     if_none_match: str | None = None,
+    reason: str | None = None,
 ) -> AssortmentSaved:
     """`if_match` and `if_none_match` are the HTTP headers' values."""
     shelf = lock_shelf(tx, shelf_id)
@@ -68,16 +70,18 @@ def commit_assortment(
     number = shelf.season.number_within(day, "week")
     _check_version(_find(tx, shelf, day), day, if_match, if_none_match)
     products = _checked_products(tx, facts, number, skus)
-    store_commitments(tx, [Commitment(facts, number, products)])
+    store_commitments(tx, [Commitment(facts, number, products)], reason)
     warnings = [*_warnings(facts, number, products), *commitment_warnings(facts, number, products)]
     return AssortmentSaved(**dict(_required(tx, shelf, day)), notices=warnings)
 
 
-def delete_assortment(tx: Transaction, shelf_id: int, week: str, if_match: str | None = None) -> None:
+def delete_assortment(
+    tx: Transaction, shelf_id: int, week: str, if_match: str | None = None, reason: str | None = None
+) -> None:
     shelf = lock_shelf(tx, shelf_id)
     day = tx.parse_week("week", week)
     _check_version(_required(tx, shelf, day), day, if_match, None)
-    store_commitments(tx, [Commitment(load_facts(tx, shelf), shelf.season.number_of(day), None)])
+    store_commitments(tx, [Commitment(load_facts(tx, shelf), shelf.season.number_of(day), None)], reason)
 
 
 def _find(tx: Transaction, shelf: Shelf, week: date) -> Assortment | None:

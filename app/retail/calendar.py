@@ -1,7 +1,5 @@
 """The database's one calendar."""
 
-from datetime import timedelta
-
 from pydantic import ConfigDict, Field
 from sqlalchemy import bindparam, delete, exists, insert, select, update
 
@@ -11,7 +9,17 @@ from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict
 from app.platform.fields import Input
 from app.platform.notices import notice
-from app.records.tables import assortments, imports, sales, sales_revisions, seasons, shelves
+from app.records.events.retention import hold_off_expiry
+from app.records.tables import (
+    assortments,
+    commitment_history,
+    events,
+    imports,
+    sales,
+    sales_revisions,
+    seasons,
+    shelves,
+)
 
 
 class CalendarSetting(Input):
@@ -25,7 +33,7 @@ def get_calendar(tx: Transaction) -> CalendarSetting:
 
 
 def set_calendar(tx: Transaction, name: CalendarName) -> CalendarSetting:
-    """Seasons and commitments move to the weeks that overlap theirs most."""
+    """Seasons and commitments, with their history and events, move to the weeks that overlap theirs most."""
     tx.caller.require_chain()
     tx.lock_catalog()
     if name != tx.calendar.name:
@@ -47,10 +55,11 @@ def _has_sales(tx: Transaction) -> bool:
 
 
 def _move_weeks(tx: Transaction) -> None:
-    for column in (seasons.c.first_week, assortments.c.week):
+    hold_off_expiry(tx)
+    for column in (seasons.c.first_week, assortments.c.week, commitment_history.c.week, events.c.week):
         moves = [
-            {"old": week, "new": tx.calendar.week_of(week + timedelta(3))}
-            for week in tx.scalars(select(column).distinct())
+            {"old": week, "new": tx.calendar.nearest_week(week)}
+            for week in tx.scalars(select(column).where(column.is_not(None)).distinct())
         ]
         if moves:
             statement = update(column.table).where(column == bindparam("old"))

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from sqlalchemy import delete, exists, func, insert, select, update
 
+from app.ledger.commitment_history import record_deletion
 from app.ledger.refresh import rebuild_shelves, refresh_stores
 from app.platform.calendar import FIRST_YEAR, LAST_YEAR
 from app.platform.database.schema import new_version
@@ -209,6 +210,7 @@ def delete_season(tx: Transaction, code: str, with_shelves: bool = False) -> Non
         detail = f"The season {code} has {counted(len(store_ids), 'shelf', 'shelves')}. "
         detail += "Add ?with_shelves=true to delete them too, with their commitments. Sales are kept."
         raise Conflict(notice("season_has_shelves", detail, season=code, count=len(store_ids)))
+    record_deletion(tx, shelves.c.season_id == season.id, "The season was deleted.")
     tx.execute(delete(shelves).where(shelves.c.season_id == season.id))
     tx.execute(delete(seasons).where(seasons.c.id == season.id))
     # A later season's history may have relied on this one's commitments.

@@ -4,7 +4,7 @@ from fastapi import APIRouter, Header, Path, Response
 
 from app.api.access import Planner, Reader
 from app.api.parameters import IdInPath, PagingQuery, example
-from app.platform.fields import WeekText
+from app.platform.fields import Reason, WeekText
 from app.platform.paging import Page
 from app.retail import assortments
 from app.retail.assortments import Assortment, AssortmentIn, AssortmentSaved
@@ -33,7 +33,9 @@ def commit_assortment(
     if_none_match: IfNoneMatch = None,
 ) -> AssortmentSaved:
     """Commit any week of the season. For a reported week, this records what was really shown."""
-    saved = context.write(assortments.commit_assortment, id, week, body.skus, if_match, if_none_match)
+    saved = context.write(
+        assortments.commit_assortment, id, week, body.skus, if_match, if_none_match, body.reason
+    )
     response.headers["ETag"] = saved.etag
     return saved
 
@@ -46,6 +48,8 @@ def get_assortment(context: Reader, response: Response, id: IdInPath, week: Week
 
 
 @router.delete("/{week}", status_code=204)
-def delete_assortment(context: Planner, id: IdInPath, week: WeekInPath, if_match: IfMatch = None) -> None:
+def delete_assortment(
+    context: Planner, id: IdInPath, week: WeekInPath, if_match: IfMatch = None, reason: Reason = None
+) -> None:
     """Take a commitment back."""
-    context.write(assortments.delete_assortment, id, week, if_match)
+    context.write(assortments.delete_assortment, id, week, if_match, reason)

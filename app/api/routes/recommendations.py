@@ -11,7 +11,7 @@ from app.files.recommendations import chain_sheet, recommendation_sheet
 from app.files.sheets import beliefs_sheet
 from app.learning import shelf
 from app.learning.schemas import Belief
-from app.platform.fields import Name
+from app.platform.fields import Name, Reason
 from app.platform.paging import Page
 from app.studies.diagnostics.schemas import Diagnostics
 from app.studies.diagnostics.service import diagnose
@@ -33,9 +33,11 @@ def get_recommendation(
 
 
 @router.post("/shelves/{id}/recommendation/commit")
-def commit_recommendation(context: Planner, id: IdInPath, current_week: CurrentWeek = None) -> Recommendation:
+def commit_recommendation(
+    context: Planner, id: IdInPath, current_week: CurrentWeek = None, reason: Reason = None
+) -> Recommendation:
     """Commit the recommendation and its proposed pipeline. Weeks already committed stay as they are."""
-    return context.write(recommending.commit_recommendation, id, current_week)
+    return context.write(recommending.commit_recommendation, id, current_week, reason)
 
 
 @router.get("/recommendations")

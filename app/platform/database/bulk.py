@@ -1,6 +1,7 @@
 """Many rows at once, through the driver: SQLAlchemy's work on each would cost more than the database's."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import ColumnElement, Integer, Select, Table, cast, func, literal_column
 
+from app.platform.database.schema import Timestamp
 from app.platform.database.transaction import Transaction
 
 Item = TypeVar("Item")
@@ -32,6 +34,13 @@ def insert_rows(tx: Transaction, table: Table, columns: Sequence[str], rows: Ite
         cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join('?' * len(columns))})", rows)
 
 
+def stored_time(tx: Transaction, moment: datetime) -> object:
+    """A moment as `insert_rows` takes it."""
+    dialect = tx.connection.dialect
+    convert = Timestamp().dialect_impl(dialect).bind_processor(dialect)
+    return convert(moment) if convert else moment
+
+
 def delete_rows(tx: Transaction, table: Table, keys: Iterable[Sequence[Any]]) -> None:
     """Delete by primary key. Dates in `keys` are ISO text."""
     columns = list(table.primary_key)
@@ -54,6 +63,10 @@ def read_array(tx: Transaction, query: Select[Any], dtype: np.dtype[np.void]) ->
         cursor: Any = result.cursor
         parts = [np.array(rows, dtype) for rows in iter(lambda: cursor.fetchmany(20_000), [])]
     return np.concatenate(parts) if parts else np.zeros(0, dtype)
+
+
+def days_before(tx: Transaction, day: ColumnElement[Any], days: int) -> ColumnElement[Any]:
+    return day.op("-")(literal_column(str(days))) if tx.is_postgresql else func.date(day, f"-{days} days")
 
 
 def ordinal(tx: Transaction, day: ColumnElement[Any]) -> ColumnElement[int]:

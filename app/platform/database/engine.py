@@ -54,6 +54,8 @@ class Database:
             transaction = Transaction(connection, caller, self.settings, self.cache)
             yield transaction
             if not transaction.discarded:
+                for step, items in transaction.deferred.items():
+                    step(transaction, items)
                 connection.commit()
 
     def ping(self) -> None:

@@ -1,12 +1,12 @@
 """What a service function works with: one transaction, on behalf of one caller.
 
-Writers lock in one order, so they cannot deadlock: first the catalog, then stores by id. SQLite has
-one writer at a time, and needs neither lock.
+Writers lock in one order, so they cannot deadlock: first the catalog, then stores by id, and last
+of all the numbering of events. SQLite has one writer at a time, and needs none of these locks.
 """
 
 import threading
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from typing import Any, TypeVar
@@ -67,6 +67,7 @@ class Transaction:
     """Set by a dry run: the transaction is then rolled back."""
     answers: dict[Hashable, Any] | None = None
     """Only a snapshot has these: within it, the same question has the same answer."""
+    deferred: dict[Callable[["Transaction", list[Any]], None], list[Any]] = field(default_factory=dict)
 
     @property
     def is_postgresql(self) -> bool:
@@ -106,6 +107,10 @@ class Transaction:
         if question not in self.answers:
             self.answers[question] = ask()
         return self.answers[question]
+
+    def defer(self, step: Callable[["Transaction", list[Value]], None], item: Value) -> None:
+        """Have `step` called just before the commit, once, with all the items that were deferred to it."""
+        self.deferred.setdefault(step, []).append(item)
 
     def lock_catalog(self) -> None:
         """Wait for every other writer and keep them out: products, seasons or the calendar will change."""

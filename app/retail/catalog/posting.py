@@ -13,6 +13,8 @@ from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidRows, RowFault, TooLarge
 from app.platform.notices import Notice, notice
 from app.platform.phrases import counted, listed
+from app.records.events.emitting import emit
+from app.records.events.schemas import ImportEventData
 from app.records.products import UnknownSkus, margin_of, product_ids, touch_categories
 from app.records.tables import categories, former_categories, imports, product_revisions, products
 from app.retail.catalog.changes import ProductChanges, Values, product_changes
@@ -155,6 +157,7 @@ def record_import(
     for batch in batches(earlier):
         rows = [{"import_id": import_id, "product_id": id, "replaced": earlier[id]} for id in batch]
         tx.execute(insert(product_revisions), rows)
+    emit(tx, "import.stored", ImportEventData(import_id=import_id, kind="products"))
     return import_id
 
 

@@ -14,6 +14,8 @@ from app.platform.notices import notice
 from app.platform.paging import Page, Paging
 from app.platform.phrases import counted
 from app.readers.report import FileReport
+from app.records.events.emitting import emit
+from app.records.events.schemas import ImportEventData
 from app.records.stores import lock_stores
 from app.records.tables import import_stores, imports, sales, sales_revisions, stores
 from app.retail.imports.products import undo_products
@@ -56,6 +58,7 @@ def undo_import(tx: Transaction, import_id: int) -> ImportUndone:
     tx.execute(
         update(imports).where(imports.c.id == import_id).values(undone_at=now(), undone_by=tx.caller.name)
     )
+    emit(tx, "import.undone", ImportEventData(import_id=import_id, kind=record.kind), store_ids)
     return undo_products(tx, import_id) if record.kind == "products" else _undo_sales(tx, record, store_ids)
 
 

@@ -11,6 +11,8 @@ from app.ledger.rows import Rows, add_rows, keys, load_rows, remove_rows, store_
 from app.platform.clock import now
 from app.platform.database.bulk import insert_rows
 from app.platform.database.transaction import Transaction
+from app.records.events.emitting import emit
+from app.records.events.schemas import ImportEventData
 from app.records.tables import import_stores, imports, sales, sales_revisions
 from app.retail.sales.changes import Changes
 from app.retail.sales.closures import Statement, record_closures
@@ -44,6 +46,7 @@ def record_import(tx: Transaction, source: str, scope: Ints, changes: Changes) -
     add_rows(tx, sales_revisions, np.concatenate([outgoing, removals]))
     remove_rows(tx, sales, outgoing)
     add_rows(tx, sales, changes.written)
+    emit(tx, "import.stored", ImportEventData(import_id=import_id, kind="sales"), stores_in(scope))
     return import_id
 
 

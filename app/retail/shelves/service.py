@@ -5,6 +5,7 @@ from typing import Any
 
 from sqlalchemy import delete, func, insert, select, update
 
+from app.ledger.commitment_history import record_deletion
 from app.ledger.refresh import rebuild_shelves, refresh_stores
 from app.ledger.shelf_facts import load_facts
 from app.platform.database.bulk import batches
@@ -125,6 +126,7 @@ def change_shelf(tx: Transaction, shelf_id: int, change: ShelfChange) -> ShelfSa
 
 def delete_shelf(tx: Transaction, shelf_id: int) -> None:
     shelf = lock_shelf(tx, shelf_id)
+    record_deletion(tx, shelves.c.id == shelf_id, "The shelf was deleted.")
     tx.execute(delete(shelves).where(shelves.c.id == shelf_id))
     # A later shelf's history may have relied on this one's commitments.
     refresh_stores(tx, [shelf.store_id], shelf.season.first_week, shelf.season.last_week)

@@ -1,0 +1,1 @@
+"""What has happened, in the order of commit, for programs that follow the service."""
