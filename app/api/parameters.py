@@ -18,12 +18,19 @@ def example(value: object) -> dict[str, Example]:
 IdInPath = Annotated[int, Path(ge=1, le=HIGHEST_ID, openapi_examples=example(1))]
 
 
+Limit = Annotated[int, Query(ge=1, le=10_000)]
+
+
+def paging_of(request: Request, limit: int, after: str | None = None) -> Paging:
+    return Paging(limit, after, lambda cursor: str(request.url.include_query_params(after=cursor)))
+
+
 async def _paging(
     request: Request,
-    limit: Annotated[int, Query(ge=1, le=10_000)] = 1000,
+    limit: Limit = 1000,
     after: Annotated[Text | None, Query(description="The cursor that `next` carries.")] = None,
 ) -> Paging:
-    return Paging(limit, after, lambda cursor: str(request.url.include_query_params(after=cursor)))
+    return paging_of(request, limit, after)
 
 
 PagingQuery = Annotated[Paging, Depends(_paging)]

@@ -12,6 +12,8 @@ from app.platform.paging import Page, Paging
 from app.readers.attributes import attribute_header, kind_of
 from app.retail.catalog.schemas import Product
 from app.retail.catalog.service import list_products
+from app.retail.orders import book
+from app.retail.orders.schemas import OrderFilter
 from app.retail.sales.listing import weekly_totals
 from app.retail.sales.schemas import SalesFilter
 from app.retail.shelves.service import get_shelf
@@ -40,6 +42,11 @@ def sales_sheet(tx: Transaction, wanted: SalesFilter) -> Sheet:
     headers = ["store", "sku", "week", "units", "days_on_shelf", "promoted"]
     rows = _every(lambda paging: weekly_totals(tx, paging, wanted, row))
     return Sheet("Sales", headers, rows, [name for name in (wanted.store, wanted.category) if name])
+
+
+def book_sheet(tx: Transaction, wanted: OrderFilter, upcoming: bool = False) -> Sheet:
+    about = [name for name in (wanted.season, wanted.week, wanted.store, wanted.category) if name]
+    return Sheet("Orders", book.COLUMNS, book.book_lines(tx, wanted, upcoming), about)
 
 
 def products_sheet(tx: Transaction, category: str | None = None, sku: str | None = None) -> Sheet:

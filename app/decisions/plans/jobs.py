@@ -16,7 +16,10 @@ from app.platform.database.transaction import Transaction
 from app.platform.jobs.kinds import job
 from app.platform.jobs.queue import enqueue
 from app.platform.jobs.run import Run
+from app.records.events.emitting import emit
+from app.records.events.schemas import PlanEventData
 from app.records.seasons import Season, find_season
+from app.records.stores import store_ids
 
 # Two parts in one process would only fight over the interpreter. In turn, one stores while the next decides.
 _DECIDING = threading.Lock()
@@ -58,7 +61,17 @@ def _keep(tx: Transaction, part: Part, outcomes: Sequence[Outcome]) -> PartDone:
 
 def _conclude(tx: Transaction, run: Run, order: PlanOrder) -> PlanSummary:
     weeks = commit_plan(tx, run.job_id, order.request, run.check) if order.request.commit else 0
-    return service.summarise(tx, run.job_id, order, weeks)
+    summary = service.summarise(tx, run.job_id, order, weeks)
+    data = PlanEventData(
+        plan_id=run.job_id,
+        season=order.season,
+        commit=summary.commit,
+        planned=summary.planned,
+        failed=len(summary.failed),
+        committed_weeks=weeks,
+    )
+    emit(tx, "plan.finished", data, store_ids(tx, order.request.stores or tx.caller.stores or ()).values())
+    return summary
 
 
 # Effort is counted in shelves that need only the index. A part should take about a second.

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field, StrictBool
 
 from app.decisions.schemas import Recommendation
-from app.platform.fields import Input, Name, WeekText
+from app.platform.fields import Input, Name, Reason, WeekText
 from app.platform.notices import Notice, Warned
 
 Status = Literal["planned", "finished", "failed"]
@@ -23,6 +23,7 @@ class PlanRequest(Input):
     current_week: WeekText | None = Field(
         None, description="For every shelf. By default each takes the week after its latest reported."
     )
+    reason: Reason = None
 
 
 class ShelfName(BaseModel):

@@ -42,15 +42,15 @@ def commit_plan(tx: Transaction, plan_id: int, request: PlanRequest, check: Call
     current = select(planned.shelf_id).select_from(_WITH_SHELVES.join(categories)).where(of_plan, is_current)
     unchanged = sorted(tx.scalars(current))
     changed = sorted(set(tx.scalars(select(planned.shelf_id).where(of_plan))).difference(unchanged))
-    weeks = _commit(tx, plan_id, unchanged)
+    weeks = _commit(tx, plan_id, unchanged, request.reason)
     for batch in batches(changed, _SHELVES_AT_A_TIME):
         tx.execute(delete(planned_shelves).where(of_plan, planned.shelf_id.in_(batch)))
         store_outcomes(tx, plan_id, decide_shelves(tx, batch, request, lambda _: check()))
-        weeks += _commit(tx, plan_id, batch)
+        weeks += _commit(tx, plan_id, batch, request.reason)
     return weeks
 
 
-def _commit(tx: Transaction, plan_id: int, shelf_ids: Sequence[int]) -> int:
+def _commit(tx: Transaction, plan_id: int, shelf_ids: Sequence[int], reason: str | None) -> int:
     query = select(shelves.c.id, shelves.c.store_id, planned_shelves.c.commitments).select_from(_WITH_SHELVES)
     weeks = 0
     for batch in batches(shelf_ids, _SHELVES_AT_A_TIME):
@@ -60,6 +60,6 @@ def _commit(tx: Transaction, plan_id: int, shelf_ids: Sequence[int]) -> int:
             for shelf_id, store_id, commitments in found
             for day, product_ids, is_reported in commitments
         ]
-        write_commitments(tx, rows)
+        write_commitments(tx, rows, reason)
         weeks += len(rows)
     return weeks

@@ -98,7 +98,7 @@ def world(sqlite_template, tmp_path_factory):
 
 def contents(client):
     """Every table but those that a caller's own jobs fill."""
-    of_jobs = ("jobs", "workers")
+    of_jobs = ("jobs", "workers", "events", "event_stores")
     with client.app.state.database.reading() as tx:
         return {
             name: tx.all(select(table))

@@ -1,0 +1,1 @@
+"""What stores and ERPs act on: the book of commitments, its history, and the events."""
