@@ -114,6 +114,7 @@ def draft(decision: Decision, near_misses: int = 0) -> Draft:
         dropped=sorted(set(skus_at(previous)).difference(skus)),
         near_misses=_near_misses(decision, near_misses) if near_misses else [],
         committed=None if committed is None else skus_at(committed),
+        committed_instead=[] if committed is None else _committed_instead(decision, committed),
         pipeline=pipeline_weeks(facts, plan.pipeline),
         solver=Solver(**asdict(report), gap=report.gap, rules_cost=cost) if report else None,
         prior=decision.learned.common_prior,
@@ -144,6 +145,15 @@ def candidates(decision: Decision, products: Ints) -> list[Candidate]:
         )
         for product, *row in rows
     ]
+
+
+def _committed_instead(decision: Decision, committed: Ints) -> list[Candidate]:
+    others = sorted(set(committed.tolist()).difference(decision.plan.selection.products.tolist()))
+    if not others:
+        return []
+    products, facts = np.array(others), decision.facts
+    products = products[facts.available(facts.decision_week)[products]]
+    return candidates(decision, products) if len(products) else []
 
 
 def _near_misses(decision: Decision, count: int) -> list[Candidate]:

@@ -69,6 +69,9 @@ class Recommendation(Warned):
     dropped: list[str] = Field(description="Shown the week before, and not in this one.")
     near_misses: list[Candidate] = Field(description="The best of those left out, as many as were asked for.")
     committed: list[str] | None = Field(description="That week's SKUs, if it is committed already.")
+    committed_instead: list[Candidate] = Field(
+        [], description="The figures of the available products that are in `committed` and not in `items`."
+    )
     pipeline: list[PipelineWeek] = Field(
         description="The weeks from the current one to the one before `week`."
     )

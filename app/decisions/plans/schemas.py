@@ -48,12 +48,21 @@ class PlanSummary(Warned):
     url: str = Field(description="Lists each shelf's recommendation.")
 
 
+class ChangedWeek(BaseModel):
+    week: date
+    status: Literal["changed", "taken_back"]
+
+
 class PlannedShelf(ShelfName):
     status: Status
     detail: str | None = Field(description="Why there is no recommendation.")
     cause: Notice | None = Field(None, description="`detail`, with its code.")
     committed_weeks: list[date] = Field(description="Those that this plan committed.")
-    recommendation: Recommendation | None
+    changed_since: list[ChangedWeek] = Field(
+        description="The weeks of `recommendation` that are superseded: committed with other products now, "
+        "or no longer committed."
+    )
+    recommendation: Recommendation | None = Field(description="As it was when planned.")
 
 
 class PlanOrder(BaseModel):

@@ -1,12 +1,11 @@
 """Check a plan's request, and read what the plan found."""
 
 from dataclasses import replace
-from datetime import date
 from typing import Any
 
 from sqlalchemy import Row, Select, select
 
-from app.decisions.plans.deciding import Outcome, unpack
+from app.decisions.plans.deciding import Outcome
 from app.decisions.plans.schemas import (
     FailedShelf,
     PlannedShelf,
@@ -16,10 +15,11 @@ from app.decisions.plans.schemas import (
     ShelfName,
     Status,
 )
+from app.decisions.plans.since import review
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, Fault, InvalidInput, NotFound
 from app.platform.jobs.service import get_job
-from app.platform.notices import Notice, notice
+from app.platform.notices import notice
 from app.platform.paging import Page, Paging
 from app.platform.phrases import counted, suggestion
 from app.records.seasons import Season, find_season
@@ -118,27 +118,13 @@ def list_planned_shelves(
     if after := paging.after_numbers(1):
         query = query.where(planned_shelves.c.shelf_id > after[0])
     outcomes = [Outcome(*row[1:]) for row in tx.all(query.limit(paging.limit + 1))]
-    return paging.page(outcomes, planned_shelf, lambda row: row.shelf_id)
+    return paging.page(list(review(tx, outcomes)), lambda one: one.shelf, lambda one: one.shelf.shelf_id)
 
 
 def stored_outcomes(
     tx: Transaction, plan_id: int, store: str | None, category: str | None, status: Status | None
 ) -> list[Outcome]:
     return [Outcome(*row[1:]) for row in tx.all(_matching(tx, plan_id, store, category, status))]
-
-
-def planned_shelf(outcome: Outcome) -> PlannedShelf:
-    packed = outcome.recommendation
-    return PlannedShelf(
-        shelf_id=outcome.shelf_id,
-        store=outcome.store,
-        category=outcome.category,
-        status=outcome.status,
-        detail=outcome.detail,
-        cause=Notice(**outcome.cause) if outcome.cause else None,
-        committed_weeks=[date.fromisoformat(day) for day, *_ in outcome.commitments],
-        recommendation=unpack(packed).worded() if packed else None,
-    )
 
 
 def _matching(

@@ -9,7 +9,7 @@ from fastapi import Depends, Query, Request, Response
 from app.api.access import Planner, Reader
 from app.api.downloads import Format, download
 from app.api.parameters import IdInPath
-from app.files.recommendations import recommendation_sheet
+from app.files.recommendations import recommendation_sheet, shelf_sheet
 from app.platform import clock
 from app.platform.database.engine import Context
 from app.platform.database.transaction import Transaction
@@ -99,5 +99,7 @@ def show_next(context: Reader, id: IdInPath) -> Response:
 
 @router.get("/download")
 def download_week(context: Reader, id: IdInPath, address: Address, format: Format = "xlsx") -> Response:
+    if address.overrides is None:
+        return download(context, format, shelf_sheet, id, address.current_week or None)
     view = context.read(view_week, id, address.overrides, address.current_week or None)
     return download(context, format, recommendation_sheet, view.shown)

@@ -91,8 +91,8 @@ def test_a_recommendation_follows_an_override_once_it_is_committed(shop):
     assert rows() == [
         "committed add D",
         "committed keep E  Crop top",
-        "committed drop A 1",
-        "committed skip B 2",
+        "not_ordered drop A 1",
+        "not_ordered skip B 2",
     ]
 
 

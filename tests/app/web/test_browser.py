@@ -110,6 +110,7 @@ def test_from_an_empty_database_through_upload_override_and_commit_to_a_download
     assert [(row["sku"], row["name"], row["status"], row["expected_margin"]) for row in rows] == [
         ("007", LONG_NAME, "committed", 80),
         ("D", "=1+1", "committed", 50),
+        ("B", "Striped tee", "not_ordered", 70),
     ]
 
     upload_sales(page)
@@ -117,7 +118,7 @@ def test_from_an_empty_database_through_upload_override_and_commit_to_a_download
     expect(page.get_by_role("rowheader")).to_have_text(["Porto · Tops/Tees"])
     press(page, "Plan and commit all")
     says(page, "2 shelves planned")
-    shown = {(r["store"], r["sku"], r["change"]) for r in downloaded(page, "Download spreadsheet")}
+    shown = {(r["store"], r["sku"], r["change"]) for r in downloaded(page, "Download orders")}
     assert {row[1:] for row in shown if row[0] == "Lisbon"} == {("007", "keep"), ("B", "add"), ("D", "drop")}
 
     page.set_viewport_size({"width": 768, "height": 1024})
