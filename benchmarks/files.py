@@ -27,7 +27,8 @@ from app.api.downloads import download
 from app.files.imports import ProductsOptions, SalesOptions, take_products, take_sales
 from app.files.sheets import sales_sheet
 from app.files.upload import Upload
-from app.files.writing import Sheet, write_xlsx
+from app.files.workbook import write_xlsx
+from app.files.writing import Sheet
 from app.opening import open_database
 from app.platform.calendar import Calendar
 from app.platform.caller import LOCAL
