@@ -33,6 +33,7 @@ from app.api.routes import (
     shelves,
     stores,
 )
+from app.api.unknown_parameters import UnknownParameters
 from app.opening import open_database
 from app.platform.access.keyring import Keyring
 from app.platform.jobs.runner import NewWorker, Runner
@@ -92,6 +93,7 @@ def create_app(settings: Settings | None = None, new_worker: NewWorker | None = 
     install_pages(app)
     complete_openapi(app)
     # A request passes through these from the last to the first.
+    app.add_middleware(UnknownParameters)
     app.add_middleware(Idempotency, database)
     app.add_middleware(BodyLimits, database.settings)
     app.add_middleware(Gate, app.state.keyring)

@@ -4,20 +4,23 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from pydantic import BaseModel, Field
+from pydantic import ConfigDict, Field
 
 from app.platform.errors import InvalidInput
 from app.platform.fields import HIGHEST_ID
-from app.platform.notices import notice
+from app.platform.notices import Notice, Warned, notice
 
 Item = TypeVar("Item")
 
 NO_CURSOR = notice("cursor_invalid", "This is no cursor of this list. Follow the `next` of a page.")
 
 
-class Page(BaseModel, Generic[Item]):
+class Page(Warned, Generic[Item]):
+    model_config = ConfigDict(json_schema_serialization_defaults_required=True)
+
     items: list[Item]
     next: str | None = Field(description="The URL of the next page, or null on the last.")
+    notices: list[Notice] = Field(default_factory=list, description="One for each of `warnings`.")
 
 
 @dataclass(frozen=True)
