@@ -10,6 +10,8 @@ from fastapi_offline import FastAPIOffline
 from starlette.concurrency import run_in_threadpool
 
 from app.api.access import Gate
+from app.api.client_document import install_client_document
+from app.api.download_routes import add_download_routes
 from app.api.idempotency.middleware import Idempotency
 from app.api.limits import BodyLimits
 from app.api.metrics import Metrics
@@ -90,8 +92,10 @@ def create_app(settings: Settings | None = None, new_worker: NewWorker | None = 
     install_problem_handlers(app)
     for router in [one.router for one in _RESOURCES] + [one.clean_up for one in _WITH_CLEAN_UP]:
         app.include_router(router)
+    add_download_routes(app)
     install_pages(app)
     complete_openapi(app)
+    install_client_document(app)
     # A request passes through these from the last to the first.
     app.add_middleware(UnknownParameters)
     app.add_middleware(Idempotency, database)

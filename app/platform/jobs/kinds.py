@@ -38,6 +38,10 @@ def job(name: str) -> Callable[[Callable[["Run", Arguments], Result]], JobKind[A
     return register
 
 
+def known_kinds() -> list[JobKind[Any, Any]]:
+    return list(_KINDS.values())
+
+
 def kind_named(name: str) -> JobKind[Any, Any]:
     if name not in _KINDS:
         detail = f"The worker knows no job of the kind {name!r}. Upgrade it, and start the job again."

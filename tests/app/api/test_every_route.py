@@ -20,6 +20,7 @@ from tests.keys import add_key, bearer
 from tests.serving import serving
 
 PUBLIC = {"/healthz", "/docs", "/docs/oauth2-redirect", "/openapi.json", "/sign-in", "/sign-out"}
+PUBLIC |= {"/openapi-client.json"}
 STATIC_FILES = {"/static-offline-docs", "/static"}
 # They take a body, and store nothing.
 READING_POSTS = {"/v1/shelves/{id}/recommendation/preview"}
