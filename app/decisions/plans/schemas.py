@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field, StrictBool
 
 from app.decisions.schemas import Recommendation
-from app.platform.fields import Input, Name, WeekText
+from app.platform.fields import Input, Name, Reason, WeekText
 from app.platform.notices import Notice, Warned
 
 Status = Literal["planned", "finished", "failed"]
@@ -23,6 +23,7 @@ class PlanRequest(Input):
     current_week: WeekText | None = Field(
         None, description="For every shelf. By default each takes the week after its latest reported."
     )
+    reason: Reason = None
 
 
 class ShelfName(BaseModel):
@@ -47,12 +48,21 @@ class PlanSummary(Warned):
     url: str = Field(description="Lists each shelf's recommendation.")
 
 
+class ChangedWeek(BaseModel):
+    week: date
+    status: Literal["changed", "taken_back"]
+
+
 class PlannedShelf(ShelfName):
     status: Status
     detail: str | None = Field(description="Why there is no recommendation.")
     cause: Notice | None = Field(None, description="`detail`, with its code.")
     committed_weeks: list[date] = Field(description="Those that this plan committed.")
-    recommendation: Recommendation | None
+    changed_since: list[ChangedWeek] = Field(
+        description="The weeks of `recommendation` that are superseded: committed with other products now, "
+        "or no longer committed."
+    )
+    recommendation: Recommendation | None = Field(description="As it was when planned.")
 
 
 class PlanOrder(BaseModel):

@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import delete, func, insert, select, update
 
 from app.ledger.chain_week import renew_marks
+from app.ledger.commitment_history import record_deletion
 from app.ledger.refresh import rebuild_shelves, refresh_stores
 from app.ledger.shelf_facts import load_facts
 from app.platform.database.bulk import batches
@@ -127,6 +128,7 @@ def change_shelf(tx: Transaction, shelf_id: int, change: ShelfChange) -> ShelfSa
 
 def delete_shelf(tx: Transaction, shelf_id: int) -> None:
     shelf = lock_shelf(tx, shelf_id)
+    record_deletion(tx, shelves.c.id == shelf_id, "The shelf was deleted.")
     tx.execute(delete(shelves).where(shelves.c.id == shelf_id))
     renew_marks(tx, [shelf])
     # A later shelf's history may have relied on this one's commitments.

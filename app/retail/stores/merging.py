@@ -18,6 +18,7 @@ from app.platform.fields import Input, Name
 from app.platform.jobs.tables import job_stores, jobs
 from app.platform.notices import Notice, Warned, notice
 from app.platform.phrases import counted, listed
+from app.records.events.stores import announce_store
 from app.records.shelves import find_shelves
 from app.records.stores import find_store, own_name, store_ids
 from app.records.tables import (
@@ -76,6 +77,7 @@ def rename_store(tx: Transaction, change: RenameIn) -> StoreRenamed:
         tx.execute(insert(other_store_names).values(name=old, store_id=store_id))
         tx.execute(update(shelves).where(shelves.c.store_id == store_id).values(version=new_version()))
         _rename_in_jobs(tx, old, new)
+        announce_store(tx, store_id, new, old)
         for column in (api_keys.c.stores, jobs.c.caller_stores):
             table = column.table
             for id, names in tx.all(select(table.c.id, column).where(column.is_not(None))):
@@ -99,6 +101,7 @@ def merge_stores(tx: Transaction, change: MergeIn) -> StoreRenamed:
     tx.execute(
         update(other_store_names).where(other_store_names.c.store_id == source).values(store_id=target)
     )
+    announce_store(tx, target, new, old, source)
     tx.execute(delete(stores).where(stores.c.id == source))
     tx.execute(insert(other_store_names).values(name=old, store_id=target))
     _rename_in_jobs(tx, old, new)

@@ -212,7 +212,7 @@ def _follow_calendars(tx: Transaction, store_ids: Sequence[int]) -> list[Notice]
             for week in facts.committed
             if week not in facts.shelf.trading_weeks and week not in facts.reported
         ]
-        store_commitments(tx, commitments)
+        store_commitments(tx, commitments, "The store is shut in that week.")
         shut += sorted({one.facts.shelf.store for one in commitments})
     if not shut:
         return []

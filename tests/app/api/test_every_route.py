@@ -20,6 +20,7 @@ from tests.keys import add_key, bearer
 from tests.serving import serving
 
 PUBLIC = {"/healthz", "/docs", "/docs/oauth2-redirect", "/openapi.json", "/sign-in", "/sign-out"}
+PUBLIC |= {"/openapi-client.json"}
 STATIC_FILES = {"/static-offline-docs", "/static"}
 # They take a body, and store nothing.
 READING_POSTS = {"/v1/shelves/{id}/recommendation/preview"}
@@ -98,7 +99,7 @@ def world(sqlite_template, tmp_path_factory):
 
 def contents(client):
     """Every table but those that a caller's own jobs fill."""
-    of_jobs = ("jobs", "workers")
+    of_jobs = ("jobs", "workers", "events", "event_stores")
     with client.app.state.database.reading() as tx:
         return {
             name: tx.all(select(table))

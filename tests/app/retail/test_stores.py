@@ -135,3 +135,6 @@ def test_a_merge_brings_the_shelves_that_the_other_store_lacks(shop, client):
         (3, "Lisbon"),
     ]
     assert shoes.learned() == {"S": (4, 7)}
+    assert [one["store"] for one in ok(client.get("/v1/assortments/history"))["items"]] == ["Lisbon"]
+    last = ok(client.get("/v1/events"))["items"][-1]
+    assert (last["type"], last["data"]) == ("store.merged", {"store": "Lisbon", "former_name": "Lisboa"})
