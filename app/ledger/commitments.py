@@ -38,15 +38,14 @@ def weeks_holding(tx: Transaction, product_ids: Collection[int]) -> set[tuple[in
 
 
 def assortments_holding(tx: Transaction, product_ids: Collection[int]) -> Iterator[Row[Any]]:
-    """The `store_id`, `week` and `product_ids` of every assortment with one of these products."""
+    """`store_id`, `category_id`, `week` and `product_ids` of each assortment with one of these products."""
     wanted, category_ids = set(product_ids), set()
     for batch in batches(wanted):
         current = select(products.c.category_id).where(products.c.id.in_(batch))
         former = select(former_categories.c.category_id).where(former_categories.c.product_id.in_(batch))
         category_ids.update(tx.scalars(union(current, former)))
-    query = select(shelves.c.store_id, assortments.c.week, assortments.c.product_ids).join_from(
-        shelves, assortments
-    )
+    query = select(shelves.c.store_id, shelves.c.category_id, assortments.c.week, assortments.c.product_ids)
+    query = query.join_from(shelves, assortments)
     return (
         row
         for batch in batches(category_ids)

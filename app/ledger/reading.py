@@ -2,6 +2,7 @@
 
 `core.exposure` has the rule for one week. Before a season, `core.adaptive.history` adds the blank weeks
 that count as zeros. A moved product brings along the rows that were posted under its former category.
+The rows of a product's variants are its own by the time that any rule sees them.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,11 +15,13 @@ from numpy.typing import NDArray
 from sqlalchemy import ColumnElement, select
 
 from app.ledger.commitments import load_commitments
+from app.ledger.families import load_families
 from app.ledger.reports import Place, Reports
 from app.ledger.rows import Rows, load_rows, starts_of, store_week
 from app.ledger.totals import WeekTotals
 from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog
+from app.records.products import IS_PRODUCT
 from app.records.seasons import Schedule
 from app.records.shelves import Shelf
 from app.records.tables import former_categories, products, sales
@@ -72,7 +75,7 @@ class Ledger:
     """The sales, reports and commitments of some store-weeks."""
 
     def __init__(self, tx: Transaction, scope: Ints, rows: Rows) -> None:
-        self._totals = WeekTotals(rows, scope)
+        self._totals = WeekTotals(rows, scope, load_families(tx))
         self._reports = Reports(tx, scope)
         self._commitments = load_commitments(tx, scope)
         self._arrivals = tx.once("arrivals", lambda: _load_arrivals(tx))
@@ -86,7 +89,8 @@ class Ledger:
         wanted: ColumnElement[bool] = sales.c.category_id.in_(origins)
         if not all(catalog.members.all() for catalog in catalogs):
             moved = select(former_categories.c.product_id).where(former_categories.c.category_id.in_(origins))
-            wanted |= sales.c.product_id.in_(moved)
+            variants = select(products.c.id).where(products.c.parent_id.in_(moved))
+            wanted |= sales.c.product_id.in_(moved.union(variants))
         scope = store_week(store_id, np.arange(first.toordinal(), last.toordinal() + 1, 7))
         return Ledger(tx, scope, load_rows(tx, scope, wanted))
 
@@ -216,6 +220,8 @@ def _load_arrivals(tx: Transaction) -> Mapping[int, Mapping[int, list[int]]]:
         products, former_categories
     )
     arrivals: dict[int, dict[int, list[int]]] = {}
-    for category, former, product in tx.all(query.order_by(former_categories.c.category_id)):
+    for category, former, product in tx.all(
+        query.where(IS_PRODUCT).order_by(former_categories.c.category_id)
+    ):
         arrivals.setdefault(category, {}).setdefault(former, []).append(product)
     return arrivals

@@ -1,33 +1,37 @@
-"""One total for each store, week and product: its weekly row, or else the sum of its daily rows."""
+"""One total for each store, week and product.
+
+A SKU's total is its weekly row, or else the sum of its daily rows. A product's is the sum over its SKUs.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from app.ledger.families import Families
 from app.ledger.reports import Place, Progress
 from app.ledger.rows import Rows, keys, starts_of
 from app.records.tables import WHOLE_WEEK
-from core.arrays import Ints
+from core.arrays import Bools, Floats, Ints
 from core.exposure import WeekRows
 
 
+class _Totals(NamedTuple):
+    rows: Rows
+    daily: Bools
+    days_lost: Floats
+    """NaN, unless only some of the daily rows give their days on the shelf."""
+
+
 class WeekTotals:
-    def __init__(self, rows: Rows, scope: Ints) -> None:
+    def __init__(self, rows: Rows, scope: Ints, families: Families | None = None) -> None:
         row_keys = keys(rows, scope)
         order = np.argsort(row_keys, kind="stable")
         rows, starts = rows[order], starts_of(row_keys[order] >> 3)
-        counts = np.diff(starts, append=len(rows))
-        # A weekly row sorts after the days of its week.
-        totals = rows[starts + counts - 1]
-        daily = totals["day"] != WHOLE_WEEK
-        days_lost = np.full(len(totals), np.nan)
-        if daily.any():
-            given = ~np.isnan(rows["days_on_shelf"])
-            giving = np.add.reduceat(given.astype(np.int64), starts)
-            days = np.add.reduceat(np.where(given, rows["days_on_shelf"], 0), starts)
-            totals["units"][daily] = np.add.reduceat(rows["units"], starts).round(6)[daily]
-            totals["promoted"][daily] = np.logical_or.reduceat(rows["promoted"], starts)[daily]
-            totals["days_on_shelf"][daily] = np.where(giving == counts, days, np.nan)[daily]
-            # Where only some days say so, they mark the exceptions in an otherwise full week.
-            days_lost = np.where(daily & (giving > 0) & (giving < counts), giving - days, np.nan)
+        found = _by_sku(rows, starts)
+        if families is not None and (families.products[rows["product_id"]] != rows["product_id"]).any():
+            counted_days = found.daily.repeat(np.diff(starts, append=len(rows)))
+            found = _by_product(found, rows[counted_days & (rows["days_on_shelf"] > 0)], scope, families)
+        totals, daily, days_lost = found
         places = keys(totals, scope, "category_id") >> 3
         order = np.argsort(places, kind="stable")
         totals, self._daily, self._days_lost = totals[order], daily[order], days_lost[order]
@@ -53,3 +57,60 @@ class WeekTotals:
             days_reported=np.where(self._daily[part], progress.days, progress.whole),
             promoted=self._promoted[part],
         )
+
+
+def _by_sku(rows: Rows, starts: Ints) -> _Totals:
+    counts = np.diff(starts, append=len(rows))
+    # A weekly row sorts after the days of its week.
+    totals = rows[starts + counts - 1]
+    daily = totals["day"] != WHOLE_WEEK
+    days_lost = np.full(len(totals), np.nan)
+    if daily.any():
+        given = ~np.isnan(rows["days_on_shelf"])
+        giving = np.add.reduceat(given.astype(np.int64), starts)
+        days = np.add.reduceat(np.where(given, rows["days_on_shelf"], 0), starts)
+        totals["units"][daily] = np.add.reduceat(rows["units"], starts).round(6)[daily]
+        totals["promoted"][daily] = np.logical_or.reduceat(rows["promoted"], starts)[daily]
+        totals["days_on_shelf"][daily] = np.where(giving == counts, days, np.nan)[daily]
+        # Where only some days say so, they mark the exceptions in an otherwise full week.
+        days_lost = np.where(daily & (giving > 0) & (giving < counts), giving - days, np.nan)
+    return _Totals(totals, daily, days_lost)
+
+
+def _by_product(skus: _Totals, days_shown: Rows, scope: Ints, families: Families) -> _Totals:
+    """A product is on the shelf while any of its sizes is. `days_shown` are daily rows that say so."""
+    rows = skus.rows
+    rows["product_id"] = families.products[rows["product_id"]]
+    product_keys = keys(rows, scope) >> 3
+    # SKUs merged across categories count under the product's own, where it has a row there.
+    elsewhere = rows["category_id"] != families.categories[rows["product_id"]]
+    order = np.argsort(product_keys << 1 | elsewhere, kind="stable")
+    rows, lost, product_keys = rows[order], skus.days_lost[order], product_keys[order]
+    starts = starts_of(product_keys)
+    totals = rows[starts]
+    totals["units"] = np.add.reduceat(rows["units"], starts).round(6)
+    totals["promoted"] = np.logical_or.reduceat(rows["promoted"], starts)
+
+    days, days_lost = np.fmax.reduceat(rows["days_on_shelf"], starts), np.fmin.reduceat(lost, starts)
+    if len(days_shown):
+        shown_keys, any_size = _days_of_any_size(days_shown, scope, families)
+        at = product_keys[starts].searchsorted(shown_keys)
+        days[at] = np.fmax(days[at], any_size)
+    # A size that gives no days was there all week if it sold, and may have been if the others were not.
+    silent = np.isnan(rows["days_on_shelf"]) & np.isnan(lost)
+    unknown = np.logical_or.reduceat(silent & (rows["units"] > 0), starts)
+    unknown |= np.logical_or.reduceat(silent, starts) & (days == 0) & np.isnan(days_lost)
+    days[unknown] = days_lost[unknown] = np.nan
+    totals["days_on_shelf"] = days
+    return _Totals(totals, np.logical_and.reduceat(skus.daily[order], starts), days_lost)
+
+
+def _days_of_any_size(rows: Rows, scope: Ints, families: Families) -> tuple[Ints, Floats]:
+    """The key of each product's week, and its days: one size on Monday and another on Friday make two."""
+    rows["product_id"] = families.products[rows["product_id"]]
+    day_keys = keys(rows, scope)
+    order = np.argsort(day_keys)
+    days = starts_of(day_keys[order])
+    week_keys = day_keys[order][days] >> 3
+    weeks = starts_of(week_keys)
+    return week_keys[weeks], np.add.reduceat(np.maximum.reduceat(rows["days_on_shelf"][order], days), weeks)

@@ -15,8 +15,9 @@ from app.platform.database.transaction import Transaction
 from app.platform.errors import Fault, InvalidInput
 from app.platform.notices import Notice, notice
 from app.platform.phrases import did_you_mean, listed, near_matches
-from app.records.products import margin_of
+from app.records.products import IS_PRODUCT, margin_of
 from app.records.tables import former_categories, products
+from app.records.variants import Variants, variants_of
 from core.adaptive.traits import Traits, labels_of
 from core.arrays import Bools, Floats, Ints
 
@@ -42,6 +43,7 @@ class Catalog:
     like: list[str | None]
     origins: list[int]
     """The categories that its products' sales may be stored under: this one, and their former ones."""
+    variants: Variants
 
     def __len__(self) -> int:
         return len(self.skus)
@@ -78,7 +80,9 @@ class Catalog:
         return self._offered(first_week, weeks)
 
     def positions(self, product_ids: ArrayLike) -> Ints:
-        return self._by_id[self._sorted_ids.searchsorted(np.asarray(product_ids, dtype=np.int64))]
+        """A variant's id gives its product's position. Every id must be known here."""
+        at = self.variants.stored_ids.searchsorted(np.asarray(product_ids, dtype=np.int64))
+        return self.variants.stored_products[at]
 
     def mask(self, skus: Iterable[str]) -> Bools:
         """True for those of `skus` that are here."""
@@ -109,14 +113,6 @@ class Catalog:
         return offered
 
     @cached_property
-    def _by_id(self) -> Ints:
-        return np.argsort(self.ids)
-
-    @cached_property
-    def _sorted_ids(self) -> Ints:
-        return self.ids[self._by_id]
-
-    @cached_property
     def _sku_hashes(self) -> NDArray[np.uint64]:
         return np.array([_hash(sku) for sku in self.skus], dtype=np.uint64)
 
@@ -130,11 +126,14 @@ def load_catalog(tx: Transaction, category_id: int, version: int) -> Catalog:
 
 
 def _read(tx: Transaction, category_id: int) -> Catalog:
-    moved_away = (
-        select(products).join(former_categories).where(former_categories.c.category_id == category_id)
+    leavers = select(former_categories.c.product_id).where(former_categories.c.category_id == category_id)
+    moved_away = select(products).where(
+        (products.c.id.in_(leavers) & IS_PRODUCT) | products.c.parent_id.in_(leavers)
     )
-    rows = [*tx.all(select(products).where(products.c.category_id == category_id)), *tx.all(moved_away)]
-    rows.sort(key=lambda row: row.sku)
+    stored = [*tx.all(select(products).where(products.c.category_id == category_id)), *tx.all(moved_away)]
+    rows = sorted((row for row in stored if row.parent_id is None), key=lambda row: row.sku)
+    variants, sku_of = [row for row in stored if row.parent_id], {row.id: row.sku for row in rows}
+    product_of = {row.sku: sku_of[row.parent_id] for row in variants}
     formers = (
         select(former_categories.c.category_id).join(products).where(products.c.category_id == category_id)
     )
@@ -152,7 +151,10 @@ def _read(tx: Transaction, category_id: int) -> Catalog:
         available_from=np.array([(row.available_from or date.min).toordinal() for row in rows], np.int64),
         available_until=np.array([(row.available_until or date.max).toordinal() for row in rows], np.int64),
         space=np.array([row.space for row in rows], dtype=float),
-        like=[row.like_sku for row in rows],
+        like=[
+            None if (like := product_of.get(row.like_sku, row.like_sku)) == row.sku else like for row in rows
+        ],
+        variants=variants_of(rows, variants),
     )
 
 

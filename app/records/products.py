@@ -14,6 +14,10 @@ from app.platform.notices import Notice, notice
 from app.platform.phrases import did_you_mean, near_matches
 from app.records.tables import categories, former_categories, products
 
+parents = products.alias("parents")
+"""For joining a variant to its product."""
+IS_PRODUCT = products.c.parent_id.is_(None)
+
 
 def margin_of(stored: Mapping[Any, Any]) -> float | None:
     """The margin that was given, or else the price less the cost."""
@@ -60,6 +64,21 @@ def product_ids(tx: Transaction, skus: Iterable[str]) -> dict[str, tuple[int, in
     }
 
 
+def variant_skus(tx: Transaction, skus: Iterable[str]) -> dict[str, list[str]]:
+    """The SKUs of the variants, for those of `skus` that have any."""
+    query = select(parents.c.sku, products.c.sku).where(products.c.parent_id == parents.c.id)
+    found: dict[str, list[str]] = {}
+    for batch in batches(skus):
+        for product, variant in tx.all(query.where(parents.c.sku.in_(batch)).order_by(products.c.sku)):
+            found.setdefault(product, []).append(variant)
+    return found
+
+
+def with_variants(tx: Transaction, ids: Iterable[int]) -> set[int]:
+    own, query = set(ids), select(products.c.id)
+    return own.union(*(tx.scalars(query.where(products.c.parent_id.in_(batch))) for batch in batches(own)))
+
+
 def find_product(tx: Transaction, sku: str) -> int:
     if (found := product_ids(tx, [sku]).get(sku)) is None:
         raise NotFound(UnknownSkus(tx)(sku))
@@ -90,16 +109,25 @@ def find_category(tx: Transaction, name: str, field: str) -> int:
 
 def check_skus(tx: Transaction, category_id: int, named: Iterable[tuple[str, str]]) -> None:
     """Each (field, SKU) must name a product of the shelf's category."""
-    named = list(named)
-    found, unknown = product_ids(tx, {sku for _, sku in named}), UnknownSkus(tx)
+    named, unknown = list(named), UnknownSkus(tx)
+    query = select(products.c.sku, products.c.category_id, parents.c.sku.label("product"))
+    query = query.outerjoin_from(products, parents, parents.c.id == products.c.parent_id)
+    found = {
+        row.sku: row
+        for batch in batches({sku for _, sku in named})
+        for row in tx.all(query.where(products.c.sku.in_(batch)))
+    }
 
-    def elsewhere(sku: str) -> Notice:
+    def misplaced(sku: str) -> Notice:
+        if product := found[sku].product:
+            detail = f"{sku!r} is a variant of {product!r}, and a shelf holds products. Name {product!r}."
+            return notice("variant_named", detail, sku=sku, product=product)
         detail = f"{sku!r} belongs to another category than this shelf's. Leave it out, or move it."
         return notice("product_elsewhere", detail, sku=sku)
 
     if faults := [
-        Fault.at(field, elsewhere(sku) if sku in found else unknown(sku))
+        Fault.at(field, misplaced(sku) if sku in found else unknown(sku))
         for field, sku in named
-        if sku not in found or found[sku][1] != category_id
+        if sku not in found or found[sku].product or found[sku].category_id != category_id
     ]:
         raise InvalidInput(faults)

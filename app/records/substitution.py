@@ -22,16 +22,28 @@ class StoredPairs:
     pairs: NDArray[Any]
 
     def among(self, catalog: Catalog) -> "StoredPairs":
-        """Without the pairs of products that have since been deleted or moved away."""
-        ids = catalog.ids[catalog.members]
-        return StoredPairs(
-            self.pairs[np.isin(self.pairs["from_id"], ids) & np.isin(self.pairs["to_id"], ids)]
-        )
+        """Without the products that have since been deleted or moved away, and with variants as theirs."""
+        ids = catalog.variants.stored_ids[catalog.members[catalog.variants.stored_products]]
+        pairs = self.pairs[np.isin(self.pairs["from_id"], ids) & np.isin(self.pairs["to_id"], ids)]
+        has_variants = len(catalog.variants.stored_ids) > len(catalog)
+        return StoredPairs(_between_products(pairs, catalog) if has_variants else pairs)
 
     def over(self, catalog: Catalog) -> Substitution:
         pairs = self.among(catalog).pairs
         missed, taken = catalog.positions(pairs["from_id"]), catalog.positions(pairs["to_id"])
         return PairSubstitution.from_pairs(len(catalog), missed, taken, pairs["probability"])
+
+
+def _between_products(pairs: NDArray[Any], catalog: Catalog) -> NDArray[Any]:
+    """Chances add up over the SKUs taken, and average over those missed, so that their sum stays below 1."""
+    missed, taken = catalog.positions(pairs["from_id"]), catalog.positions(pairs["to_id"])
+    sources = np.bincount(catalog.positions(np.unique(pairs["from_id"])), minlength=len(catalog))
+    between = missed != taken
+    cells, cell_of = np.unique((missed * len(catalog) + taken)[between], return_inverse=True)
+    merged = np.empty(len(cells), PAIR)
+    merged["from_id"], merged["to_id"] = (catalog.ids[end] for end in np.divmod(cells, len(catalog)))
+    merged["probability"] = np.bincount(cell_of, (pairs["probability"] / sources[missed])[between])
+    return merged
 
 
 @dataclass(frozen=True)

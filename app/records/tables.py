@@ -19,6 +19,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    false,
 )
 
 from app.platform.database.schema import Timestamp, metadata
@@ -51,6 +52,13 @@ products = Table(
     Column("available_until", Date),
     Column("space", Double, nullable=False),
     Column("like_sku", Text),
+    # Set for a variant, which shares its product's category. No foreign key: a copy goes in order of id.
+    Column("parent_id", Integer, index=True),
+    Column("size", Text),
+    Column("pack_size", Integer),
+    Column("display_minimum", Integer),
+    Column("salvage_value", Double),
+    Column("made_to_order", Boolean, nullable=False, server_default=false()),
     sqlite_autoincrement=True,
 )
 
@@ -158,6 +166,18 @@ shelves = Table(
     UniqueConstraint("store_id", "category_id", "season_id"),
     Index(None, "season_id", "category_id"),
     sqlite_autoincrement=True,
+)
+
+
+# What a shelf said before SKUs that it named became variants: see `app.retail.catalog.merging`.
+merged_mentions = Table(
+    "merged_mentions",
+    metadata,
+    Column("shelf_id", ForeignKey("shelves.id", ondelete="CASCADE"), primary_key=True),
+    # A column of `shelves`, or the first day of a committed week.
+    Column("subject", Text, primary_key=True),
+    Column("original", JSON, nullable=False),
+    Column("merged", JSON, nullable=False),
 )
 
 
