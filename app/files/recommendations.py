@@ -10,7 +10,7 @@ from app.decisions.schemas import Recommendation
 from app.files.writing import Sheet, Value
 from app.platform.database.transaction import Transaction
 from app.records.shelves import find_shelves, named
-from app.retail.catalog.posting import stored_products
+from app.retail.catalog.writing import stored_products
 
 _HEADERS = ["season", "store", "category", "week", "status", "sku", "name", "change", "rank", "index"]
 _HEADERS += ["expected_margin", "exploration_bonus", "unit_margin", "expected_units", "units_low"]

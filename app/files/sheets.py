@@ -10,6 +10,7 @@ from app.learning.shelf import list_beliefs
 from app.platform.database.transaction import Transaction
 from app.platform.paging import Page, Paging
 from app.readers.attributes import attribute_header, kind_of
+from app.retail.catalog.changes import FROM_THE_PRODUCT, WITHOUT_VARIANTS
 from app.retail.catalog.schemas import Product
 from app.retail.catalog.service import list_products
 from app.retail.sales.listing import weekly_totals
@@ -21,6 +22,7 @@ Listed = TypeVar("Listed")
 _PAGE_ROWS = 20_000
 _PRODUCT = ["sku", "category", "name", "unit_margin", "unit_price", "unit_cost"]
 _PRODUCT += ["available_from", "available_until", "space", "like"]
+_VARIANT = ["variant_of", "size", "pack_size", "display_minimum", "salvage_value", "made_to_order"]
 
 
 def _every(page_of: Callable[[Paging], Page[Listed]]) -> Iterator[Listed]:
@@ -42,8 +44,12 @@ def sales_sheet(tx: Transaction, wanted: SalesFilter) -> Sheet:
     return Sheet("Sales", headers, rows, [name for name in (wanted.store, wanted.category) if name])
 
 
-def products_sheet(tx: Transaction, category: str | None = None, sku: str | None = None) -> Sheet:
-    products = list(_every(lambda paging: list_products(tx, paging, category, sku)))
+def products_sheet(
+    tx: Transaction, category: str | None = None, sku: str | None = None, variant_of: str | None = None
+) -> Sheet:
+    products = list(_every(lambda paging: list_products(tx, paging, category, sku, variant_of)))
+    is_plain = all(getattr(p, name) is unset for p in products for name, unset in WITHOUT_VARIANTS.items())
+    fields = _PRODUCT if is_plain else _PRODUCT + _VARIANT
     attributes = sorted(
         {(name, kind_of(v)) for product in products for name, v in product.attributes.items()}
     )
@@ -51,9 +57,13 @@ def products_sheet(tx: Transaction, category: str | None = None, sku: str | None
     def row(product: Product) -> list[Value]:
         own = {(name, kind_of(value)): value for name, value in product.attributes.items()}
         prior = product.prior.parameters if product.prior else (None, None)
-        return [*attrgetter(*_PRODUCT)(product), *prior, *map(own.get, attributes)]
+        if product.variant_of:
+            # What it inherits stays blank, so that it still follows its product once loaded again.
+            blank = dict.fromkeys(FROM_THE_PRODUCT - {"category"})
+            product = product.model_copy(update={**blank, "unit_margin": product.own_margin})
+        return [*attrgetter(*fields)(product), *prior, *map(own.get, attributes)]
 
-    headers = [*_PRODUCT, "prior_shape", "prior_rate", *(attribute_header(*key) for key in attributes)]
+    headers = [*fields, "prior_shape", "prior_rate", *(attribute_header(*key) for key in attributes)]
     return Sheet("Products", headers, map(row, products), [category] if category else [])
 
 

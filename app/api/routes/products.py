@@ -32,10 +32,11 @@ def list_products(
     format: FileFormat,
     category: Name | None = None,
     sku: Name | None = None,
+    variant_of: Annotated[Name | None, Query(description="Only the variants of this product.")] = None,
 ) -> Page[Product] | Response:
     if format:
-        return download(context, format, products_sheet, category, sku)
-    return context.read(service.list_products, paging, category, sku)
+        return download(context, format, products_sheet, category, sku, variant_of)
+    return context.read(service.list_products, paging, category, sku, variant_of)
 
 
 @router.delete("/products", status_code=204)

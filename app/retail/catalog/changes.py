@@ -13,9 +13,15 @@ from app.records.products import price_less_cost
 from app.retail.catalog.schemas import ProductIn
 
 Values = dict[str, Any]
-"""The columns of `products`, with the category by name."""
+"""The columns of `products`, with the category by name, and `variant_of` as a SKU."""
 
-_NEW: Values = {"attributes": {}, "space": 1.0} | dict.fromkeys(
+WITHOUT_VARIANTS: Values = {"made_to_order": False} | dict.fromkeys(
+    ["variant_of", "size", "pack_size", "display_minimum", "salvage_value"]
+)
+FROM_THE_PRODUCT = {"category", "available_from", "available_until", "salvage_value", "made_to_order"}
+"""A variant has no say in these."""
+
+_NEW: Values = {"attributes": {}, "space": 1.0, **WITHOUT_VARIANTS} | dict.fromkeys(
     [
         "category",
         "name",
@@ -72,9 +78,13 @@ def _merged(repeats: Sequence[ProductIn]) -> ProductIn:
 
 def _applied(product: ProductIn, stored: Values, calendar: Calendar) -> Values:
     values, given = dict(stored), product.model_fields_set
-    for name in given & {"category", "name", "unit_price", "unit_cost"}:
+    if product.variant_of if "variant_of" in given else stored["variant_of"]:
+        given = given - FROM_THE_PRODUCT
+    elif stored["variant_of"]:
+        values["size"] = None
+    for name in given & {"category", "name", "unit_price", "unit_cost", *WITHOUT_VARIANTS}:
         values[name] = getattr(product, name)
-    for name in given & {"attributes", "space"}:
+    for name in given & {"attributes", "space", "made_to_order"}:
         values[name] = getattr(product, name) or _NEW[name]
     for name in sorted(given & {"available_from", "available_until"}):
         values[name] = _day(name, getattr(product, name), calendar)
@@ -100,7 +110,7 @@ def _day(name: str, text: str | None, calendar: Calendar) -> date | None:
 
 def _check(values: Values, calendar: Calendar) -> None:
     sku, first, last = values["sku"], values["available_from"], values["available_until"]
-    if values["category"] is None:
+    if values["category"] is None and not values["variant_of"]:
         detail = f"{sku!r} needs a category. Give one."
         raise _FieldError("category", notice("category_missing", detail, sku=sku))
     if first and last and calendar.week_of(first) > last:

@@ -1,11 +1,12 @@
 from datetime import date
 from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, WithJsonSchema
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
 
 from app.platform.errors import RowFault
-from app.platform.fields import Input, Name, Number, Prior, Text, WeekText, clean_text
+from app.platform.fields import Count, Input, Name, Number, Prior, Text, WeekText, clean_text
 from app.platform.notices import Warned
+from app.records.catalog import value_text
 
 _HIGHEST_AMOUNT = 1e12
 
@@ -28,11 +29,16 @@ AttributeValue = Annotated[
 ]
 
 
+def _size_text(value: Any) -> Any:
+    """JSON's 38 is a file's "38"."""
+    return value_text(value) if type(value) in (int, float) and abs(value) < 1e9 else value
+
+
 class ProductIn(Input):
     """An omitted field keeps its value, and null clears it."""
 
     sku: Name
-    category: Name | None = Field(None, description="Required for a new product.")
+    category: Name | None = Field(None, description="Required for a new product, but not for a variant.")
     name: Text | None = None
     unit_margin: Money | None = Field(None, description="Without it, the margin follows price minus cost.")
     unit_price: Price | None = None
@@ -47,6 +53,20 @@ class ProductIn(Input):
     like: Name | None = Field(
         None, description="The SKU whose sales the adaptive model starts this one from."
     )
+    variant_of: Name | None = Field(
+        None, description="The product that this is a size or another code of. Its sales add up to that one."
+    )
+    size: Annotated[Name, BeforeValidator(_size_text)] | None = Field(
+        None, description="A variant without one is an alias, such as a barcode or an old SKU."
+    )
+    pack_size: Annotated[Count, Field(ge=1, le=1_000_000)] | None = Field(
+        None, description="Units are sent in multiples of this: the product's by default, or else 1."
+    )
+    display_minimum: Annotated[Count, Field(ge=0, le=1_000_000)] | None = Field(
+        None, description="The fewest units of a size on show: the product's by default, or else 1."
+    )
+    salvage_value: Money | None = Field(None, description="What a unit that is left over fetches.")
+    made_to_order: bool | None = Field(None, strict=True, description="Whether its supply has no limit.")
 
 
 _EXAMPLES: list[Any] = [
@@ -80,6 +100,13 @@ class Product(BaseModel):
     available_until: date | None
     space: float
     like: str | None
+    variant_of: str | None
+    size: str | None
+    pack_size: int | None
+    display_minimum: int | None
+    salvage_value: float | None
+    made_to_order: bool
+    own_margin: float | None = Field(None, exclude=True)
 
 
 class ProductsPosted(Warned):

@@ -13,16 +13,32 @@ from app.platform.fields import Prior
 from app.platform.notices import notice
 from app.platform.paging import Page, Paging
 from app.platform.phrases import listed
-from app.records.products import find_product, margin_of, touch_categories
+from app.records.products import IS_PRODUCT, find_product, margin_of, parents, touch_categories, variant_skus
 from app.records.tables import categories, imports, products, sales, sales_revisions
+from app.retail.catalog.changes import FROM_THE_PRODUCT
 from app.retail.catalog.schemas import Category, Product
+
+_INHERITED = [*sorted(FROM_THE_PRODUCT - {"category"}), "given_margin", "unit_price", "unit_cost"]
+_WITH_THEIR_PRODUCTS = (
+    select(products, categories.c.name.label("category"), parents.c.sku.label("variant_of"))
+    .add_columns(*(parents.c[name].label(f"parent_{name}") for name in _INHERITED))
+    .join_from(products, categories)
+    .outerjoin(parents, parents.c.id == products.c.parent_id)
+)
 
 
 def list_products(
-    tx: Transaction, paging: Paging, category: str | None = None, sku: str | None = None, search: str = ""
+    tx: Transaction,
+    paging: Paging,
+    category: str | None = None,
+    sku: str | None = None,
+    variant_of: str | None = None,
+    search: str = "",
 ) -> Page[Product]:
     """Each word of `search` must be part of the SKU, the name or the category."""
-    query = select(products, categories.c.name.label("category")).join(categories).order_by(products.c.sku)
+    query = _WITH_THEIR_PRODUCTS.order_by(products.c.sku)
+    if variant_of is not None:
+        query = query.where(parents.c.sku == variant_of)
     if category is not None:
         query = query.where(categories.c.name == category)
     if sku is not None:
@@ -36,24 +52,34 @@ def list_products(
 
 
 def _product(row: Row[Any]) -> Product:
+    own = row._mapping
+    product: Any = {name: own[f"parent_{name}"] for name in _INHERITED} if row.variant_of else own
+    margin = margin_of(own)
     return Product(
         sku=row.sku,
         category=row.category,
         name=row.name,
-        unit_margin=margin_of(row._mapping),
+        unit_margin=margin_of(product) if margin is None else margin,
         unit_price=row.unit_price,
         unit_cost=row.unit_cost,
         attributes=row.attributes,
         prior=Prior.of(row.prior_shape, row.prior_rate) if row.prior_shape else None,
-        available_from=row.available_from,
-        available_until=row.available_until,
+        available_from=product["available_from"],
+        available_until=product["available_until"],
         space=row.space,
         like=row.like_sku,
+        variant_of=row.variant_of,
+        size=row.size,
+        pack_size=row.pack_size,
+        display_minimum=row.display_minimum,
+        salvage_value=product["salvage_value"],
+        made_to_order=product["made_to_order"],
+        own_margin=margin,
     )
 
 
 def list_categories(tx: Transaction, paging: Paging) -> Page[Category]:
-    query = select(categories.c.name, func.count().label("products")).join(products)
+    query = select(categories.c.name, func.count().label("products")).join(products).where(IS_PRODUCT)
     if paging.after is not None:
         query = query.where(categories.c.name > paging.after)
     rows = tx.all(query.group_by(categories.c.name).order_by(categories.c.name).limit(paging.limit + 1))
@@ -73,6 +99,9 @@ def delete_product(tx: Transaction, sku: str) -> None:
     if committed_products(tx, [product_id]):
         detail = f"{sku!r} is in a committed assortment. {retire}"
         raise Conflict(notice("product_committed", detail, sku=sku))
+    if variants := variant_skus(tx, [sku]).get(sku):
+        detail = f"{sku!r} has variants: {listed(variants)}. Delete those first. {retire}"
+        raise Conflict(notice("product_has_variants", detail, sku=sku, skus=variants, count=len(variants)))
     if followers := sorted(followers_of(tx, [sku])):
         detail = f"{sku!r} is the like product of {listed(followers)}. Clear their `like` first."
         raise Conflict(notice("product_has_followers", detail, sku=sku, skus=followers, count=len(followers)))
@@ -103,6 +132,7 @@ def followers_of(tx: Transaction, skus: Collection[str]) -> dict[str, str]:
 def remove_products(tx: Transaction, ids: Collection[int]) -> None:
     for batch in batches(ids):
         chosen = products.c.id.in_(batch)
-        touch_categories(tx, tx.scalars(select(products.c.category_id).where(chosen)), batch)
+        families = tx.scalars(select(products.c.parent_id).where(chosen, ~IS_PRODUCT))
+        touch_categories(tx, tx.scalars(select(products.c.category_id).where(chosen)), [*batch, *families])
         tx.execute(delete(sales_revisions).where(sales_revisions.c.product_id.in_(batch)))
         tx.execute(delete(products).where(chosen))

@@ -9,10 +9,12 @@ from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice, notice
 from app.platform.phrases import counted, listed
-from app.records.products import product_ids
+from app.records.products import product_ids, variant_skus
 from app.records.tables import product_revisions, products
-from app.retail.catalog.posting import earlier_values, stored_products, write_products
+from app.retail.catalog.changes import Values
+from app.retail.catalog.posting import earlier_values
 from app.retail.catalog.service import committed_products, followers_of, remove_products, sold_products
+from app.retail.catalog.writing import stored_products, write_products
 from app.retail.imports.schemas import ImportUndone
 
 
@@ -32,8 +34,9 @@ def undo_products(tx: Transaction, import_id: int) -> ImportUndone:
     in_use = _in_use(tx, created)
     remove_products(tx, [id for sku, id in created.items() if sku not in in_use])
     if in_use:
-        detail = f"Kept {counted(len(in_use), 'product')} with sales, a commitment or another product "
-        detail += f"like it: {listed(sorted(in_use))}. To take one off the shelves, set its available_until."
+        detail = f"Kept {counted(len(in_use), 'product')} with sales, a commitment, variants or another "
+        detail += f"product like it: {listed(sorted(in_use))}. "
+        detail += "To take one off the shelves, set its available_until."
         warnings.append(notice("products_kept", detail, skus=sorted(in_use), count=len(in_use)))
     return ImportUndone(restored=len(changed), removed=len(created) - len(in_use), notices=warnings)
 
@@ -45,10 +48,30 @@ def _restore(tx: Transaction, rows: Sequence[Row[Any]]) -> list[Notice]:
     orphans = [values for values in restored if values["like_sku"] and values["like_sku"] not in known]
     for values in orphans:
         values["like_sku"] = None
-    write_products(tx, [], restored)
+    warnings = _relink(tx, restored) + write_products(tx, [], restored)
     skus = [values["sku"] for values in orphans]
     detail = f"Restored without `like`, as that product was deleted: {listed(skus)}."
-    return [notice("restored_without_like", detail, skus=skus, count=len(skus))] if skus else []
+    return warnings + ([notice("restored_without_like", detail, skus=skus, count=len(skus))] if skus else [])
+
+
+def _relink(tx: Transaction, restored: Sequence[Values]) -> list[Notice]:
+    """A restored variant follows its product as that is now. If it no longer can, it becomes a product."""
+    variants, own = [v for v in restored if v["variant_of"]], {v["sku"]: v for v in restored}
+    after = stored_products(tx, {values["variant_of"] for values in variants}) | own
+    children, skus = variant_skus(tx, [values["sku"] for values in variants]), []
+    for values in variants:
+        sku = values["sku"]
+        if any(one not in own or own[one]["variant_of"] == sku for one in children.get(sku, ())):
+            values["variant_of"] = None
+    for values in variants:
+        if (product := after.get(values["variant_of"])) and not product["variant_of"]:
+            values["category"] = product["category"]
+        else:
+            values["variant_of"] = values["size"] = None
+            skus.append(values["sku"])
+    detail = "Restored as products, as they have variants now, or as their product was deleted or has become "
+    detail += f"a variant: {listed(skus)}."
+    return [notice("restored_as_product", detail, skus=skus, count=len(skus))] if skus else []
 
 
 def _hand_over(tx: Transaction, rows: Sequence[Row[Any]]) -> list[Notice]:
@@ -68,10 +91,13 @@ def _hand_over(tx: Transaction, rows: Sequence[Row[Any]]) -> list[Notice]:
 def _in_use(tx: Transaction, created: dict[str, int]) -> set[str]:
     held = sold_products(tx, created.values()) | committed_products(tx, created.values())
     kept = {sku for sku, id in created.items() if id in held}
-    likes = followers_of(tx, created)
-    staying = [sku for sku in likes if sku in kept or sku not in created]
+    needs = {sku: {like} for sku, like in followers_of(tx, created).items()}
+    for product, variants in variant_skus(tx, created).items():
+        for variant in variants:
+            needs.setdefault(variant, set()).add(product)
+    staying = [sku for sku in needs if sku in kept or sku not in created]
     while staying:
-        if (like := likes.get(staying.pop())) and like not in kept:
-            kept.add(like)
-            staying.append(like)
+        needed = needs.get(staying.pop(), set()) - kept
+        kept |= needed
+        staying += needed
     return kept

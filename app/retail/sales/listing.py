@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Integer, Row, Select, Table, case, cast, f
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput
 from app.platform.paging import NO_CURSOR, Item, Page, Paging
+from app.records.products import product_ids, with_variants
 from app.records.stores import own_name
 from app.records.tables import WHOLE_WEEK, categories, imports, products, sales, sales_revisions, stores
 from app.retail.sales.schemas import Revision, SalesFilter, WeeklySales
@@ -84,9 +85,8 @@ def _conditions(tx: Transaction, table: Table, wanted: SalesFilter) -> list[Colu
     elif tx.caller.stores is not None:
         conditions.append(table.c.store_id.in_(select(stores.c.id).where(tx.caller.sees(stores.c.name))))
     if wanted.sku is not None:
-        conditions.append(
-            table.c.product_id == select(products.c.id).filter_by(sku=wanted.sku).scalar_subquery()
-        )
+        named = [id for id, _ in product_ids(tx, [wanted.sku]).values()]
+        conditions.append(table.c.product_id.in_(with_variants(tx, named)))
     if wanted.category is not None:
         members = select(products.c.id).join(categories).where(categories.c.name == wanted.category)
         conditions.append(table.c.product_id.in_(members))

@@ -15,7 +15,7 @@ from app.platform.errors import Conflict, InvalidInput, TooLarge, pointer_step
 from app.platform.fields import Prior
 from app.platform.notices import Notice, notice
 from app.platform.paging import Page, Paging
-from app.records.products import check_skus, find_category
+from app.records.products import IS_PRODUCT, check_skus, find_category
 from app.records.seasons import Season, find_season
 from app.records.shelves import (
     SHELVES,
@@ -186,7 +186,8 @@ def checked_columns(
         columns["prior_shape"], columns["prior_rate"] = prior.parameters if prior else (None, None)
     if "candidates" in settings:
         skus = settings["candidates"] or []
-        count = len(set(skus)) or tx.scalar(select(func.count()).where(products.c.category_id == category_id))
+        in_category = select(func.count()).where(products.c.category_id == category_id, IS_PRODUCT)
+        count = len(set(skus)) or tx.scalar(in_category)
         if refusal := too_many_candidates(tx, count):
             raise InvalidInput.at("candidates", refusal)
         check_skus(tx, category_id, ((f"candidates/{position}", sku) for position, sku in enumerate(skus)))
