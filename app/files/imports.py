@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import Field, ValidationError
 
+from app.files.grouping import with_their_products
 from app.files.upload import UNNAMED, Upload
 from app.platform.calendar import Calendar
 from app.platform.database.engine import Context
@@ -19,8 +20,9 @@ from app.readers.sales import SalesFile, read_sales
 from app.readers.table import Entries
 from app.records.products import all_skus
 from app.records.stores import other_names, store_names
-from app.retail.catalog.posting import post_products, stored_products
+from app.retail.catalog.posting import post_products
 from app.retail.catalog.schemas import ProductIn, ProductsIn, ProductsPosted
+from app.retail.catalog.writing import stored_products
 from app.retail.imports.service import attach_file_report
 from app.retail.sales.posting import post_sales
 from app.retail.sales.schemas import PostOptions, SalesIn, SalesPosted
@@ -144,7 +146,9 @@ def _store_products(
     dry_run: bool,
     name: str,
 ) -> ProductsImported:
-    positions, products = list(valid), list(valid.values())
+    tx.lock_catalog()
+    rows = with_their_products(tx, valid, found.groups)
+    positions, products = [position for position, _ in rows], [product for _, product in rows]
     _keep_other_attributes(tx, products)
     # Faults are gathered rather than raised; a refusal by `settle` then takes the write back.
     posted = post_products(tx, products, name, dry_run=dry_run, skip_invalid=True)
@@ -156,7 +160,6 @@ def _store_products(
 
 def _keep_other_attributes(tx: Transaction, products: list[ProductIn]) -> None:
     """In a file each attribute is a column, and a column that is left out keeps its values."""
-    tx.lock_catalog()
     stored = stored_products(tx, {product.sku for product in products if product.attributes})
     for product in products:
         if product.attributes and product.sku in stored:

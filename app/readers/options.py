@@ -99,6 +99,12 @@ class ProductFileOptions(FileOptions):
     attributes: list[str] = Field(
         default=[], description="Files: columns to keep as attributes, or `*` for all that are not used."
     )
+    group_by: list[str] = Field(
+        default=[],
+        max_length=10,
+        description="Files: rows that agree in these columns are variants of one product. Repeat for each.",
+    )
+    size: str | None = Field(default=None, description="Files: the column of the variants' sizes.")
     margin_as: Literal["money", "percent", "fraction"] | None = Field(
         default=None, description="Files: whether a margin is an amount, or a share of the price (50 or 0.5)."
     )

@@ -13,15 +13,18 @@ from app.platform.notices import notice
 from app.readers.attributes import ATTRIBUTE, map_attributes, name_and_kind
 from app.readers.cells import Cell, is_missing, text_of
 from app.readers.codes import EMPTY_SKU, KnownCodes
+from app.readers.grouping import Group, adopt_columns, find_row_ids, group_rows, read_sizes
 from app.readers.loading import load_table, opened
 from app.readers.margins import check_currencies, find_currency_columns, read_margins
 from app.readers.numbers import read_flag, read_numbers
 from app.readers.options import DEFAULT_LIMITS, Limits, ProductFileOptions
 from app.readers.periods import read_days, week_number
+from app.readers.size_hints import size_hint
 from app.readers.stray_rows import TOTAL, has_total_word, is_total_word
 from app.readers.table import Entries, Table, Values
 from app.readers.totals import row_sums
 from app.readers.transactions import fill_down
+from app.readers.variant_columns import find_supply_columns, find_variant_columns
 
 _PRIOR = ("prior_mean", "prior_variance", "prior_shape", "prior_rate")
 
@@ -29,6 +32,8 @@ _PRIOR = ("prior_mean", "prior_variance", "prior_shape", "prior_rate")
 @dataclass(frozen=True)
 class ProductsFile(Entries):
     fields: dict[str, Values]
+    groups: dict[str, Group]
+    """By SKU, the products that `group_by` makes."""
 
     def products(self) -> Iterator[dict[str, Any]]:
         """As JSON would hold them. An empty cell gives no field."""
@@ -51,9 +56,15 @@ def read_products(
 ) -> ProductsFile:
     """The file's products. Faults of single rows wait for `settle`, so that validation can add its own."""
     with opened(path, "products", options, limits) as (header, report):
+        find_variant_columns(header, options)
+        find_row_ids(header)
+        if not options.group_by and "variant_of" not in header.positions and (hint := size_hint(header)):
+            report.notices.append(hint)
         map_attributes(header, options)
+        find_supply_columns(header, options)
         find_currency_columns(header)
         table = load_table(header, report, limits)
+        adopt_columns(table)
         _skip_rows_without_a_product(table, known_skus)
         table.require_rows()
         fill_down(table, "handle", ("category", "name"))
@@ -64,16 +75,27 @@ def read_products(
                 fields[name] = column.spread(_read_attribute(table, name, options))
             elif name in ("category", "name"):
                 fields[name] = column.spread(table.parse(name, partial(_one_line, table, name)))
-            elif name in ("unit_price", "unit_cost", "space", *_PRIOR):
-                numbers = read_numbers(table, name, options.decimal_mark, money=name.startswith("unit"))
+            elif name in ("unit_price", "unit_cost", "salvage_value", "space", *_PRIOR):
+                numbers = read_numbers(
+                    table, name, options.decimal_mark, money=name.startswith(("unit", "salvage"))
+                )
                 fields[name] = column.spread({cell: number.value for cell, number in numbers.items()})
             elif name in ("available_from", "available_until"):
                 fields[name] = _read_weeks(table, name, options)
-            elif name == "like":
+            elif name in ("pack_size", "display_minimum"):
+                fields[name] = column.spread(_read_numbers(table, name, options))
+            elif name == "made_to_order":
+                fields[name] = column.spread(table.parse(name, _flag_if_given))
+            elif name in ("like", "variant_of"):
                 fields[name] = _read_skus(table, name, known_skus)
         check_currencies(table, fields)
         if "unit_margin" in table.columns:
             fields["unit_margin"] = read_margins(table, fields, options)
+        groups = group_rows(table, fields, known_skus) if options.group_by else {}
+        if "variant_of" in fields and not options.group_by:
+            # Many exports make a product its own parent.
+            fields["variant_of"][fields["variant_of"] == fields["sku"]] = None
+            fields["size"] = read_sizes(table, fields["variant_of"])
         if given := (options.category or "").strip():
             own = fields.get("category", np.full(len(table.rows), None))
             fields["category"] = np.where(own.astype(bool), own, given)
@@ -81,7 +103,7 @@ def read_products(
             row = int(table.rows[free][0])
             detail = f"The cost is 0 in row {row}, so the whole price counts as margin. "
             table.warn(notice("cost_is_zero", f"{detail}Leave a cost empty if it is unknown.", row=row))
-    return ProductsFile(table, table.usable(), options.skip_invalid, fields)
+    return ProductsFile(table, table.usable(), options.skip_invalid, fields, groups)
 
 
 def _skip_rows_without_a_product(table: Table, known_skus: Collection[str]) -> None:
@@ -125,8 +147,17 @@ def _read_attribute(table: Table, name: str, options: ProductFileOptions) -> dic
     _, kind = name_and_kind(name)
     if kind != "number":
         return table.parse(name, partial(_one_line, table, name) if kind == "text" else read_flag)
+    return _read_numbers(table, name, options)
+
+
+def _read_numbers(table: Table, name: str, options: ProductFileOptions) -> dict[Cell, Any]:
+    """Whole ones as integers."""
     numbers = read_numbers(table, name, options.decimal_mark)
     return {cell: n.value if n.value % 1 else int(n.value) for cell, n in numbers.items()}
+
+
+def _flag_if_given(cell: Cell) -> bool | None:
+    return read_flag(cell) if text_of(cell) else None
 
 
 def _read_skus(table: Table, name: str, known_skus: Collection[str]) -> Values:
@@ -135,7 +166,7 @@ def _read_skus(table: Table, name: str, known_skus: Collection[str]) -> Values:
 
     def sku(cell: Cell) -> str | None:
         text = table.text(name, cell)
-        if text.startswith("[") and table.columns[name].header.lower() in ("sku", "like"):
+        if text.startswith("[") and table.columns[name].header.lower() in ("sku", "like", "variant_of"):
             return text
         return known.resolve(cell, text, also_in_file=in_file) or None
 

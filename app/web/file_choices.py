@@ -22,6 +22,7 @@ FIELD_LABELS = {
     "unit_cost": "Cost",
     "space": "Slots it takes",
     "like": "Sells like (SKU)",
+    "variant_of": "Variant of (SKU)",
     "prior_mean": "Usual weekly sales",
     "prior_variance": "Usual sales: variance",
     "prior_shape": "Usual sales: shape",
@@ -64,6 +65,10 @@ OPTIONS = {
     "sale_type": Option("Types that are sales", kind="list", hint="With commas between them."),
     "refund_type": Option("Types that are refunds", kind="list", hint="With commas between them."),
     "margin_as": Option("Margins are", {"money": "money", "percent": "percent", "fraction": "fractions"}),
+    "group_by": Option(
+        "Group sizes by", kind="list", hint="Columns that sizes share, such as Style, Colour."
+    ),
+    "size": Option("Column of sizes"),
     "attributes": Option("Columns to keep", kind="list", hint="Such as Colour, Size. Type * for all."),
 }
 

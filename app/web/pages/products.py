@@ -42,6 +42,9 @@ def show_product(
 ) -> Response:
     context.read(find_product, sku)
     (product,) = context.read(list_products, Paging(1), sku=sku).items
+    if product.variant_of:
+        sku = product.variant_of
+        (product,) = context.read(list_products, Paging(1), sku=sku).items
     codes = [one.code for one in context.read(seasons_in_use, clock.today())]
     code = season or next(iter(codes), "")
     history = context.read(product_history, product, code, store, search, page) if code else None
@@ -49,6 +52,7 @@ def show_product(
         request,
         "product.html",
         product=product,
+        variants=context.read(list_products, Paging(_PRODUCTS_A_PAGE), variant_of=sku).items,
         history=history,
         codes=codes,
         query={"sku": sku, "season": code, "store": store, "search": search},

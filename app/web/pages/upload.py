@@ -3,6 +3,7 @@
 from collections.abc import AsyncIterator
 from functools import partial
 from typing import Annotated, Any
+from urllib.parse import parse_qs
 
 from fastapi import Depends, Request, Response
 
@@ -105,6 +106,8 @@ def _import(
     ]
     settings["dry_run"] = "store_file" not in form
     if subject == "products":
+        if offered := parse_qs(form.text("grouping")):
+            settings |= {"group_by": offered.get("group_by", []), "size": offered.get("size", [None])[0]}
         return import_products(context, upload.path, form.parsed(ProductsOptions, **settings), upload.name)
     return import_sales(context, upload.path, form.parsed(SalesOptions, **settings), upload.name)
 

@@ -7,6 +7,8 @@ SENTENCES: dict[str, Entry] = {
     "file_missing": "No file was chosen. Choose one.",
     "single_line": "The file is a single line, with no rows below a header.",
     "option_in_form": "The form has a field, {name!r}, that is not expected here.",
+    "looks_like_sizes": "Some rows look like sizes of one product, and as it is each would compete for a "
+    "slot. To group them, tick “Group sizes into products” before you store the file.",
     "option_needs_file": "This setting applies only to files.",
 }
 
