@@ -5,6 +5,7 @@ from itertools import takewhile
 from typing import Any
 
 from app.platform.database.transaction import Transaction
+from app.platform.fields import Prior
 from app.readers.grouping import Group
 from app.records.products import margin_of
 from app.retail.catalog.changes import Values
@@ -89,17 +90,17 @@ def _as_stored(variants: Sequence[Values], fields: dict[str, Any]) -> dict[str, 
     """`fields`, completed from the stored SKUs: two columns are enough to rename or merge them."""
     if not variants:
         return fields
-    names = {*_MONEY, "category", "name", "attributes", "salvage_value", "made_to_order", "space"}
-    rows = [
-        ProductIn.model_construct(
-            **{name: one[name] for name in names - {"unit_margin"} if one[name] is not None},
-            **{name: str(one[name]) for name in ("available_from", "available_until") if one[name]},
-            **({} if one["given_margin"] is None else {"unit_margin": one["given_margin"]}),
-        )
-        for one in variants
-    ]
-    earlier = _summary(rows, Group(None, ()))
+    earlier = _summary(list(map(_as_posted, variants)), Group(None, ()))
+    if len(variants) == 1 and variants[0]["prior_shape"]:
+        earlier["prior"] = Prior.of(variants[0]["prior_shape"], variants[0]["prior_rate"])
     return {n: v for n, v in earlier.items() if not (n in _MONEY and fields.keys() & _MONEY)} | fields
+
+
+def _as_posted(stored: Values) -> ProductIn:
+    fields = stored | {"unit_margin": stored["given_margin"], "like": stored["like_sku"]}
+    fields |= {name: str(stored[name]) for name in ("available_from", "available_until") if stored[name]}
+    given: Values = {name: fields[name] for name in ProductIn.model_fields if fields.get(name) is not None}
+    return ProductIn.model_construct(**given)
 
 
 def _without_dates(variant: ProductIn) -> ProductIn:

@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Collection
 from functools import lru_cache, partial
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
 from app.readers.cells import Cell, is_missing, text_of
 from app.readers.headers import Header
-from app.readers.table import Table, Values
+from app.readers.table import Column, Table, Values
 from app.readers.transactions import fill_down
 from app.readers.variant_columns import GROUP, OPTION_NAME
 from app.readers.vocabulary import fold, header_hints, words
@@ -38,9 +39,21 @@ def adopt_columns(table: Table) -> None:
             table.columns[name] = column = table.side_columns.pop(name)
             if not name.startswith(OPTION_NAME):
                 table.report.mapping[name] = column.header
+    if f"{GROUP}0" in table.columns:
+        for name, column in table.columns.items():
+            if name == "handle" or name.startswith(GROUP):
+                _join_spellings(column)
     fill_down(table, f"{GROUP}0", tuple(name for name in table.columns if name.startswith(OPTION_NAME)))
     if _ROW_ID in table.side_columns:
         _name_parents(table)
+
+
+def _join_spellings(column: Column) -> None:
+    """`Red` and `red ` are one group, under the spelling that comes first."""
+    firsts: dict[str, int] = {}
+    spellings = (" ".join(normalize("NFKC", text_of(cell)).casefold().split()) for cell in column.values)
+    codes = [firsts.setdefault(spelling, code) for code, spelling in enumerate(spellings)]
+    column.codes = np.array(codes, np.int32)[column.codes]
 
 
 def _name_parents(table: Table) -> None:
@@ -55,7 +68,12 @@ def _name_parents(table: Table) -> None:
 
 def read_sizes(table: Table, parents: Values) -> Values:
     """A row that is no variant has no size: a parent's cell lists those of all its variants."""
-    return np.where(parents.astype(bool), _texts(table, "size"), None)
+    return _of_variants(_texts(table, "size"), parents)
+
+
+def _of_variants(sizes: Values, parents: Values) -> Values:
+    sizes[~parents.astype(bool)] = None
+    return sizes
 
 
 def group_rows(table: Table, fields: dict[str, Values], known_skus: Collection[str]) -> dict[str, Group]:
@@ -71,16 +89,19 @@ def group_rows(table: Table, fields: dict[str, Values], known_skus: Collection[s
         if len(key) == members[key] == 1 and not sizes[row] and head is None and sku not in known_skus:
             continue
         parents[row] = sku
-        is_headed = head is not None and not keys[head]
-        groups[sku] = Group(fields["name"][head] if is_headed and "name" in fields else None, key[1:])
-        if is_headed and "category" in fields:
+        groups[sku] = Group(None, key[1:])
+        if head is None or keys[head]:
+            continue
+        if "name" in fields:
+            groups[sku] = Group(fields["name"][head], key[1:])
+        if "category" in fields:
             fields["category"][row] = fields["category"][row] or fields["category"][head]
     # A style that splits into colours is no product itself.
     styles = {keys[row][0] for row in rows if parents[row]} - groups.keys()
     is_style = [sku in styles and not key for sku, key in zip(skus, keys, strict=True)]
     table.skip(np.array(is_style, bool), "parent of several products")
     fields["variant_of"], table.columns["variant_of"] = parents, table.columns[f"{GROUP}0"]
-    fields["size"] = np.where(parents.astype(bool), np.array(sizes, object), None)
+    fields["size"] = _of_variants(np.array(sizes, object), parents)
     return groups
 
 

@@ -7,7 +7,7 @@ from sqlalchemy import func, select
 
 from app.platform.database.transaction import Transaction
 from app.records.shelves import find_shelf
-from app.records.tables import reports, sales, stores
+from app.records.tables import products, reports, sales, stores
 from app.retail.shelves.schemas import ShelfOut
 from app.studies.analyses.schemas import PolicyResult, SimulationRequest, SimulationResult
 from app.studies.analyses.service import start_simulation
@@ -74,8 +74,9 @@ def stores_to_replay(tx: Transaction, shelf_id: int) -> list[str]:
     of_category = (reports.c.category_id == shelf.category_id) & tx.caller.sees(stores.c.name)
     reporting = reports.join(stores, stores.c.id == reports.c.store_id)
     latest = tx.scalar(select(func.max(reports.c.week)).select_from(reporting).where(of_category))
-    width = select(func.count(sales.c.product_id.distinct())).where(
-        *(sales.c[name] == reports.c[name] for name in ("store_id", "week", "category_id"))
+    width = select(func.count(func.coalesce(products.c.parent_id, products.c.id).distinct())).where(
+        products.c.id == sales.c.product_id,
+        *(sales.c[name] == reports.c[name] for name in ("store_id", "week", "category_id")),
     )
     query = select(stores.c.name, width.scalar_subquery()).select_from(reporting)
     widths = {row[0]: row[1] for row in tx.all(query.where(of_category, reports.c.week == latest))}

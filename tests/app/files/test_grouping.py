@@ -2,10 +2,11 @@
 
 import pytest
 
-from tests.shop import ok, refused
+from tests.shop import PRIOR, ok, refused
 
 SHOPIFY = """\
-Handle,Title,Type,Option1 Name,Option1 Value,Option2 Name,Option2 Value,Variant SKU,Variant Price,Cost per item,Image Src
+Handle,Title,Type,Option1 Name,Option1 Value,Option2 Name,Option2 Value,\
+Variant SKU,Variant Price,Cost per item,Image Src
 tee,Plain tee,Tops,Color,Red,Size,S,TRS,20.00,8.00,a.jpg
 tee,,,,Red,,M,TRM,20.00,8.00,
 tee,,,,Red,,XL,TRX,24.00,9.00,
@@ -16,7 +17,9 @@ vest,,,,M,,,VM,15.00,5.00,
 cap,Cap,Hats,Title,Default Title,,,CAP,9.00,4.00,
 """
 WOOCOMMERCE = """\
-ID,Type,SKU,Name,Regular price,Cost of goods,Categories,Parent,Attribute 1 name,Attribute 1 value(s),Attribute 2 name,Attribute 2 value(s)
+ID,Type,SKU,Name,Regular price,Cost of goods,Categories,Parent,\
+Attribute 1 name,Attribute 1 value(s),\
+Attribute 2 name,Attribute 2 value(s)
 1,variable,tee,Plain tee,,,Tops,,Color,"Red, Blue",Size,"S, M, XL"
 2,variation,TRS,"Plain tee - Red, S",20,8,,tee,Color,Red,Size,S
 3,variation,TRM,"Plain tee - Red, M",20,8,,tee,Color,Red,Size,M
@@ -28,7 +31,8 @@ ID,Type,SKU,Name,Regular price,Cost of goods,Categories,Parent,Attribute 1 name,
 9,simple,CAP,Cap,9,4,Hats,,,,,
 """
 SQUARE = """\
-Token,Item Name,Variation Name,SKU,Categories,Price,Option Name 1,Option Value 1,Option Name 2,Option Value 2,Default Unit Cost
+Token,Item Name,Variation Name,SKU,Categories,Price,Option Name 1,Option Value 1,\
+Option Name 2,Option Value 2,Default Unit Cost
 Q1,Plain tee,"Red, S",TRS,Tops,20.00,Color,Red,Size,S,8.00
 Q2,Plain tee,"Red, M",TRM,Tops,20.00,Color,Red,Size,M,8.00
 Q3,Plain tee,"Red, XL",TRX,Tops,24.00,Color,Red,Size,XL,9.00
@@ -103,6 +107,12 @@ def test_an_export_that_was_loaded_as_it_is_can_be_grouped_later_and_parted_agai
     assert stored(client) == before
 
 
+def test_letter_case_and_spaces_do_not_part_a_group(client):
+    text = SHOPIFY.replace("tee,,,,Red,,M", " Tee ,,,,RED,,M")
+    ok(upload(client, text, "group_by=Handle&group_by=Option1 Value&size=Option2 Value"))
+    assert families(client) == GROUPED
+
+
 def test_square_without_options_has_its_sizes_as_variation_names(client):
     text = (
         "Item Name,Variation Name,SKU,Category\nVest,Small,VS,Tops\nVest,Large,VL,Tops\nCap,Regular,C,Hats\n"
@@ -130,9 +140,12 @@ def test_size_and_pack_size_are_read_only_where_rows_are_grouped(client):
 def test_two_columns_rename_a_sku(client, shop):
     shelf = shop.shelf()
     shelf.sell(1, A=3)
+    shop.products({"sku": "A", "prior": PRIOR, "available_from": "2026-03-02"})
     ok(upload(client, "sku,variant_of\nA,NEW\n"))
     assert shelf.learned() == {"NEW": (3, 7)}
-    assert stored(client)[-1]["unit_margin"] == 8
+    old, *_, new = stored(client)
+    assert new == old | {"sku": "NEW", "variant_of": None}
+    assert (new["unit_margin"], new["available_from"]) == (8, "2026-03-02")
 
 
 @pytest.mark.parametrize(

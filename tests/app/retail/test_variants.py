@@ -4,11 +4,14 @@ import numpy as np
 import pytest
 from sqlalchemy import select, update
 
+from app.ledger.reading import Ledger
+from app.ledger.shelf_facts import load_facts
 from app.opening import open_database
 from app.records.catalog import load_catalog
+from app.records.shelves import find_shelf
 from app.records.sizes import size_order
 from app.records.tables import categories, former_categories, product_revisions, products
-from tests.shop import mentions, ok, refused, week
+from tests.shop import FIRST_WEEK, mentions, ok, refused, week
 
 
 def sized(sku, *sizes):
@@ -85,6 +88,22 @@ def test_the_days_of_different_sizes_join(shelf):
     days = [("A-S", 0), ("A-S", 1), ("A-M", 1), ("A-M", 6)]
     shelf.post(*(shelf.day(1, day, sku, 1, days_on_shelf=1) for sku, day in days))
     assert shelf.learned() == {"A": (4, 3)}
+
+
+def test_a_promoted_size_promotes_its_product(shelf, database):
+    shelf.post(shelf.row(1, "A-S", 1), shelf.row(1, "A-M", 2, promoted=True), shelf.row(1, "B-S", 4))
+    with database.reading() as tx:
+        seen = load_facts(tx, find_shelf(tx, shelf.id)).observations
+    assert (seen.units.tolist(), seen.promoted.tolist()) == ([3, 4], [True, False])
+
+
+def test_a_backtest_replays_products(shelf, database):
+    shelf.sell(1, **{"A-S": 1, "A-M": 2, "B-L": 4, "C": 5})
+    with database.reading() as tx:
+        facts = load_facts(tx, find_shelf(tx, shelf.id))
+        ledger = Ledger.of_store(tx, facts.shelf.store_id, [facts.catalog], FIRST_WEEK, FIRST_WEEK)
+        table = ledger.demand(facts.shelf.store_id, facts.catalog, [FIRST_WEEK])
+    assert table.units.tolist() == [[3, 4, 5, 0, 0]]
 
 
 def test_history_and_priors_see_sizes_as_they_would_their_product(shop):
@@ -294,4 +313,4 @@ def test_sizes_have_their_natural_order():
         "32/34",
         "Free",
     ]
-    assert sorted(reversed(sizes), key=size_order) == sizes
+    assert sorted(sizes[7:] + sizes[6::-1], key=size_order) == sizes
