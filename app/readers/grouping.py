@@ -49,10 +49,11 @@ def adopt_columns(table: Table) -> None:
 
 
 def _join_spellings(column: Column) -> None:
-    """`Red` and `red ` are one group, under the spelling that comes first."""
-    firsts: dict[str, int] = {}
-    spellings = (" ".join(normalize("NFKC", text_of(cell)).casefold().split()) for cell in column.values)
-    codes = [firsts.setdefault(spelling, code) for code, spelling in enumerate(spellings)]
+    """`Red` and `red ` are one group, under the commonest spelling."""
+    keys = [" ".join(normalize("NFKC", text_of(cell)).casefold().split()) for cell in column.values]
+    by_use = np.argsort(-np.bincount(column.codes, minlength=len(keys)), kind="stable")
+    commonest = {keys[code]: code for code in reversed(by_use.tolist())}
+    codes = [commonest[key] for key in keys]
     column.codes = np.array(codes, np.int32)[column.codes]
 
 

@@ -108,9 +108,10 @@ def test_an_export_that_was_loaded_as_it_is_can_be_grouped_later_and_parted_agai
 
 
 def test_letter_case_and_spaces_do_not_part_a_group(client):
-    text = SHOPIFY.replace("tee,,,,Red,,M", " Tee ,,,,RED,,M")
+    text = SHOPIFY.replace("tee,,,,Red,,M", " Tee ,,,,RED,,M").replace("tee,Plain", "TEE,Plain")
     ok(upload(client, text, "group_by=Handle&group_by=Option1 Value&size=Option2 Value"))
     assert families(client) == GROUPED
+    assert stored(client)[1]["variant_of"] == "tee / Blue"
 
 
 def test_square_without_options_has_its_sizes_as_variation_names(client):
