@@ -31,6 +31,7 @@ from app.api.routes import (
     sales,
     seasons,
     shelves,
+    stock,
     stores,
 )
 from app.opening import open_database
@@ -56,6 +57,7 @@ _RESOURCES = (
     backtests,
     rules,
     analyses,
+    stock,
     jobs,
     operations,
 )

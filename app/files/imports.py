@@ -1,6 +1,6 @@
 """Files go through the same validation as JSON. They are read before the write begins, so it stays short."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from app.readers.options import FileOptions, Limits, ProductFileOptions, SalesFi
 from app.readers.products import ProductsFile, read_products
 from app.readers.report import FileReport
 from app.readers.sales import SalesFile, read_sales
-from app.readers.table import Entries
+from app.readers.table import ColumnEntries, Entries
 from app.records.products import all_skus
 from app.records.stores import other_names, store_names
 from app.retail.catalog.posting import post_products, stored_products
@@ -25,6 +25,7 @@ from app.retail.imports.service import attach_file_report
 from app.retail.sales.posting import post_sales
 from app.retail.sales.schemas import PostOptions, SalesIn, SalesPosted
 from app.retail.sales.validation import Faults, SalesColumns, checked_rows
+from app.retail.stock.schemas import StockPosted
 
 
 class SalesOptions(SalesFileOptions, PostOptions):
@@ -55,7 +56,7 @@ _FIRST_ROWS = 3
 def take_sales(context: Context, upload: Upload, options: SalesOptions) -> SalesImported:
     if not upload.is_json():
         return import_sales(context, upload.path, options, upload.name)
-    _refuse_file_options(options)
+    refuse_file_options(options)
     columns = SalesColumns.of(upload.parsed(SalesIn, context.database.settings.max_rows).sales)
     return context.write(lambda tx: SalesImported(**dict(post_sales(tx, columns, options))))
 
@@ -63,13 +64,13 @@ def take_sales(context: Context, upload: Upload, options: SalesOptions) -> Sales
 def take_products(context: Context, upload: Upload, options: ProductsOptions) -> ProductsImported:
     if not upload.is_json():
         return import_products(context, upload.path, options, upload.name)
-    _refuse_file_options(options)
+    refuse_file_options(options)
     products = upload.parsed(ProductsIn, context.database.settings.max_rows).products
     flags = options.model_dump(include=_ALSO_FOR_JSON)
     return context.write(lambda tx: ProductsImported(**dict(post_products(tx, products, **flags))))
 
 
-def _refuse_file_options(options: FileOptions) -> None:
+def refuse_file_options(options: FileOptions) -> None:
     for name in options.model_dump(exclude_defaults=True, exclude=_ALSO_FOR_JSON):
         detail = f"?{name}= is for files, and this body is JSON. Leave it out."
         raise InvalidInput.at(name, notice("option_needs_file", detail, name=name))
@@ -77,13 +78,13 @@ def _refuse_file_options(options: FileOptions) -> None:
 
 def import_sales(context: Context, path: Path, options: SalesOptions, name: str = UNNAMED) -> SalesImported:
     """`name` is what the list of imports shows."""
-    found = read_sales(path, options, *context.read(_known), Limits.of(context.database.settings))
+    found = read_sales(path, options, *context.read(known_names), Limits.of(context.database.settings))
     if found.is_doomed:
         found.settle(context.read(_faults_of, SalesColumns(**found.columns)))
     return context.write(_store_sales, found, options, name)
 
 
-def _known(tx: Transaction) -> tuple[Calendar, set[str], set[str]]:
+def known_names(tx: Transaction) -> tuple[Calendar, set[str], set[str]]:
     names = set(store_names(tx))
     return (
         tx.calendar,
@@ -98,8 +99,16 @@ def _faults_of(tx: Transaction, columns: SalesColumns) -> list[RowFault]:
 
 
 def _store_sales(tx: Transaction, found: SalesFile, options: SalesOptions, name: str) -> SalesImported:
+    columns = SalesColumns(**found.columns)
+    return SalesImported(**store_columns(tx, found, lambda: post_sales(tx, columns, options, name)))
+
+
+def store_columns(
+    tx: Transaction, found: ColumnEntries, post: Callable[[], SalesPosted | StockPosted]
+) -> dict[str, Any]:
+    """The fields of the reply to `post`, whose faults are given their rows in the file."""
     try:
-        posted = post_sales(tx, SalesColumns(**found.columns), options, name)
+        posted = post()
     except InvalidRows as invalid:
         found.settle(invalid.row_faults)
         raise
@@ -108,10 +117,10 @@ def _store_sales(tx: Transaction, found: SalesFile, options: SalesOptions, name:
         attach_file_report(tx, posted.import_id, found.report)
     shown = range(min(len(found.indices), _FIRST_ROWS))
     first_rows = [{name: values[row] for name, values in found.columns.items()} for row in shown]
-    return SalesImported(**_reply(posted, found), first_rows=first_rows)
+    return _reply(posted, found) | {"first_rows": first_rows}
 
 
-def _reply(posted: SalesPosted | ProductsPosted, found: Entries) -> dict[str, Any]:
+def _reply(posted: SalesPosted | StockPosted | ProductsPosted, found: Entries) -> dict[str, Any]:
     notices = found.report.notices + posted.notices
     return dict(posted, file=found.report, skipped=found.invalid_rows, notices=notices)
 

@@ -1,4 +1,4 @@
-"""The columns of each download. Those of products and sales are the ones that an upload takes."""
+"""The columns of each download. Those of products, sales and stock are the ones that an upload takes."""
 
 from collections.abc import Callable, Iterator
 from operator import attrgetter
@@ -15,6 +15,8 @@ from app.retail.catalog.service import list_products
 from app.retail.sales.listing import weekly_totals
 from app.retail.sales.schemas import SalesFilter
 from app.retail.shelves.service import get_shelf
+from app.retail.stock.listing import stock_page
+from app.retail.stock.schemas import StockCount, StockFilter
 
 Listed = TypeVar("Listed")
 
@@ -40,6 +42,12 @@ def sales_sheet(tx: Transaction, wanted: SalesFilter) -> Sheet:
     headers = ["store", "sku", "week", "units", "days_on_shelf", "promoted"]
     rows = _every(lambda paging: weekly_totals(tx, paging, wanted, row))
     return Sheet("Sales", headers, rows, [name for name in (wanted.store, wanted.category) if name])
+
+
+def stock_sheet(tx: Transaction, wanted: StockFilter) -> Sheet:
+    rows = _every(lambda paging: stock_page(tx, paging, wanted, lambda line: line))
+    about = [name for name in (wanted.store, wanted.warehouse, wanted.category) if name]
+    return Sheet("Stock", list(StockCount.model_fields), rows, about)
 
 
 def products_sheet(tx: Transaction, category: str | None = None, sku: str | None = None) -> Sheet:

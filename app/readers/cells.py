@@ -55,6 +55,11 @@ def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and (not (text := text_of(cell)) or text.lower() in spellings("missing"))
 
 
+def is_dash(cell: Cell) -> bool:
+    """Accountants write a dash for zero."""
+    return text_of(cell) in ("-", "–", "—")
+
+
 def guard(text: str) -> str:
     """CSV text that no spreadsheet takes for a formula, and that `unguard` restores exactly."""
     return "'" + text if _GUARDED.match(text) or text.startswith(tuple("=+-@\t\r")) else text

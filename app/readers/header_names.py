@@ -14,6 +14,8 @@ _GARBLED_MARK = "ï»¿"
 _LONGEST_UNIT = 6
 _MEASURES = {
     "units": {"piece"},
+    "on_hand": {"piece"},
+    "incoming": {"piece"},
     "returned": {"piece"},
     "unit_margin": {"money", "percent"},
     "unit_price": {"money"},

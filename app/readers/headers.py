@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from app.platform.notices import Notice, notice
@@ -14,6 +15,7 @@ from app.readers.report import FileRefused, asking, refusal
 from app.readers.vocabulary import Subject, fold, header_ranks
 
 _SEARCHED_ROWS = 100
+_AMOUNTS = {"sales": "units", "stock": "on_hand"}
 _LOOKS_LIKE_DATA = re.compile(r"^[-+(]?\d[\d.,:/ -]*$|@")
 
 
@@ -26,6 +28,7 @@ class Header:
     positions: dict[str, int] = field(default_factory=dict)
     side_positions: dict[str, int] = field(default_factory=dict, kw_only=True)
     periods: list[int] = field(default_factory=list)
+    """The columns that are headed by a week or a day, or in a file of stock by a place."""
     doubts: list[FileRefused] = field(default_factory=list)
 
     @property
@@ -40,7 +43,7 @@ class Header:
         return sorted(set(range(len(self.names))) - {*self.positions.values(), *self.periods})
 
     def missing(self, subject: Subject) -> list[str]:
-        needed = ["sku", "units"] if subject == "sales" and not self.periods else ["sku"]
+        needed = ["sku", _AMOUNTS[subject]] if subject in _AMOUNTS and not self.periods else ["sku"]
         return [name for name in needed if name not in self.positions]
 
     def lacks(self, wanted: str, purpose: str) -> Notice:
@@ -56,10 +59,16 @@ class Header:
         return len(self.positions) + bool(self.periods)
 
 
-def find_header(sources: list[Source], subject: Subject, options: FileOptions) -> Header:
+Refine = Callable[[Header], None]
+"""Finds, in a row that may be the header, the columns that the vocabulary alone cannot."""
+
+
+def find_header(
+    sources: list[Source], subject: Subject, options: FileOptions, refine: Refine | None = None
+) -> Header:
     """The best header of the best source. It may still lack columns, which `check_header` refuses."""
     chosen = _chosen_columns(subject, options)
-    headers = [_best_header(source, subject, chosen, options.header_row) for source in sources]
+    headers = [_best_header(source, subject, chosen, options.header_row, refine) for source in sources]
     complete = [header for header in headers if not header.missing(subject)]
     if len(complete) > 1 and "sheet" in sources[0].facts:
         names = ", ".join(header.source.facts["sheet"] for header in complete)
@@ -114,11 +123,19 @@ def _chosen_columns(subject: Subject, options: FileOptions) -> dict[str, str]:
     return chosen
 
 
-def _best_header(source: Source, subject: Subject, chosen: dict[str, str], named_row: int | None) -> Header:
+def _best_header(
+    source: Source, subject: Subject, chosen: dict[str, str], named_row: int | None, refine: Refine | None
+) -> Header:
+    def match(number: int, cells: Row) -> Header:
+        header = _match(source, number, cells, subject, chosen)
+        if refine:
+            refine(header)
+        return header
+
     rows = source.head[:_SEARCHED_ROWS]
     if named_row:
         cells = source.head[named_row - 1] if named_row <= len(source.head) else []
-        return _match(source, named_row, cells, subject, chosen)
+        return match(named_row, cells)
     widths = Counter(len(row) for row in rows if row)
     unnamed: Row = [""] * max(widths, key=lambda width: width * widths[width], default=0)
     best = _match(source, 0, unnamed, subject, chosen)
@@ -129,7 +146,7 @@ def _best_header(source: Source, subject: Subject, chosen: dict[str, str], named
         texts = [text for text in map(text_of, row) if text]
         if best_rank[0] and best_rank[1] > 1 and any(map(_LOOKS_LIKE_DATA.search, texts)):
             break  # The table has begun; what follows cannot be its header.
-        header = _match(source, number, row, subject, chosen)
+        header = match(number, row)
         labels = [text_of(cell) for i, cell in enumerate(row) if i not in header.periods]
         if len(header.positions) < 2 and any(map(_LOOKS_LIKE_DATA.search, labels)):
             continue

@@ -16,7 +16,7 @@ import numpy as np
 from app.platform.notices import notice
 from app.readers.cells import Cell, Row, text_of
 from app.readers.delimited import text_sources
-from app.readers.headers import Header, check_header, find_header
+from app.readers.headers import Header, Refine, check_header, find_header
 from app.readers.options import FileOptions, Limits
 from app.readers.report import FileRefused, FileReport, too_many_rows
 from app.readers.stray_rows import kind_without_sku, skip_stray_rows
@@ -36,7 +36,7 @@ _SHIFTED = notice(
 
 @contextmanager
 def opened(
-    path: Path, subject: Subject, options: FileOptions, limits: Limits
+    path: Path, subject: Subject, options: FileOptions, limits: Limits, refine: Refine | None = None
 ) -> Iterator[tuple[Header, FileReport]]:
     """The file's header, and a report that any refusal from here on carries with it."""
     with TemporaryDirectory(prefix="nextshelf-") as scratch:
@@ -44,7 +44,7 @@ def opened(
             sources = workbook_sources(path, kind, Path(scratch), options, limits)
         else:
             sources = text_sources(path, options, limits)
-        header = find_header(sources, subject, options)
+        header = find_header(sources, subject, options, refine)
         report = FileReport(**header.source.facts, header_row=header.row, headers=header.names)
         report.mapping = header.mapping
         try:

@@ -81,7 +81,8 @@ def _decide_mark(
         return marks.pop()
     cell = doubtful[0]
     point, comma = possible[cell]["point"].value, possible[cell]["comma"].value
-    if name == "units" and table.report.separator == "comma" and _are_grouped_counts(doubtful, possible):
+    is_count = name in ("units", "on_hand", "incoming")
+    if is_count and table.report.separator == "comma" and _are_grouped_counts(doubtful, possible):
         cause = f"{quoted(cell)} was read as {point:.10g}, as the other units are whole numbers."
         cure = "If that is wrong, {send:decimal_mark=comma}."
         table.warn(asking("comma_read_as_thousands", cause, cure, cell=excerpt(cell), value=point))

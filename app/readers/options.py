@@ -94,6 +94,19 @@ class SalesFileOptions(FileOptions):
     )
 
 
+class StockFileOptions(FileOptions):
+    store: str | None = Field(default=None, description="Files: the store of rows that name no place.")
+    warehouse: str | None = Field(
+        default=None, description="Files: the warehouse of rows that name no place, or a new one among them."
+    )
+    date: str | None = Field(default=None, description="Files: the day of rows that name none.")
+
+    @field_validator("store", "warehouse", "date")
+    @classmethod
+    def _trimmed(cls, text: str | None) -> str | None:
+        return (text or "").strip() or None
+
+
 class ProductFileOptions(FileOptions):
     category: str | None = Field(default=None, description="Files: the category of rows that name none.")
     attributes: list[str] = Field(

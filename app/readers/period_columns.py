@@ -13,7 +13,7 @@ from app.readers.headers import Header
 from app.readers.options import Limits, SalesFileOptions
 from app.readers.periods import has_week_word, read_days, spans_a_week, week_number, without_units_word
 from app.readers.report import FileRefused, asking, refusal, too_many_rows
-from app.readers.table import Column, Table
+from app.readers.table import Column, Indices, Table
 
 
 def unpivot(table: Table, header: Header, options: SalesFileOptions, limits: Limits) -> None:
@@ -25,18 +25,24 @@ def unpivot(table: Table, header: Header, options: SalesFileOptions, limits: Lim
     if repeated := [keys.index(key) for key, count in Counter(keys).items() if count > 1]:
         detail = f"Two columns stand for {quoted(periods[repeated[0]])}. Keep only the one that holds units."
         raise refusal(notice("period_repeated", detail), row=header.row, column=names[repeated[0]])
+    positions = make_cells_entries(table, names, "units", "no sales in any week", limits)
+    table.columns[field] = Column(field, periods, positions)
+    table.origin = Column(field, list(names), positions)
+
+
+def make_cells_entries(table: Table, names: list[str], field: str, if_blank: str, limits: Limits) -> Indices:
+    """The filled cells under `names` become the column `field`. Returns which of them each was under."""
     columns = [table.columns.pop(f"#{number}") for number in range(len(names))]
     values, codes = columns[0].values, np.column_stack([column.codes for column in columns])
     filled = np.array([not is_missing(value) for value in values], bool)[codes]
-    table.skip(filled.sum(axis=1) == 0, "no sales in any week")
+    table.skip(filled.sum(axis=1) == 0, if_blank)
     filled &= table.live[:, None]
     if filled.sum() > limits.max_rows:
         raise too_many_rows(limits.max_rows)
     rows, positions = np.nonzero(filled)
     table.repeat_rows(rows)
-    table.columns["units"] = Column("units", values, codes[filled])
-    table.columns[field] = Column(field, periods, positions)
-    table.origin = Column(field, list(names), positions)
+    table.columns[field] = Column(field, values, codes[filled])
+    return positions
 
 
 def _read_headers(table: Table, header: Header, options: SalesFileOptions) -> tuple[str, list[Cell]]:

@@ -30,6 +30,7 @@ class FileReport(Warned):
     headers: list[str] = Field(default=[], description="Every column's header, used or not.")
     mapping: dict[str, str] = Field(default={}, description="The header that each field was read from.")
     week_columns: list[str] = Field(default=[], description="Headers that are themselves weeks or days.")
+    place_columns: list[str] = Field(default=[], description="Headers that are stores or warehouses.")
     grain: Literal["day", "week", "mixed"] | None = None
     date_order: dict[str, DateOrder] = Field(default={}, description="By header, where it mattered.")
     decimal_mark: dict[str, DecimalMark] = Field(default={}, description="By header, where it mattered.")

@@ -1,7 +1,6 @@
 """A file of sales, as the parallel lists that the shared validation takes."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 
 from app.platform.calendar import Calendar
 from app.platform.notices import notice
-from app.readers.cells import Cell, is_missing, quoted, quoted_list, text_of
+from app.readers.cells import Cell, is_dash, is_missing, quoted, quoted_list, text_of
 from app.readers.codes import EMPTY_SKU, KnownCodes
 from app.readers.loading import load_table, opened
 from app.readers.numbers import read_flag, read_numbers
@@ -19,7 +18,7 @@ from app.readers.period_columns import unpivot
 from app.readers.report import asking, refusal
 from app.readers.sales_periods import read_periods
 from app.readers.side_columns import check_units_of_measure, find_side_columns, subtract_refunds_by_amount
-from app.readers.table import Entries, Table
+from app.readers.table import ColumnEntries, Table
 from app.readers.totals import skip_footer, skip_totals
 from app.readers.transactions import (
     ORDER_FIELDS,
@@ -33,10 +32,8 @@ from app.readers.unused_columns import examine_unused_columns
 from app.readers.vocabulary import fold
 
 
-@dataclass(frozen=True)
-class SalesFile(Entries):
-    columns: dict[str, list[Any]]
-    """A list for each field of a sale, holding what JSON would."""
+class SalesFile(ColumnEntries):
+    """Its columns are the fields of a sale."""
 
 
 def read_sales(
@@ -65,7 +62,7 @@ def read_sales(
             unpivot(table, header, options, limits)
         skip_cancelled(table)
         refunds = sort_by_type(table, options)
-        fields = {"store": _read_stores(table, options, known_stores), "sku": _read_skus(table, known_skus)}
+        fields = {"store": _read_stores(table, options, known_stores), "sku": read_skus(table, known_skus)}
         fields["week"], fields["date"] = read_periods(table, options, calendar)
         fields["units"] = _read_units(table, options)
         check_units_of_measure(table, fields["sku"])
@@ -86,7 +83,7 @@ def read_sales(
     return SalesFile(table, entries, options.skip_invalid, columns)
 
 
-def _read_skus(table: Table, known_skus: Collection[str]) -> NDArray[Any]:
+def read_skus(table: Table, known_skus: Collection[str]) -> NDArray[Any]:
     known = KnownCodes(known_skus)
 
     def sku(cell: Cell) -> str:
@@ -132,8 +129,7 @@ def _read_units(table: Table, options: SalesFileOptions) -> NDArray[np.float64]:
         return table.columns[name].spread({cell: n.value for cell, n in numbers.items()}, float, 0.0)
 
     column, units = table.columns["units"], counts("units")
-    # Accountants write a dash for zero.
-    missing = column.where(lambda cell: is_missing(cell) and text_of(cell) not in ("-", "–", "—"))
+    missing = column.where(lambda cell: is_missing(cell) and not is_dash(cell))
     detail = "The units are missing. Write 0 if nothing was sold."
     table.fault(missing, "units", notice("units_missing", detail))
     if returned := table.columns.get("returned"):

@@ -101,7 +101,7 @@ def _skip_row_of_units(table: Table) -> None:
     if not len(table.rows) or not table.live[0] or table.live.sum() < 2:
         return
     texts = {name: text_of(column[0]) for name, column in table.columns.items()}
-    numeric = [text for name, text in texts.items() if name.startswith(("unit", "#")) and text]
+    numeric = [text for name, text in texts.items() if name.startswith(("unit", "on_hand", "#")) and text]
     if (
         numeric
         and all(map(_UNIT.fullmatch, texts.values()))

@@ -61,6 +61,7 @@ class Table:
     number_formats_known: bool = True
     # Where columns are periods, an entry is a cell, and this names the column that it came from.
     origin: Column | None = None
+    origin_fields: tuple[str, ...] = ("units", "week", "date")
     # These qualify other columns, and have no say in which rows hold data.
     side_columns: dict[str, Column] = field(init=False, default_factory=dict)
     live: Mask = field(init=False)
@@ -87,7 +88,7 @@ class Table:
         entry.rows = sorted(entry.rows + numbers[:MOST_ROWS_LISTED].tolist())[:MOST_ROWS_LISTED]
 
     def header_at(self, name: str | None, index: int) -> str | None:
-        if self.origin and name in ("units", "week", "date"):
+        if self.origin and name in self.origin_fields:
             return text_of(self.origin[index])
         return self.columns[name].header if name in self.columns else name
 
@@ -212,3 +213,9 @@ class Entries:
         for position, name, cause in heapq.nsmallest(MOST_FAULTS_LISTED, faults):
             self.table.fault_at(int(self.indices[position]), name.replace("/", ".") or None, cause)
         self.table.settle(self.skip_invalid)
+
+
+@dataclass(frozen=True)
+class ColumnEntries(Entries):
+    columns: dict[str, list[Any]]
+    """A list for each field, holding what JSON would."""

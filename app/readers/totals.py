@@ -12,7 +12,7 @@ from app.readers.stray_rows import NOTE, TOTAL, has_total_word, is_total_word
 from app.readers.table import Column, Mask, Table
 from app.readers.vocabulary import fold, words
 
-_KEYS = ("store", "sku", "week", "date")
+_KEYS = ("store", "warehouse", "sku", "week", "date")
 # A column that is loaded only because some of its cells say Total.
 LABEL = "label"
 _MOST_FOOTER_ROWS = 10
@@ -96,7 +96,7 @@ def _rows_added_up(table: Table, suspect: Mask, keys: tuple[str, ...]) -> NDArra
 
 
 def _amounts(table: Table) -> list[Column]:
-    return [column for name, column in table.columns.items() if name == "units" or name.startswith("#")]
+    return [column for name, column in table.columns.items() if name.startswith(("units", "on_hand", "#"))]
 
 
 def _sums_of_other_rows(table: Table, suspect: Mask, no_sku: Mask, no_period: Mask) -> Mask:

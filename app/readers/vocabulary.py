@@ -3,11 +3,12 @@
 import re
 import tomllib
 import unicodedata
-from functools import cache
+from functools import cache, reduce
 from importlib.resources import files
+from operator import getitem
 from typing import Any, Literal
 
-Subject = Literal["sales", "products"]
+Subject = Literal["sales", "products", "stock"]
 
 _NOT_A_LETTER_OR_DIGIT = re.compile(r"[\W_]+")
 
@@ -27,9 +28,15 @@ def _table() -> dict[str, Any]:
 @cache
 def header_ranks(subject: Subject) -> dict[str, list[list[tuple[str, str]]]]:
     """For each field and rank: folded headers, each with the header that must stand beside it (or "")."""
+    table = _table()
+    # "sales.sku", in place of a field's ranks, stands for those of that field.
+    own = {
+        field: reduce(getitem, ranks.split("."), table) if isinstance(ranks, str) else ranks
+        for field, ranks in table[subject].items()
+    }
     return {
         field: [[(fold(n.partition("+")[0]), fold(n.partition("+")[2])) for n in rank] for rank in ranks]
-        for field, ranks in _table()[subject].items()
+        for field, ranks in own.items()
     }
 
 

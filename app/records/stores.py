@@ -1,10 +1,10 @@
 """Finding stores, and locking them: a store's row is the lock on its sales, shelves and commitments."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import Table, select
 from sqlalchemy.dialects import postgresql, sqlite
 
 from app.platform.database.bulk import batches
@@ -18,11 +18,26 @@ EVERY_DAY = 0b1111111
 
 
 def lock_stores(tx: Transaction, store_ids: Iterable[int]) -> None:
+    lock_rows(tx, stores, store_ids)
+
+
+def lock_rows(tx: Transaction, table: Table, ids: Iterable[int]) -> None:
     tx.share_catalog()
     if tx.is_postgresql:
-        for batch in batches(sorted(set(store_ids))):
-            query = select(stores.c.id).where(stores.c.id.in_(batch)).order_by(stores.c.id)
+        for batch in batches(sorted(set(ids))):
+            query = select(table.c.id).where(table.c.id.in_(batch)).order_by(table.c.id)
             tx.execute(query.with_for_update(key_share=True))
+
+
+def create_named(tx: Transaction, table: Table, names: Iterable[str]) -> list[str]:
+    """Add stores or warehouses. Returns the names that no other writer added first."""
+    created = []
+    # In order of name, so that two writers with the same new names cannot deadlock.
+    for batch in batches(sorted(names)):
+        insert = postgresql.insert(table) if tx.is_postgresql else sqlite.insert(table)
+        statement = insert.values([{"name": name} for name in batch]).on_conflict_do_nothing()
+        created += tx.scalars(statement.returning(table.c.name))
+    return sorted(created)
 
 
 def claim_stores(tx: Transaction, names: Collection[str]) -> tuple[dict[str, int], list[str]]:
@@ -31,15 +46,11 @@ def claim_stores(tx: Transaction, names: Collection[str]) -> tuple[dict[str, int
     spellings = other_names(tx)
     tx.caller.require_stores([spellings.get(name, name) for name in names])
     ids = store_ids(tx, names)
-    # In order of name, so that two writers with the same new stores cannot deadlock.
-    unknown, created = sorted(set(names) - ids.keys()), []
-    for batch in batches(unknown):
-        insert = postgresql.insert(stores) if tx.is_postgresql else sqlite.insert(stores)
-        statement = insert.values([{"name": name} for name in batch]).on_conflict_do_nothing()
-        created += tx.scalars(statement.returning(stores.c.name))
+    unknown = set(names) - ids.keys()
+    created = create_named(tx, stores, unknown)
     ids |= store_ids(tx, unknown)
     lock_stores(tx, ids.values())
-    return ids, sorted(created)
+    return ids, created
 
 
 def store_ids(tx: Transaction, names: Iterable[str]) -> dict[str, int]:
@@ -119,15 +130,20 @@ def new_store_warnings(tx: Transaction, created: Sequence[str]) -> list[Notice]:
         return []
     detail = f"{counted(len(created), 'new store')}: {listed([repr(name) for name in created])}."
     warnings = [notice("new_stores", detail, stores=list(created), count=len(created))]
-    older = set(store_names(tx)).difference(created)
-    for name in created[:_MOST_SPELLINGS_CHECKED]:
-        # Stores that differ only in their number are no misspelling.
-        alike = [match for match in near_matches(name, older) if _digits(match) == _digits(name)]
-        if alike:
-            detail = f"The new store {name!r} is kept apart from {alike[0]!r}. Check its spelling."
-            warnings.append(notice("store_alike", detail, store=name, other=alike[0]))
-        older.add(name)
+    for name, other in misspellings(created, store_names(tx)):
+        detail = f"The new store {name!r} is kept apart from {other!r}. Check its spelling."
+        warnings.append(notice("store_alike", detail, store=name, other=other))
     return warnings
+
+
+def misspellings(created: Sequence[str], known: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """New names, each with an older one that it resembles."""
+    older = set(known).difference(created)
+    for name in created[:_MOST_SPELLINGS_CHECKED]:
+        # Places that differ only in their number are no misspelling.
+        if alike := [match for match in near_matches(name, older) if _digits(match) == _digits(name)]:
+            yield name, alike[0]
+        older.add(name)
 
 
 def _digits(name: str) -> str:

@@ -217,7 +217,7 @@ imports = Table(
     "imports",
     metadata,
     Column("id", Integer, primary_key=True),
-    # `sales` or `products`. Only sales have weeks.
+    # `sales`, `stock` or `products`. Products have no weeks.
     Column("kind", Text, nullable=False),
     Column("source", Text, nullable=False),
     # How a file was read.
@@ -327,6 +327,80 @@ closures = Table(
     # Both as `reports.complete`.
     Column("earlier", Boolean),
     Column("said", Boolean),
+)
+
+
+warehouses = Table(
+    "warehouses",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False, unique=True),
+    sqlite_autoincrement=True,
+)
+
+# A store without a row here draws on every warehouse.
+store_warehouses = Table(
+    "store_warehouses",
+    metadata,
+    Column("store_id", ForeignKey("stores.id", ondelete="CASCADE"), primary_key=True),
+    Column("warehouse_id", ForeignKey("warehouses.id"), nullable=False),
+)
+
+import_warehouses = Table(
+    "import_warehouses",
+    metadata,
+    Column("import_id", ForeignKey("imports.id"), primary_key=True),
+    Column("warehouse_id", ForeignKey("warehouses.id", ondelete="CASCADE"), primary_key=True),
+)
+
+
+def _sheet_columns() -> list[Column[Any]]:
+    return [
+        # A store's id, or a warehouse's negated. As with sales, there are no foreign keys.
+        Column("place_id", Integer, primary_key=True),
+        Column("category_id", Integer, primary_key=True),
+        Column("day", Date, primary_key=True),
+    ]
+
+
+def _count_columns(*, superseded: bool) -> list[Column[Any]]:
+    return [
+        *_sheet_columns(),
+        Column("product_id", Integer, primary_key=True, index=True),
+        Column("on_hand", Double, nullable=False),
+        Column("incoming", Double),
+        Column("incoming_day", Date),
+        Column("import_id", Integer, nullable=False, primary_key=superseded),
+    ]
+
+
+# Unlike a sale, a count is always stored under its product's present category.
+stock_counts = Table("stock_counts", metadata, *_count_columns(superseded=False), sqlite_with_rowid=False)
+
+# The versions that an undo could bring back.
+stock_revisions = Table(
+    "stock_revisions", metadata, *_count_columns(superseded=True), sqlite_with_rowid=False
+)
+
+# On these days a place had none of the category's SKUs that lack a count.
+full_counts = Table(
+    "full_counts",
+    metadata,
+    *_sheet_columns(),
+    Column("import_id", Integer, primary_key=True),
+    sqlite_with_rowid=False,
+)
+
+# One row for each place and category that has counts.
+tracked_places = Table(
+    "tracked_places",
+    metadata,
+    Column("category_id", Integer, primary_key=True),
+    Column("place_id", Integer, primary_key=True, index=True),
+    Column("first_day", Date, nullable=False),
+    Column("last_day", Date, nullable=False),
+    # Renewed whenever those counts change.
+    Column("version", BigInteger, nullable=False),
 )
 
 

@@ -17,6 +17,8 @@ FIELD_LABELS = {
     "returned": "Units returned",
     "amount": "Amount, negative for refunds",
     "unit_of_measure": "Unit of measure",
+    "location": "Store or warehouse",
+    "incoming_date": "Incoming on",
     "unit_margin": "Margin a unit",
     "unit_price": "Price",
     "unit_cost": "Cost",
@@ -29,6 +31,7 @@ FIELD_LABELS = {
 }
 MAIN_FIELDS: dict[Subject, tuple[str, ...]] = {
     "sales": ("sku", "units", "store", "week", "date"),
+    "stock": ("sku", "on_hand", "store", "warehouse", "location", "date"),
     "products": ("sku", "name", "category", "unit_margin", "unit_price", "unit_cost"),
 }
 
@@ -48,6 +51,7 @@ class Option(NamedTuple):
 
 OPTIONS = {
     "store": Option("Store of the whole file", hint="If its rows name none."),
+    "warehouse": Option("Warehouse of the whole file", hint="If its rows name no place, or it is new."),
     "category": Option("Category of the whole file", hint="If its rows name none."),
     "week": Option("Week of the whole file", kind="date", hint="Any day of that week."),
     "date": Option("Day of the whole file", kind="date"),
@@ -80,6 +84,11 @@ def mistaken_for(subject: Subject, headers: Sequence[str]) -> Subject | None:
         return not known.isdisjoint(map(fold, headers))
 
     has_units, has_time = has("sales", "units"), has("sales", "week", "date")
+    only_of_stock = {key for key, _ in header_ranks("stock")["on_hand"][0]}
+    if subject == "stock":
+        return "sales" if has("sales", "week") and not has("stock", "on_hand") else None
+    if subject == "sales" and not has_units and not only_of_stock.isdisjoint(map(fold, headers)):
+        return "stock"
     if subject == "products":
         return "sales" if has_units and has_time else None
     return "products" if has("products", "unit_margin", "unit_cost") and not (has_units or has_time) else None

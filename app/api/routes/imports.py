@@ -18,7 +18,7 @@ _IdToUndo = Annotated[int, Path(ge=1, le=HIGHEST_ID, openapi_examples=example(2)
 
 @router.get("")
 def list_imports(context: Reader, paging: PagingQuery, kind: ImportKind | None = None) -> Page[Import]:
-    """Every post of sales or products, newest first."""
+    """Every post of sales, stock or products, newest first."""
     return context.read(service.list_imports, paging, kind)
 
 

@@ -32,11 +32,11 @@ def rename_store(context: Admin, body: RenameIn) -> StoreRenamed:
 
 @router.post("/merge")
 def merge_stores(context: Admin, body: MergeIn) -> StoreRenamed:
-    """Move one store's sales and shelves to another. This cannot be undone."""
+    """Move one store's sales, counts and shelves to another. This cannot be undone."""
     return context.write(merging.merge_stores, body)
 
 
 @router.delete("", status_code=204)
 def delete_store(context: Admin, store: Annotated[Name, Query(openapi_examples=example("Pop-up"))]) -> None:
-    """Remove a store that has no shelves and no sales, such as a misspelt one."""
+    """Remove a store that has no shelves, sales or counts, such as a misspelt one."""
     context.write(service.delete_store, store)

@@ -1,7 +1,7 @@
 """What a service function works with: one transaction, on behalf of one caller.
 
-Writers lock in one order, so they cannot deadlock: first the catalog, then stores by id. SQLite has
-one writer at a time, and needs neither lock.
+Writers lock in one order, so they cannot deadlock: first the catalog, then stores by id, then
+warehouses by id. SQLite has one writer at a time, and needs no lock.
 """
 
 import threading

@@ -17,6 +17,7 @@ from app.records.products import UnknownSkus, margin_of, product_ids, touch_cate
 from app.records.tables import categories, former_categories, imports, product_revisions, products
 from app.retail.catalog.changes import ProductChanges, Values, product_changes
 from app.retail.catalog.schemas import ProductIn, ProductsPosted
+from app.retail.stock.products import move_counts
 
 
 def post_products(
@@ -102,6 +103,7 @@ def write_products(tx: Transaction, created: Sequence[Values], updated: Sequence
         tx.execute(insert(former_categories), left)
     touch_categories(tx, ids.values(), [values["id"] for values in updated])
     if moved:
+        move_counts(tx, [values["id"] for values in moved])
         refresh_moved_products(tx, [values["id"] for values in moved])
 
 

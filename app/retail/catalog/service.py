@@ -16,6 +16,7 @@ from app.platform.phrases import listed
 from app.records.products import find_product, margin_of, touch_categories
 from app.records.tables import categories, imports, products, sales, sales_revisions
 from app.retail.catalog.schemas import Category, Product
+from app.retail.stock.products import counted_products
 
 
 def list_products(
@@ -70,6 +71,9 @@ def delete_product(tx: Transaction, sku: str) -> None:
     if sold_products(tx, [product_id]):
         detail = f"{sku!r} has sales, which would be lost. {retire}"
         raise Conflict(notice("product_has_sales", detail, sku=sku))
+    if counted_products(tx, [product_id]):
+        detail = f"{sku!r} has stock counts, which would be lost. {retire}"
+        raise Conflict(notice("product_has_counts", detail, sku=sku))
     if committed_products(tx, [product_id]):
         detail = f"{sku!r} is in a committed assortment. {retire}"
         raise Conflict(notice("product_committed", detail, sku=sku))

@@ -14,6 +14,7 @@ from app.records.tables import product_revisions, products
 from app.retail.catalog.posting import earlier_values, stored_products, write_products
 from app.retail.catalog.service import committed_products, followers_of, remove_products, sold_products
 from app.retail.imports.schemas import ImportUndone
+from app.retail.stock.products import counted_products
 
 
 def undo_products(tx: Transaction, import_id: int) -> ImportUndone:
@@ -32,7 +33,7 @@ def undo_products(tx: Transaction, import_id: int) -> ImportUndone:
     in_use = _in_use(tx, created)
     remove_products(tx, [id for sku, id in created.items() if sku not in in_use])
     if in_use:
-        detail = f"Kept {counted(len(in_use), 'product')} with sales, a commitment or another product "
+        detail = f"Kept {counted(len(in_use), 'product')} with sales, stock, a commitment or another product "
         detail += f"like it: {listed(sorted(in_use))}. To take one off the shelves, set its available_until."
         warnings.append(notice("products_kept", detail, skus=sorted(in_use), count=len(in_use)))
     return ImportUndone(restored=len(changed), removed=len(created) - len(in_use), notices=warnings)
@@ -67,6 +68,7 @@ def _hand_over(tx: Transaction, rows: Sequence[Row[Any]]) -> list[Notice]:
 
 def _in_use(tx: Transaction, created: dict[str, int]) -> set[str]:
     held = sold_products(tx, created.values()) | committed_products(tx, created.values())
+    held |= counted_products(tx, created.values())
     kept = {sku for sku, id in created.items() if id in held}
     likes = followers_of(tx, created)
     staying = [sku for sku in likes if sku in kept or sku not in created]

@@ -6,7 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from app.platform.notices import Warned
 from app.readers.report import FileReport
 
-ImportKind = Literal["sales", "products"]
+ImportKind = Literal["sales", "products", "stock"]
 
 
 class Import(BaseModel):

@@ -6,21 +6,24 @@ import numpy as np
 from sqlalchemy import ColumnElement, Row, exists, select, true, update
 
 from app.ledger.rows import Rows, add_rows, keys, load_rows, remove_rows, starts_of, store_week, store_weeks
+from app.ledger.stock_rows import place_of_warehouse
 from app.platform.clock import now
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, NotFound
 from app.platform.fields import HIGHEST_ID
-from app.platform.notices import notice
+from app.platform.notices import Notice, notice
 from app.platform.paging import Page, Paging
 from app.platform.phrases import counted
 from app.readers.report import FileReport
 from app.records.stores import lock_stores
-from app.records.tables import import_stores, imports, sales, sales_revisions, stores
+from app.records.tables import import_stores, import_warehouses, imports, sales, sales_revisions, stores
+from app.records.warehouses import lock_warehouses, require_warehouses
 from app.retail.imports.products import undo_products
 from app.retail.imports.schemas import Import, ImportKind, ImportUndone
 from app.retail.sales.closures import take_back_closures
 from app.retail.sales.notices import shelf_warnings
 from app.retail.sales.recording import settle
+from app.retail.stock.recording import take_back_counts
 from core.arrays import Ints
 
 
@@ -49,6 +52,7 @@ def undo_import(tx: Transaction, import_id: int) -> ImportUndone:
         tx.lock_catalog()
     else:
         lock_stores(tx, store_ids)
+        lock_warehouses(tx, _warehouses_of(tx, import_id))
     # Read again: another undo may have held the lock.
     if _find(tx, import_id).undone_at is not None:
         detail = f"Import {import_id} was undone already. To bring its rows back, post them again."
@@ -56,7 +60,24 @@ def undo_import(tx: Transaction, import_id: int) -> ImportUndone:
     tx.execute(
         update(imports).where(imports.c.id == import_id).values(undone_at=now(), undone_by=tx.caller.name)
     )
+    if record.kind == "stock":
+        return _undo_stock(tx, record)
     return undo_products(tx, import_id) if record.kind == "products" else _undo_sales(tx, record, store_ids)
+
+
+def _undo_stock(tx: Transaction, record: Row[Any]) -> ImportUndone:
+    # Read under the locks: a merge may have given the import another store.
+    store_ids, warehouse_ids = _stores_of(tx, record.id), _warehouses_of(tx, record.id)
+    places = [*store_ids, *map(place_of_warehouse, warehouse_ids)]
+    taken = take_back_counts(tx, record.id, places, record.first_week, record.last_week)
+    return ImportUndone(
+        restored=taken.restored, removed=taken.removed, notices=_changed_since(taken.overwritten)
+    )
+
+
+def _changed_since(count: int) -> list[Notice]:
+    detail = f"Later imports had changed {counted(count, 'row')} again. Those changes stay."
+    return [notice("rows_changed_since", detail, count=count)] if count else []
 
 
 def _undo_sales(tx: Transaction, record: Row[Any], store_ids: list[int]) -> ImportUndone:
@@ -79,9 +100,7 @@ def _undo_sales(tx: Transaction, record: Row[Any], store_ids: list[int]) -> Impo
     add_rows(tx, sales_revisions, outgoing)
     add_rows(tx, sales, restored)
     warnings = shelf_warnings(settle(tx, scope, np.concatenate([kept, restored]), restored=closures))
-    if overwritten := int(np.count_nonzero(~np.isnan(own[1]["units"]))):
-        detail = f"Later imports had changed {counted(overwritten, 'row')} again. Those changes stay."
-        warnings.append(notice("rows_changed_since", detail, count=overwritten))
+    warnings += _changed_since(int(np.count_nonzero(~np.isnan(own[1]["units"]))))
     removed = np.count_nonzero(~np.isin(keys(outgoing, scope), keys(restored, scope)))
     return ImportUndone(restored=len(restored), removed=int(removed), notices=warnings)
 
@@ -104,10 +123,16 @@ def _find(tx: Transaction, import_id: int) -> Row[Any]:
 def _stores_of(tx: Transaction, import_id: int) -> list[int]:
     """Their ids. The caller must be allowed all of them, and the whole chain if there are none."""
     rows = tx.all(select(stores).join(import_stores).where(import_stores.c.import_id == import_id))
+    if _warehouses_of(tx, import_id):
+        require_warehouses(tx)
     if not rows:
         tx.caller.require_chain()
     tx.caller.require_stores(row.name for row in rows)
     return sorted(row.id for row in rows)
+
+
+def _warehouses_of(tx: Transaction, import_id: int) -> list[int]:
+    return tx.scalars(select(import_warehouses.c.warehouse_id).filter_by(import_id=import_id))
 
 
 def _visible(tx: Transaction) -> ColumnElement[bool]:
@@ -116,4 +141,5 @@ def _visible(tx: Transaction) -> ColumnElement[bool]:
     its_stores = exists().where(
         import_stores.c.import_id == imports.c.id, import_stores.c.store_id == stores.c.id
     )
-    return its_stores & ~its_stores.where(~tx.caller.sees(stores.c.name))
+    its_warehouses = exists().where(import_warehouses.c.import_id == imports.c.id)
+    return its_stores & ~its_warehouses & ~its_stores.where(~tx.caller.sees(stores.c.name))

@@ -22,7 +22,7 @@ def post_sales(
     tx: Transaction, columns: SalesColumns, options: PostOptions, source: str = "JSON"
 ) -> SalesPosted:
     """`source` names the import in its list: "JSON", or a file's name."""
-    _check_request(tx, columns, options)
+    check_request(tx, len(columns), replace=options.replace, skip_invalid=options.skip_invalid)
     tx.share_catalog()
     faults = Faults(len(columns))
     entries, store_names = checked_rows(tx, columns, faults)
@@ -62,10 +62,10 @@ def post_sales(
     )
 
 
-def _check_request(tx: Transaction, columns: SalesColumns, options: PostOptions) -> None:
-    if len(columns) > tx.settings.max_rows:
+def check_request(tx: Transaction, rows: int, *, replace: bool, skip_invalid: bool) -> None:
+    if rows > tx.settings.max_rows:
         raise too_many_rows(tx.settings.max_rows, "them")
-    if options.replace and options.skip_invalid:
+    if replace and skip_invalid:
         detail = "With replace, a skipped row would erase the stored one. Use one of the two."
         raise InvalidInput.at("skip_invalid", notice("replace_with_skip", detail))
 

@@ -1,6 +1,7 @@
 """Every change to the ledger ends here, where reports and beliefs follow it in the same transaction."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date
 
 import numpy as np
 from sqlalchemy import insert
@@ -24,24 +25,36 @@ from app.retail.sales.closures import Statement, record_closures
 from core.arrays import Ints
 
 
-def record_import(tx: Transaction, source: str, scope: Ints, changes: Changes) -> int:
-    """Store `changes` as one import, keeping the versions that it replaces. The stores must be locked."""
-    weeks = weeks_in(scope)
+def open_import(
+    tx: Transaction, kind: str, source: str, weeks: Sequence[date], store_ids: Sequence[int], **counts: int
+) -> int:
+    """Enter a post of sales or stock in the list of imports. `weeks` are in order."""
     statement = insert(imports).values(
-        kind="sales",
+        kind=kind,
         source=source,
         posted_at=now(),
         posted_by=tx.caller.name,
         first_week=weeks[0],
         last_week=weeks[-1],
+        **counts,
+    )
+    import_id: int = tx.scalar(statement.returning(imports.c.id))
+    insert_rows(tx, import_stores, ["import_id", "store_id"], ((import_id, store) for store in store_ids))
+    return import_id
+
+
+def record_import(tx: Transaction, source: str, scope: Ints, changes: Changes) -> int:
+    """Store `changes` as one import, keeping the versions that it replaces. The stores must be locked."""
+    import_id = open_import(
+        tx,
+        "sales",
+        source,
+        weeks_in(scope),
+        stores_in(scope),
         created=changes.created,
         updated=len(changes.superseded),
         unchanged=changes.unchanged,
         removed=len(changes.removed),
-    )
-    import_id: int = tx.scalar(statement.returning(imports.c.id))
-    insert_rows(
-        tx, import_stores, ["import_id", "store_id"], ((import_id, store) for store in stores_in(scope))
     )
     removals = changes.removed.copy()
     removals["units"] = removals["days_on_shelf"] = np.nan

@@ -27,6 +27,7 @@ Value = TypeVar("Value", bound=Hashable)
 _SHORTEST_DAYS = 1e-6
 # Faults past those that a reply lists are only counted, so they share one notice.
 _UNLISTED = notice("invalid_value", "This is not valid.")
+TOO_HIGH = notice("units_too_high", "This is over a billion. Check the number.")
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ def checked_rows(tx: Transaction, columns: SalesColumns, faults: Faults) -> tupl
 
     rows["store_id"] = faults.each("store", columns.store, store, 0)
     rows["product_id"], rows["category_id"] = faults.each(
-        "sku", columns.sku, _products(tx, columns.sku), (0, 0)
+        "sku", columns.sku, product_reader(tx, columns.sku), (0, 0)
     ).T
     _read_periods(rows, columns, tx.calendar, faults)
     rows["units"] = np.array(columns.units, dtype=float)
@@ -103,8 +104,7 @@ def checked_rows(tx: Transaction, columns: SalesColumns, faults: Faults) -> tupl
     rows["promoted"] = np.array(columns.promoted, dtype=bool)
     units, days = rows["units"], rows["days_on_shelf"]
     days[np.abs(days) < _SHORTEST_DAYS] = 0
-    too_high = notice("units_too_high", "This is over a billion. Check the number.")
-    faults.where(~(np.abs(units) <= HIGHEST_UNITS), "units", of_field("units", too_high))
+    faults.where(~(np.abs(units) <= HIGHEST_UNITS), "units", of_field("units", TOO_HIGH))
     for wrong, detail in [
         ((days < 0) | (days > 7), "A week has 0 to 7 days on the shelf. Check the number."),
         (
@@ -120,7 +120,7 @@ def checked_rows(tx: Transaction, columns: SalesColumns, faults: Faults) -> tupl
     return rows, list(stores)
 
 
-def _products(tx: Transaction, skus: Sequence[str]) -> Callable[[str], tuple[int, int]]:
+def product_reader(tx: Transaction, skus: Sequence[str]) -> Callable[[str], tuple[int, int]]:
     names = set()
     for text in set(skus):
         with suppress(ValueError):

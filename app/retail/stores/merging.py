@@ -36,6 +36,7 @@ from app.records.tables import (
 from app.retail.sales.changes import changes_to
 from app.retail.sales.recording import record_import, settle
 from app.retail.shelves.service import delete_shelf
+from app.retail.stock.merging import merge_counts
 from app.retail.stores.service import name_taken
 from core.arrays import Ints
 
@@ -54,7 +55,8 @@ class MergeIn(Input):
     into: Name
     overlap: Literal["refuse", "add", "keep"] = Field(
         "refuse",
-        description="Where both sold a product in one week: `add` the sales, or `keep` those of `into`.",
+        description="Where both sold a product in one week, or counted it on one day: `add` the two, "
+        "or `keep` those of `into`.",
     )
 
 
@@ -95,6 +97,7 @@ def merge_stores(tx: Transaction, change: MergeIn) -> StoreRenamed:
             "into", notice("merge_with_itself", f"{old!r} and {new!r} are one store already.")
         )
     notices = [*_merge_shelves(tx, source, target), *_merge_sales(tx, source, target, change)]
+    notices += merge_counts(tx, source, target, change.overlap)
     rebuild_shelves(tx, find_shelves(tx, shelves.c.store_id == target))
     tx.execute(
         update(other_store_names).where(other_store_names.c.store_id == source).values(store_id=target)

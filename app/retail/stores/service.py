@@ -30,6 +30,7 @@ from app.records.tables import (
     shelves,
     stores,
 )
+from app.retail.stock.warehouses import require_uncounted, set_warehouses, warehouse_names_by_store
 
 
 class StoreIn(Input):
@@ -47,6 +48,7 @@ class StoreIn(Input):
     other_names: Annotated[list[Name], Field(max_length=100)] | None = Field(
         None, description="How tills spell it. Any request may use them."
     )
+    warehouse: Name | None = Field(None, description="The one that supplies it. By default, all do.")
 
 
 class Store(BaseModel):
@@ -56,6 +58,7 @@ class Store(BaseModel):
     closes: date | None
     closed_days: list[Weekday]
     other_names: list[str]
+    warehouse: str | None
 
 
 class StoresIn(Input):
@@ -67,7 +70,7 @@ class StoresIn(Input):
                         {"store": "Porto", "cluster": "North", "closed_days": ["sunday"]},
                         {"store": "Oporto"},
                         {"store": "Kiosk"},
-                        {"store": "Pop-up"},
+                        {"store": "Pop-up", "warehouse": "Pop-up depot"},
                     ]
                 }
             ]
@@ -88,12 +91,13 @@ def list_stores(tx: Transaction, paging: Paging) -> Page[Store]:
     if paging.after is not None:
         query = query.where(stores.c.name > paging.after)
     rows = tx.all(query.limit(paging.limit + 1))
-    spellings = _spellings(tx)
+    spellings, supplier = _spellings(tx), warehouse_names_by_store(tx)
 
     def store(row: Row[Any]) -> Store:
         closed_days = [day for bit, day in enumerate(WEEKDAYS) if row.closed_days >> bit & 1]
         others = spellings.get(row.name, [])
-        return Store(**row._asdict() | {"store": row.name, "closed_days": closed_days, "other_names": others})
+        own = {"store": row.name, "closed_days": closed_days, "other_names": others}
+        return Store(**row._asdict() | own, warehouse=supplier.get(row.name))
 
     return paging.page(rows, store, lambda row: row.name)
 
@@ -114,6 +118,12 @@ def upsert_stores(tx: Transaction, posted: Sequence[StoreIn]) -> StoresPosted:
     ids, created = claim_stores(tx, wanted)
     stored, spellings = {row.name: row for row in tx.all(select(stores))}, _spellings(tx)
     changes, respelled = {}, {}
+    ties = {
+        ids[name]: values.pop("warehouse") for name, (_, values) in wanted.items() if "warehouse" in values
+    }
+    retied, tie_notices = set_warehouses(tx, ties)
+    for batch in batches(retied):
+        tx.execute(update(shelves).where(shelves.c.store_id.in_(batch)).values(version=new_version()))
     for name, (position, values) in wanted.items():
         if (others := values.pop("other_names", None)) is not None and others != spellings.get(name, []):
             respelled[name] = position, others
@@ -125,10 +135,12 @@ def upsert_stores(tx: Transaction, posted: Sequence[StoreIn]) -> StoresPosted:
             tx.execute(update(stores).where(stores.c.id == ids[name]).values(changed))
             tx.execute(update(shelves).where(shelves.c.store_id == ids[name]).values(version=new_version()))
     _set_other_names(tx, ids, respelled)
-    notices = _follow_calendars(
+    notices = tie_notices + _follow_calendars(
         tx, [ids[name] for name, changed in changes.items() if changed.keys() - {"cluster"}]
     )
-    updated = len((changes.keys() | respelled.keys()).difference(created))
+    updated = len(
+        {*retied, *(ids[name] for name in [*changes, *respelled])} - {ids[name] for name in created}
+    )
     unchanged = len(ids) - len(created) - updated
     return StoresPosted(created=len(created), updated=updated, unchanged=unchanged, notices=notices)
 
@@ -155,7 +167,7 @@ def _stored_form(tx: Transaction, store: StoreIn, field: str, position: int) -> 
         return sum(1 << WEEKDAYS.index(day) for day in set(value or ()))
     if field == "other_names":
         return sorted(set(value or ()))
-    if field == "cluster" or value is None:
+    if field in ("cluster", "warehouse") or value is None:
         return value
     try:
         return tx.calendar.parse_day(value, last=field == "closes")
@@ -225,10 +237,12 @@ def delete_store(tx: Transaction, name: str) -> None:
     store_id = find_store(tx, name)
     if tx.scalar(select(exists().where(shelves.c.store_id == store_id))):
         raise Conflict(notice("store_has_shelves", f"{name!r} has shelves. Delete them first.", store=name))
+    require_uncounted(tx, store_id, name)
     if standing := tx.scalars(
         select(imports.c.id)
         .join(import_stores)
         .where(import_stores.c.store_id == store_id, imports.c.undone_at.is_(None))
+        .where(imports.c.kind == "sales")
         .order_by(imports.c.id)
     ):
         detail = f"{name!r} has sales, from the imports {listed(standing)}. "

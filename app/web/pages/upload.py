@@ -17,12 +17,14 @@ from app.files.imports import (
     import_products,
     import_sales,
 )
+from app.files.stock import StockImported, StockOptions, import_stock
 from app.files.upload import Upload
 from app.platform import clock
 from app.platform.database.engine import Context
 from app.platform.errors import InvalidInput, Problem
 from app.platform.paging import Paging
 from app.platform.phrases import counted
+from app.readers.options import FileOptions
 from app.readers.vocabulary import Subject, header_ranks
 from app.retail.imports.service import list_imports, undo_import
 from app.web.file_choices import MAIN_FIELDS, OPTIONS, field_label, mistaken_for
@@ -36,6 +38,11 @@ router = page_router("/upload")
 
 _IMPORTS_A_PAGE = 10
 _NO_COLUMN = "-"
+_QUERIES: dict[Subject, type[FileOptions]] = {
+    "sales": SalesOptions,
+    "stock": StockOptions,
+    "products": ProductsOptions,
+}
 
 
 async def _received(request: Request) -> AsyncIterator[Upload]:
@@ -46,7 +53,7 @@ async def _received(request: Request) -> AsyncIterator[Upload]:
 def _upload_page(
     request: Request, context: Context, subject: Subject, after: str = "", **reading: Any
 ) -> Response:
-    known = (SalesOptions if subject == "sales" else ProductsOptions).model_fields
+    known = _QUERIES[subject].model_fields
     return render(
         request,
         "upload.html",
@@ -93,7 +100,7 @@ def check_or_store(
 
 def _import(
     context: Context, subject: Subject, upload: Upload, form: Form
-) -> SalesImported | ProductsImported:
+) -> SalesImported | StockImported | ProductsImported:
     chosen = {field: form.text(f"column-{field}") for field in header_ranks(subject)}
     settings: dict[str, Any] = {
         name: [word.strip() for word in form.text(name).split(",") if word.strip()]
@@ -106,12 +113,14 @@ def _import(
     settings["dry_run"] = "store_file" not in form
     if subject == "products":
         return import_products(context, upload.path, form.parsed(ProductsOptions, **settings), upload.name)
+    if subject == "stock":
+        return import_stock(context, upload.path, form.parsed(StockOptions, **settings), upload.name)
     return import_sales(context, upload.path, form.parsed(SalesOptions, **settings), upload.name)
 
 
 @router.post("/{subject}/{id}/undo")
 def undo(context: Planner, subject: Subject, id: IdInPath) -> Response:
     undone = context.write(undo_import, id)
-    removed = counted(undone.removed, "row" if subject == "sales" else "product")
+    removed = counted(undone.removed, "product" if subject == "products" else "row")
     done = f"Undone: {removed} removed, and {undone.restored:,} back as before."
     return redirect(f"/upload/{subject}", done, undone.notices)

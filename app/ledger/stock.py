@@ -1,0 +1,171 @@
+"""Reading stock counts, and the one function in which every change of them ends.
+
+Places and days are numbers, as `app.ledger.stock_rows` describes.
+"""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+from sqlalchemy import ColumnElement, Table, delete, func, select
+
+from app.ledger.stock_rows import PLACES_A_QUERY, STOCK_ROW, StockRows, as_numbers, load_stock
+from app.platform.database.bulk import batches, insert_rows, read_array
+from app.platform.database.schema import new_version
+from app.platform.database.transaction import Transaction
+from app.records.tables import full_counts, stock_counts, tracked_places
+
+COUNT = np.dtype(
+    [
+        ("place_id", "i4"),
+        ("product_id", "i4"),
+        ("day", "i4"),
+        ("on_hand", "f8"),
+        ("incoming", "f8"),
+        ("incoming_day", "i4"),
+    ]
+)
+"""`on_hand` is never negative. `incoming` is NaN where none was given, and `incoming_day` NO_DATE."""
+
+StockChanges = Mapping[tuple[int, int], int]
+"""By place and category, the earliest day that changed."""
+
+
+class Tracked(NamedTuple):
+    """A place that has counts in a category."""
+
+    first_day: int
+    last_day: int
+    version: int
+    """Random, and renewed by every change of these counts."""
+
+
+@dataclass(frozen=True)
+class Counts:
+    rows: StockRows
+    """An array of `COUNT`, in order of place, product and day."""
+    tracked: dict[int, Tracked]
+    """A place that is missing here has no counts in the category."""
+    full_days: dict[int, list[int]]
+    """For each tracked place, in order, the days on which every SKU without a row was 0."""
+
+
+def tracked_in(tx: Transaction, category_id: int) -> dict[int, Tracked]:
+    """Every place that is tracked in the category, in one query."""
+    query = select(tracked_places).where(tracked_places.c.category_id == category_id)
+    return tx.once(
+        ("tracked places", category_id),
+        lambda: {
+            row.place_id: Tracked(row.first_day.toordinal(), row.last_day.toordinal(), row.version)
+            for row in tx.all(query)
+        },
+    )
+
+
+def load_counts(
+    tx: Transaction,
+    places: Iterable[int],
+    category_id: int,
+    first: int | None = None,
+    last: int | None = None,
+) -> Counts:
+    """The counts of the days `first` to `last`, and each SKU's latest before them. Without `first`, the
+    latest up to `last` alone.
+
+    The latest full count before the range is among `full_days`, and the rows that it outdates are left out.
+    """
+    known = tracked_in(tx, category_id)
+    tracked = {place: known[place] for place in sorted(set(places)) if place in known}
+    last = date.max.toordinal() if last is None else last
+    before = last if first is None else min(first - 1, last)
+    full_days = load_full_days(tx, tracked, category_id, last)
+    # Places are mostly counted on the same days, so few queries serve them all.
+    spans: dict[tuple[int, int], list[int]] = {}
+    for place, one in tracked.items():
+        earlier = [day for day in full_days[place] if day <= before]
+        full_days[place] = full_days[place][max(len(earlier) - 1, 0) :]
+        spans.setdefault((max(earlier, default=one.first_day), min(before, one.last_day)), []).append(place)
+    parts, columns = [np.zeros(0, STOCK_ROW)], stock_counts.c
+    for (since, until), group in spans.items():
+        for batch in batches(group, PLACES_A_QUERY):
+            own = columns.place_id.in_(batch), columns.category_id == category_id
+            if since == until:
+                parts.append(load_stock(tx, stock_counts, *own, _between(since, until)))
+            elif since < until:
+                parts.append(latest_rows(tx, *own, _between(since, until)))
+            if before < last:
+                parts.append(load_stock(tx, stock_counts, *own, _between(before + 1, last)))
+    stored = np.concatenate(parts)
+    rows = stored[list(COUNT.names or ())].astype(COUNT)
+    rows["on_hand"] = rows["on_hand"].clip(0)
+    return Counts(rows[np.lexsort((rows["day"], rows["product_id"], rows["place_id"]))], tracked, full_days)
+
+
+def _between(first: int, last: int) -> ColumnElement[bool]:
+    return stock_counts.c.day.between(date.fromordinal(first), date.fromordinal(last))
+
+
+def latest_rows(tx: Transaction, *conditions: ColumnElement[bool]) -> StockRows:
+    """Among the stored rows that meet the conditions, the latest of each place and SKU."""
+    columns = stock_counts.c
+    latest = func.max(columns.day).over(partition_by=(columns.place_id, columns.product_id))
+    rows = select(stock_counts, latest.label("latest")).where(*conditions).subquery()
+    return read_array(tx, as_numbers(tx, rows).where(rows.c.day == rows.c.latest), STOCK_ROW)
+
+
+def load_full_days(
+    tx: Transaction, places: Collection[int], category_id: int, last: int
+) -> dict[int, list[int]]:
+    """For each place, in order, the days of its full counts up to `last`."""
+    found: dict[int, list[int]] = {place: [] for place in places}
+    columns = full_counts.c
+    for batch in batches(places, PLACES_A_QUERY):
+        own = columns.place_id.in_(batch), columns.category_id == category_id
+        rows = load_stock(tx, full_counts, *own, columns.day <= date.fromordinal(last))
+        for place, day in sorted(set(rows[["place_id", "day"]].tolist())):
+            found[place].append(day)
+    return found
+
+
+def changes_in(*arrays: StockRows) -> StockChanges:
+    """What changes when these rows and full counts come or go."""
+    places, categories, days = (
+        np.concatenate([rows[name] for rows in arrays]) for name in ("place_id", "category_id", "day")
+    )
+    pairs, which = np.unique(places.astype(np.int64) << 32 | categories, return_inverse=True)
+    earliest = np.full(len(pairs), date.max.toordinal(), days.dtype)
+    np.minimum.at(earliest, which, days)
+    return {(p >> 32, p & 0xFFFFFFFF): day for p, day in zip(pairs.tolist(), earliest.tolist(), strict=True)}
+
+
+def settle_stock(tx: Transaction, changes: StockChanges) -> None:
+    """Every change of counts ends here, once they are written. The places, or the catalog, must be locked."""
+    by_category: dict[int, list[int]] = {}
+    for place, category_id in sorted(changes):
+        by_category.setdefault(category_id, []).append(place)
+    for category_id, places in by_category.items():
+        for batch in batches(places, PLACES_A_QUERY):
+            _track(tx, category_id, batch)
+
+
+def _track(tx: Transaction, category_id: int, places: list[int]) -> None:
+    columns = tracked_places.c
+    own = columns.category_id == category_id, columns.place_id.in_(places)
+
+    def store(rows: Iterable[tuple[int, str, str]]) -> None:
+        tx.execute(delete(tracked_places).where(*own))
+        insert_rows(tx, tracked_places, columns.keys(), ((category_id, *row, new_version()) for row in rows))
+
+    def end(table: Table, order: str) -> ColumnElement[date]:
+        query = select(table.c.day).filter_by(place_id=columns.place_id, category_id=category_id)
+        return query.order_by(getattr(table.c.day, order)()).limit(1).scalar_subquery()
+
+    # With a row for each place to start from, each end is one step into an index, however long the history.
+    store((place, str(date.min), str(date.min)) for place in places)
+    ends = (end(table, order) for table in (stock_counts, full_counts) for order in ("asc", "desc"))
+    found = {
+        place: [*filter(None, days)] for place, *days in tx.all(select(columns.place_id, *ends).where(*own))
+    }
+    store((place, str(min(days)), str(max(days))) for place, days in found.items() if days)

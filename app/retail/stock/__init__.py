@@ -1,0 +1,1 @@
+"""Stock counts of stores and warehouses: posting, listing and undoing them."""
