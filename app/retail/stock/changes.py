@@ -44,7 +44,7 @@ def changes_to(stored: StockRows, full: StockRows, posted: StockRows, replace: b
     changed[found] = ~same_counts(posted[found], stored[at])
     removed = np.full(len(stored), replace)
     removed[at] = False
-    # A full count takes over even the rows that it repeats. Undoing their first import would else make them 0.
+    # A full count takes over the rows that it repeats, or undoing their first import would make them 0.
     restated = np.zeros(keys.sheet_count, dtype=bool)
     if replace:
         restated = ~is_full

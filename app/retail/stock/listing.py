@@ -86,18 +86,21 @@ def _last_day(tx: Transaction, wanted: StockFilter) -> date:
 def _latest(tx: Transaction, places: list[int], wanted: StockFilter, last: date) -> Iterator[tuple[Any, ...]]:
     """In order of place and product. One place may fill a page, so at first few are read at a time."""
     columns, size = stock_counts.c, 1
-    conditions, tracking = [columns.day <= last], select(tracked_places.c.category_id).distinct()
+    conditions, tracking = (
+        [columns.day <= last],
+        select(tracked_places.c.place_id, tracked_places.c.category_id),
+    )
     if wanted.sku is not None:
         product = select(products.c.id).filter_by(sku=wanted.sku)
         conditions.append(columns.product_id == product.scalar_subquery())
     if wanted.category is not None:
         category = select(categories.c.id).filter_by(name=wanted.category)
         tracking = tracking.where(tracked_places.c.category_id == category.scalar_subquery())
+    tracked = tx.all(tracking)
+    places = sorted({place for place, _ in tracked}.intersection(places))
+    category_ids = sorted({category_id for _, category_id in tracked})
     while places:
         batch, places, size = places[:size], places[size:], min(2 * size, PLACES_A_QUERY)
-        if not (category_ids := tx.scalars(tracking.where(tracked_places.c.place_id.in_(batch)))):
-            size = 1 if wanted.sku is None else size
-            continue
         rows = latest_rows(
             tx, columns.place_id.in_(batch), columns.category_id.in_(category_ids), *conditions
         )

@@ -1,7 +1,7 @@
 """List and delete warehouses, and tie stores to them."""
 
 from collections.abc import Mapping
-from typing import Any
+from datetime import date
 
 from sqlalchemy import Row, delete, func, select
 
@@ -44,7 +44,7 @@ def list_warehouses(tx: Transaction, paging: Paging) -> Page[Warehouse]:
         query = query.where(warehouses.c.name > paging.after)
     served = _stores_served(tx)
 
-    def warehouse(row: Row[Any]) -> Warehouse:
+    def warehouse(row: Row[str, date | None, date | None]) -> Warehouse:
         name, first, last = row
         return Warehouse(warehouse=name, first_count=first, last_count=last, stores=served.get(name, []))
 
