@@ -25,7 +25,7 @@ from app.readers.places import (
 from app.readers.report import asking, refusal
 from app.readers.sales import read_skus
 from app.readers.side_columns import set_aside
-from app.readers.table import Column, ColumnEntries, Table, Values
+from app.readers.table import Column, ColumnEntries, Mask, Table, Values
 from app.readers.totals import skip_footer, skip_totals
 from app.readers.vocabulary import fold, header_hints, words
 
@@ -81,6 +81,14 @@ def read_stock(
 def _unpivot(table: Table, header: Header, places: Places, limits: Limits) -> str | None:
     warn_of_unread_columns(table, header, places)
     table.report.place_columns = names = [header.names[position] for position in header.periods]
+    columns = [table.columns[f"#{number}"] for number in range(len(names))]
+    values = columns[0].values  # They share this list.
+    values[:] = ["0" if is_dash(cell) else cell for cell in values]
+    is_unknown = np.array([is_missing(cell) and bool(text_of(cell)) for cell in values], bool)
+    for column in columns:
+        if (unknown := is_unknown[column.codes] & table.live).any():
+            _warn_of_blanks(table, column, unknown)
+            break
     positions = make_cells_entries(table, names, "on_hand", "not counted in any place", limits)
     table.columns["location"] = Column(
         "location", [places.in_header(name) or "" for name in names], positions
@@ -92,23 +100,29 @@ def _unpivot(table: Table, header: Header, places: Places, limits: Limits) -> st
 def _skip_uncounted(table: Table) -> None:
     """A blank is no count of 0: shops leave it where they do not keep track of a product."""
     column = table.columns["on_hand"]
-    unstocked = column.where(lambda cell: isinstance(cell, str) and fold(cell) in words("not_stocked"))
+    unstocked = column.where(_is_unstocked)
     if table.origin:
         table.live &= ~unstocked  # The row's other cells are used.
     table.skip(unstocked, "not stocked")
     if (blank := table.live & ~table.faulty & column.where(lambda c: is_missing(c) and not is_dash(c))).any():
-        row = int(table.rows[blank][0])
-        detail = f"Rows with nothing under {column.header} were skipped, the first in row {row}. "
-        table.warn(notice("counts_blank", f"{detail}Write 0 where none is left.", row=row))
+        _warn_of_blanks(table, column, blank)
         table.skip(blank, "no count")
+
+
+def _warn_of_blanks(table: Table, column: Column, rows: Mask) -> None:
+    row = int(table.rows[rows][0])
+    detail = f"Cells without a count were skipped, the first under {column.header} in row {row}. "
+    detail += "Write 0 where none is left. In a full count, what is skipped is 0 too."
+    table.warn(notice("counts_blank", detail, row=row))
+
+
+def _is_unstocked(cell: Cell) -> bool:
+    return isinstance(cell, str) and fold(cell) in words("not_stocked")
 
 
 def _read_amounts(table: Table, name: str, options: StockFileOptions, blank: float | None) -> Values:
     column = table.columns[name]
-    unstocked = {
-        cell for cell in column.values if isinstance(cell, str) and fold(cell) in words("not_stocked")
-    }
-    column.values = ["" if cell in unstocked else cell for cell in column.values]
+    column.values = ["" if _is_unstocked(cell) else cell for cell in column.values]
     numbers = read_numbers(table, name, options.decimal_mark)
     return column.spread({cell: number.value for cell, number in numbers.items()}, default=blank)
 

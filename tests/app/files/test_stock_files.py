@@ -42,6 +42,7 @@ def stock(shop):
             [],
         ),
         ("SKU,Lisbon,Big depot,Total\nA,4,120,124\nB,0,,0\nTotal,4,120,124\n", DAY, BOTH, []),
+        ("SKU,Lisbon,Porto\nA,-,n/a\n", DAY, {("Lisbon", "A"): 0}, ["counts_blank"]),
         ("SKU,Lisbon,Faro\nA,4,3\n", DAY, {("Lisbon", "A"): 4}, ["place_columns_unread"]),
         (
             "SKU,Warehouse\nA,3\n",
