@@ -36,7 +36,7 @@ def test_an_omitted_field_keeps_its_value_and_null_clears_it(client):
         "closed_days": ["monday", "sunday"],
         "other_names": ["L1"],
     }
-    assert stores(client) == {"Lisbon": expected | {"cluster": "South"}}
+    assert stores(client) == {"Lisbon": expected | {"cluster": "South", "warehouse": None}}
 
 
 @pytest.mark.parametrize(
