@@ -34,6 +34,7 @@ from app.api.routes import (
     sales,
     seasons,
     shelves,
+    stock,
     stores,
 )
 from app.api.unknown_parameters import UnknownParameters
@@ -61,6 +62,7 @@ _RESOURCES = (
     backtests,
     rules,
     analyses,
+    stock,
     jobs,
     operations,
 )

@@ -36,6 +36,8 @@ def test_the_nightly_job_from_exports_to_orders(database_url, tmp_path):
             shop.shelf(store, slots=1, policy="greedy")
         (tmp_path / "products.csv").write_text("sku,category,unit_margin\nA,Tops,8\n")
         (tmp_path / "sales.csv").write_text("store,sku,week,units\nLisbon,C,2026-W10,90\n")
+        counts = "".join(f"Depot,{sku},{week(1, 6)},500\n" for sku in "ABC")
+        (tmp_path / "stock.csv").write_text(f"warehouse,sku,date,on_hand\n{counts}")
         assert "There is no product 'C'" in run("night").stderr
 
         (tmp_path / "products.csv").write_text("sku,category,unit_margin\nC,Tops,6\n")

@@ -1,7 +1,7 @@
 """What a service function works with: one transaction, on behalf of one caller.
 
-Writers lock in one order, so they cannot deadlock: first the catalog, then stores by id, and last
-of all the numbering of events. SQLite has one writer at a time, and needs none of these locks.
+Writers lock in one order, so they cannot deadlock: first the catalog, then stores and then
+warehouses by id, and last the numbering of events. SQLite has one writer at a time, and needs no lock.
 """
 
 import threading

@@ -28,7 +28,7 @@ class PlanEventData(BaseModel):
 
 class ImportEventData(BaseModel):
     import_id: int
-    kind: Literal["sales", "products"]
+    kind: Literal["sales", "products", "stock"]
 
 
 class StoreEventData(BaseModel):

@@ -119,7 +119,7 @@ class _Rewriter:
             for facts in load_many_facts(self._tx, find_shelves(self._tx, shelves.c.id.in_(list(weeks))))
             for week, ids in weeks[facts.shelf.id]
         ]
-        store_commitments(self._tx, commitments)
+        store_commitments(self._tx, commitments, "A SKU joined or left a product.")
         self.weeks += len(commitments)
 
     def _merged(self, key: _Key, current: Any) -> Any:

@@ -13,6 +13,7 @@ from app.records.products import parents, product_ids, touch_categories, variant
 from app.records.tables import categories, former_categories, products
 from app.retail.catalog import merging
 from app.retail.catalog.changes import Values
+from app.retail.stock.products import move_counts
 
 
 def stored_products(tx: Transaction, skus: Collection[str]) -> dict[str, Values]:
@@ -56,6 +57,8 @@ def write_products(tx: Transaction, created: Sequence[Values], updated: Sequence
     families = {id for id in parent_ids.values() if id} | set(left.values())
     old_categories = {values["category_id"] for values in relinked}
     touch_categories(tx, {*ids.values(), *old_categories}, families | {values["id"] for values in updated})
+    if moved:
+        move_counts(tx, [values["id"] for values in moved])
     warnings = merging.rewrite_mentions(tx, [values["id"] for values in relinked]) if relinked else []
     merging.forget_former_categories(tx, lent)
     if affected := {values["id"] for values in [*moved, *relinked]} | joined | set(left.values()):

@@ -16,6 +16,7 @@ from app.retail.catalog.posting import earlier_values
 from app.retail.catalog.service import committed_products, followers_of, remove_products, sold_products
 from app.retail.catalog.writing import stored_products, write_products
 from app.retail.imports.schemas import ImportUndone
+from app.retail.stock.products import counted_products
 
 
 def undo_products(tx: Transaction, import_id: int) -> ImportUndone:
@@ -34,8 +35,8 @@ def undo_products(tx: Transaction, import_id: int) -> ImportUndone:
     in_use = _in_use(tx, created)
     remove_products(tx, [id for sku, id in created.items() if sku not in in_use])
     if in_use:
-        detail = f"Kept {counted(len(in_use), 'product')} with sales, a commitment, variants or another "
-        detail += f"product like it: {listed(sorted(in_use))}. "
+        detail = f"Kept {counted(len(in_use), 'product')} with sales, stock, a commitment, variants or "
+        detail += f"another product like it: {listed(sorted(in_use))}. "
         detail += "To take one off the shelves, set its available_until."
         warnings.append(notice("products_kept", detail, skus=sorted(in_use), count=len(in_use)))
     return ImportUndone(restored=len(changed), removed=len(created) - len(in_use), notices=warnings)
@@ -90,6 +91,7 @@ def _hand_over(tx: Transaction, rows: Sequence[Row[Any]]) -> list[Notice]:
 
 def _in_use(tx: Transaction, created: dict[str, int]) -> set[str]:
     held = sold_products(tx, created.values()) | committed_products(tx, created.values())
+    held |= counted_products(tx, created.values())
     kept = {sku for sku, id in created.items() if id in held}
     needs = {sku: {like} for sku, like in followers_of(tx, created).items()}
     for product, variants in variant_skus(tx, created).items():
