@@ -43,6 +43,10 @@ class OptimalSelector:
             if (scores[top] >= 0).all() and not constraints.broken_by(top):
                 total = float(scores[top].sum())
                 return Selection(top, SolverReport(total, total, "optimal"))
+        return self.solve(state, week, scores, constraints)
+
+    def solve(self, state: ShelfState, week: int, scores: Floats, constraints: Constraints) -> Selection:
+        """The best assortment within `constraints`, which stand in for `rules`."""
         program, unit = self._program(state, scores, constraints)
         contradictory = np.isin(constraints.required, constraints.excluded).any()
         solution = None if contradictory else solve(program, self.time_limit)

@@ -11,7 +11,7 @@ from core.arrays import Bools, Floats, Ints
 SLACK = 1e-7
 """By how much a constraint may be exceeded, so that ten products of 0.1 slots fit one slot."""
 
-RuleKind = Literal["slots", "must_carry", "exclude", "min", "max", "max_changes"]
+RuleKind = Literal["slots", "must_carry", "exclude", "min", "max", "max_changes", "cap"]
 
 
 def _no_products() -> Ints:
@@ -24,7 +24,8 @@ class Rule:
 
     kind: RuleKind
     subject: int = 0
-    """The product for `must_carry` and `exclude`; the position in `Rules.limits` for `min` and `max`."""
+    """The product for `must_carry` and `exclude`; the position in `Rules.limits` for `min` and `max`; and
+    the group of alike products for `cap`."""
 
 
 @dataclass(frozen=True)
