@@ -12,11 +12,15 @@ from app.decisions.selector import ShelfSelector, selector_for
 from app.learning.shelf import LearnedShelf
 from app.ledger.committing import Commitment
 from app.ledger.shelf_facts import ShelfFacts
+from app.ledger.stays import shown_until, steadiness_of
 from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice
+from core._steady.planning import SteadyPlanner, choose_top
+from core._steady.terms import Terms
 from core.arrays import Floats, Ints
 from core.belief import Beliefs
 from core.planning import Plan, fill_pipeline, plan
+from core.selection.top import Selection
 from core.shelf import ShelfState
 from core.substitution import total_demand
 
@@ -30,6 +34,10 @@ class Decision:
     plan: Plan
     notices: tuple[Notice, ...] = ()
     """About settings that a preview assumes."""
+    planner: SteadyPlanner | None = None
+    """None without a minimum stay or a cost of change."""
+    overridden: Ints | None = None
+    """What was recommended, where the week being decided has been chosen otherwise since."""
 
     @property
     def facts(self) -> ShelfFacts:
@@ -49,10 +57,25 @@ class Decision:
         """Each product's term of the objective (26)."""
         return self.plan.scores + self.state.margins * (self.demand.mean - self.state.beliefs.mean)
 
+    @cached_property
+    def terms(self) -> Terms:
+        """What the weeks before ask of the week being decided."""
+        if self.planner is None:
+            return Terms(self.plan.previous)
+        return self.planner.terms(self.state, self.state.lead_time, self.plan.pipeline)
+
+    @property
+    def recommended(self) -> Ints:
+        return self.plan.selection.products if self.overridden is None else self.overridden
+
+    def overridden_with(self, selection: Selection) -> "Decision":
+        return replace(self, plan=replace(self.plan, selection=selection), overridden=self.recommended)
+
     def chosen_by(self, selector: ShelfSelector) -> "Decision":
         """The same pipeline and scores, with the week being decided chosen again."""
-        selection = selector.select(self.state, self.state.lead_time, self.plan.scores, self.plan.previous)
-        return replace(self, selector=selector, plan=replace(self.plan, selection=selection))
+        selection = selector.choose(self.state, self.state.lead_time, self.plan.scores, self.terms)
+        planner = self.planner and replace(self.planner, choose=selector.choose)
+        return replace(self.overridden_with(selection), selector=selector, planner=planner)
 
     @cached_property
     def proposals(self) -> dict[int, Ints]:
@@ -94,6 +117,8 @@ def commitments_for(facts: ShelfFacts, proposals: Mapping[int, Ints]) -> list[Co
 def decide(tx: Transaction, learned: LearnedShelf) -> Decision:
     """The lead time must leave a week to decide."""
     state, selector = learned.facts.state(learned.beliefs), selector_for(tx, learned)
+    if planner := _steady_planner(learned.facts, selector):
+        return Decision(learned, state, selector, planner.plan(state, learned.policy), planner=planner)
     return Decision(learned, state, selector, plan(state, learned.policy, selector, learned.facts.last_shown))
 
 
@@ -102,8 +127,22 @@ def remaining_pipeline(tx: Transaction, learned: LearnedShelf) -> tuple[Ints, ..
     facts = learned.facts
     if facts.current_week >= facts.shelf.season.weeks:
         return ()
-    state = facts.state(learned.beliefs)
-    return fill_pipeline(state, learned.policy, selector_for(tx, learned), facts.last_shown)
+    state, selector = facts.state(learned.beliefs), selector_for(tx, learned)
+    if planner := _steady_planner(facts, selector):
+        return planner.fill_pipeline(state, learned.policy)
+    return fill_pipeline(state, learned.policy, selector, facts.last_shown)
+
+
+def _steady_planner(facts: ShelfFacts, selector: ShelfSelector | None) -> SteadyPlanner | None:
+    if (steadiness := steadiness_of(facts.shelf)).is_idle:
+        return None
+    return SteadyPlanner(
+        steadiness,
+        shown_until(facts, facts.current_week),
+        selector.choose if selector else choose_top,
+        facts.catalog.space,
+        opening_week=max(facts.shelf.trading_weeks.start - facts.current_week, 0),
+    )
 
 
 class Comparison(NamedTuple):
@@ -128,8 +167,10 @@ def rules_cost(decision: Decision) -> RulesCost | None:
         return None
     margin, objective, kept_out, brought_in = compare(decision.chosen_by(selector.without_rules()), decision)
     # Rules that only pick among equally good assortments cost nothing.
-    if objective <= 1e-9 * abs(report.objective):
+    if (abs(objective) if decision.planner else objective) <= 1e-9 * abs(report.objective):
         return RulesCost(expected_margin=0, objective=0, brought_in=[], kept_out=[])
+    # A rule may force a change that a steady shelf would have put off.
+    objective = max(objective, 0)
     return RulesCost(expected_margin=margin, objective=objective, brought_in=brought_in, kept_out=kept_out)
 
 

@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from app.decisions.deciding import Decision
+from app.decisions.steadiness import steadiness_notices
 from app.learning.shelf import LearnedShelf
 from app.ledger.shelf_facts import ShelfFacts
 from app.platform.fields import Prior
@@ -27,6 +28,7 @@ def decision_notices(decision: Decision) -> list[Notice]:
         *product_notices(facts),
         *_of_commitment(decision),
         *(selection_warnings(selector.rulebook, decision.plan.selection) if selector else ()),
+        *steadiness_notices(decision),
     ]
 
 

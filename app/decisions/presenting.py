@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from app.decisions.deciding import Decision, rules_cost
 from app.decisions.notices import decision_notices, noise_notices
-from app.decisions.reasons import Figures, explain
+from app.decisions.reasons import Figures, Owed, explain
 from app.decisions.schemas import Candidate, Item, PipelineWeek, Recommendation, Solver
+from app.decisions.steadiness import kept_still
 from app.ledger.shelf_facts import ShelfFacts
 from core.arrays import Ints
 from core.policies import pending_weeks
@@ -65,7 +66,10 @@ def item_figures(decision: Decision, brought_in: list[str]) -> NDArray[np.void]:
     if plan.previous is not None:
         columns["is_kept"] = np.bincount(plan.previous, minlength=count)[chosen]
     if brought_in:
-        columns["by_rule"] = facts.catalog.mask(brought_in)[chosen]
+        figures["owed_to"][facts.catalog.mask(brought_in)[chosen]] = Owed.RULES
+    if decision.planner:
+        for_stay, for_cost = kept_still(decision)
+        figures["owed_to"][for_stay], figures["owed_to"][for_cost] = Owed.MINIMUM_STAY, Owed.COST_OF_CHANGE
     for name, column in columns.items():
         figures[name] = column
     return figures

@@ -21,6 +21,7 @@ from app.retail.rules.conflicts import RulesInConflict
 from app.retail.rules.rulebook import Rulebook
 from app.retail.rules.schemas import RulesIn, Skus
 from app.retail.rules.service import check_rules, rules_column
+from app.retail.seasons import CostOfChange, MinWeeks
 from app.retail.shelves.schemas import LeadTime, Slots
 from app.retail.shelves.service import check_lead_time
 from app.retail.substitution import SubstitutionIn, checked_substitution
@@ -33,6 +34,8 @@ class PreviewIn(Change):
 
     slots: Slots | None = None
     lead_time: LeadTime | None = None
+    min_weeks: MinWeeks | None = Field(None, description="Null for the season's.")
+    change_cost: CostOfChange | None = Field(None, description="Null for the season's.")
     rules: RulesIn | None = None
     substitution: SubstitutionIn | None = None
     pin: Skus = Field([], description="Shown in the week being decided, on top of the rules.")
@@ -73,8 +76,10 @@ def preview_decision(tx: Transaction, facts: ShelfFacts, change: PreviewIn) -> D
 
 def _assumed(tx: Transaction, facts: ShelfFacts, change: PreviewIn) -> ShelfFacts:
     """The facts as they would be once the change was stored."""
-    given = change.given(nullable={"rules", "substitution"})
-    settings = {name: given[name] for name in given.keys() & {"slots", "lead_time"}}
+    given = change.given(nullable={"rules", "substitution", "min_weeks", "change_cost"})
+    settings = {
+        name: given[name] for name in given.keys() & {"slots", "lead_time", "min_weeks", "change_cost"}
+    }
     check_lead_time(facts.shelf.season, settings.get("lead_time", 0))
     if "rules" in given:
         settings["rules"] = rules_column(change.rules) if change.rules else None

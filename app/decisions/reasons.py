@@ -1,6 +1,7 @@
 """Why a product has its slot, in one sentence of a merchandiser's words."""
 
 from dataclasses import dataclass, field
+from enum import IntEnum
 
 from app.decisions.schemas import Kind
 from app.platform.phrases import counted
@@ -8,6 +9,22 @@ from app.platform.phrases import counted
 # A product is proven once it has been seen this long, and learning adds at most this share to its index.
 _WEEKS_TO_PROVE = 2
 _BONUS_OF_A_PROVEN_SELLER = 0.1
+
+
+class Owed(IntEnum):
+    """What a product owes its slot to. Plans store the numbers, and 0.1.0 stored the first two."""
+
+    MERIT = 0
+    RULES = 1
+    MINIMUM_STAY = 2
+    COST_OF_CHANGE = 3
+
+
+_OPENINGS: dict[int, str] = {
+    Owed.RULES: "Here because of the rules",
+    Owed.MINIMUM_STAY: "Stays because its minimum stay is not over",
+    Owed.COST_OF_CHANGE: "Stays because a change would not repay its cost",
+}
 
 
 @dataclass
@@ -37,8 +54,8 @@ class Figures:
     """Its weeks have differed far more than the forecast's range allows."""
     is_kept: bool
     """It is on the shelf in the week before."""
-    by_rule: bool
-    """It would have no slot without the rules."""
+    owed_to: int = field(metadata={"stored_as": "u1"})
+    """One of `Owed`."""
 
 
 def explain(product: Figures) -> tuple[Kind, str]:
@@ -48,7 +65,7 @@ def explain(product: Figures) -> tuple[Kind, str]:
     switched = f"; {_amount(gained)} from shoppers who miss another product" if gained >= 0.05 else ""
     outlook = f"about {_amount(product.expected_units)} a week (likely {span}{switched})"
     kind, reason = _on_its_merits(product, outlook)
-    return kind, f"Here because of the rules: we expect {outlook}." if product.by_rule else reason
+    return kind, f"{_OPENINGS[product.owed_to]}: we expect {outlook}." if product.owed_to else reason
 
 
 def _on_its_merits(product: Figures, outlook: str) -> tuple[Kind, str]:

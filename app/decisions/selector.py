@@ -1,15 +1,19 @@
 """The selector of a shelf with substitution, rules or products that take more than one slot."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from hashlib import blake2b
 
 import numpy as np
 
 from app.learning.shelf import LearnedShelf
+from app.ledger.stays import steadiness_of
 from app.platform.database.transaction import Cache, Transaction
 from app.retail.rules.conflicts import refusing_conflicts
 from app.retail.rules.rulebook import Rulebook
 from app.retail.rules.schemas import RulesIn
+from core._steady.ruled import RuledChooser
+from core._steady.terms import Terms
 from core.arrays import Floats, Ints
 from core.selection.optimal import OptimalSelector
 from core.selection.rules import Constraints
@@ -29,28 +33,38 @@ class ShelfSelector:
 
     @classmethod
     def of(cls, tx: Transaction, learned: LearnedShelf, rulebook: Rulebook) -> "ShelfSelector":
-        """The proposed weeks, the week decided and the cost of the rules share the solver's time."""
+        """The proposed weeks, the week decided and what it is compared with share the solver's time."""
         facts = learned.facts
         proposed = set(range(facts.current_week, facts.decision_week)) - facts.committed.keys()
-        programs = len(proposed) + (1 if rulebook.is_empty else 2)
+        programs = len(proposed) + (1 if rulebook.is_empty else 2) + (not steadiness_of(facts.shelf).is_idle)
         return cls(rulebook, learned.substitution, tx.settings.solver_seconds / programs, tx.cache)
 
     def without_rules(self) -> "ShelfSelector":
         return replace(self, rulebook=Rulebook(self.rulebook.facts, RulesIn()))
 
     def select(self, state: ShelfState, week: int, scores: Floats, previous: Ints | None) -> Selection:
+        return self.choose(state, week, scores, Terms(previous))
+
+    def choose(self, state: ShelfState, week: int, scores: Floats, terms: Terms) -> Selection:
+        rulebook, shelf = self.rulebook, self.rulebook.facts.shelf
+        season_week = rulebook.facts.current_week + week
         # A store's opening week follows no assortment.
-        if self.rulebook.facts.current_week + week == self.rulebook.facts.shelf.trading_weeks.start:
-            previous = None
-        selector = OptimalSelector(self.substitution, self.rulebook.rules, self.time_limit)
-        shelf = self.rulebook.facts.shelf
-        constraints = Constraints.of(selector.rules, state.slots, state.availability[week], previous)
-        digest = blake2b(scores.tobytes() + state.beliefs.mean.tobytes() + constraints.fingerprint()).digest()
+        if season_week == shelf.trading_weeks.start:
+            terms = Terms(None)
+        rules = rulebook.rules_in(season_week)
+        constraints = Constraints.of(rules, state.slots, state.availability[week], terms.previous)
+        question = scores.tobytes() + state.beliefs.mean.tobytes() + constraints.fingerprint()
+        if terms.cost or len(terms.held):
+            chooser = RuledChooser(self.substitution, rules, self.time_limit)
+            answer = partial(chooser, state, week, scores, terms)
+            question += terms.fingerprint()
+        else:
+            selector = OptimalSelector(self.substitution, rules, self.time_limit)
+            answer = partial(selector.select, state, week, scores, terms.previous)
+        digest = blake2b(question).digest()
         key = shelf.id, shelf.store, shelf.category_version, shelf.substitution_version, digest
-        with refusing_conflicts(self.rulebook):
-            return self.cache.get(
-                "selections", key, lambda: selector.select(state, week, scores, previous), 1024
-            )
+        with refusing_conflicts(rulebook):
+            return self.cache.get("selections", key, answer, 1024)
 
 
 def selector_for(tx: Transaction, learned: LearnedShelf) -> ShelfSelector | None:

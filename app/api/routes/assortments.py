@@ -4,6 +4,7 @@ from fastapi import APIRouter, Header, Path, Response
 
 from app.api.access import Planner, Reader
 from app.api.parameters import IdInPath, PagingQuery, example
+from app.decisions.steadiness import cost_warnings
 from app.platform.fields import WeekText
 from app.platform.paging import Page
 from app.retail import assortments
@@ -34,6 +35,8 @@ def commit_assortment(
 ) -> AssortmentSaved:
     """Commit any week of the season. For a reported week, this records what was really shown."""
     saved = context.write(assortments.commit_assortment, id, week, body.skus, if_match, if_none_match)
+    # Apart from the write, so that the store is not locked while the shelf is learned.
+    saved.notices += context.read(cost_warnings, id, saved.week)
     response.headers["ETag"] = saved.etag
     return saved
 

@@ -7,6 +7,7 @@ from app.platform.notices import Notice, notice
 from app.platform.phrases import counted, listed, suggestion
 from app.records.catalog import attribute_values, value_text
 from app.retail.rules.rulebook import Rulebook
+from app.retail.rules.stays import stay_warnings
 from core.arrays import Ints
 from core.selection.rules import Rule
 from core.selection.top import Selection
@@ -23,7 +24,7 @@ def commitment_warnings(facts: ShelfFacts, week: int, products: Ints) -> list[No
             day, wording = facts.shelf.season.start_of(week + 1), rulebook.wording(rule, week + 1)
             detail = f"The week of {day} now breaks the rule to {wording}."
             warnings.append(notice("next_week_breaks_rule", detail, week=day, rule=wording))
-    return warnings
+    return [*warnings, *stay_warnings(rulebook, week, products)]
 
 
 def selection_warnings(rulebook: Rulebook, selection: Selection) -> list[Notice]:

@@ -49,8 +49,13 @@ class Rulebook:
             space=catalog.space,
         )
 
+    def rules_in(self, week: int) -> Rules:
+        return self.rules
+
     def constraints(self, week: int, previous: Ints | None) -> Constraints:
-        return Constraints.of(self.rules, self.facts.shelf.slots, self.facts.available(week), previous)
+        return Constraints.of(
+            self.rules_in(week), self.facts.shelf.slots, self.facts.available(week), previous
+        )
 
     def wording(self, rule: Rule, week: int) -> str:
         if rule.kind == "slots":

@@ -7,6 +7,7 @@ import numpy as np
 from app.decisions.notices import prior_notices
 from app.learning.shelf import LearnedShelf, learn
 from app.ledger.shelf_facts import ShelfFacts, load_facts
+from app.ledger.stays import steadiness_of
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, InvalidInput
 from app.platform.jobs.kinds import job
@@ -136,4 +137,13 @@ def _left_out(learned: LearnedShelf) -> Iterator[Notice]:
             "analysis_without_rules",
             "These figures ignore the shelf's rules, and give every product one slot. The bound still holds, "
             "but the shelf may earn less than the other figures say.",
+        )
+    if not steadiness_of(shelf).is_idle:
+        yield notice(
+            "analysis_without_steadiness",
+            "These figures ignore the minimum stay and the cost of change: any product may be replaced in "
+            "any week, for free. The bound still holds, but the shelf may earn less than the other figures "
+            "say.",
+            min_weeks=shelf.minimum_stay,
+            change_cost=shelf.cost_of_change,
         )

@@ -65,6 +65,11 @@ def assumptions(design: BacktestDesign) -> list[Notice]:
             "Hindsight keeps the products that earned most over the season. Margins are today's. "
             "Rules, substitution and pooling are not replayed.",
         ),
+        notice(
+            "assumes_free_changes",
+            "Any product may be replaced in any week, for free: a minimum stay and a cost of change are not "
+            "replayed.",
+        ),
     ]
 
 

@@ -1,7 +1,7 @@
 """The week being decided as a merchandiser works on it: what has a slot, and what is left out."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from itertools import islice
 from typing import NamedTuple
@@ -167,4 +167,4 @@ def _as_committed(decision: Decision) -> Decision:
     if products is None or not np.setxor1d(products, decision.plan.selection.products).size:
         return decision
     selection = Selection(ranked(decision.state, products, decision.plan.scores))
-    return replace(decision, plan=replace(decision.plan, selection=selection))
+    return decision.overridden_with(selection)

@@ -120,6 +120,14 @@ SENTENCES: dict[str, Entry] = {
     "analysis_without_demand_model": f"These figures take today's estimates as steady, {_NOT_COVERED}",
     "analysis_without_rules": "These figures ignore the shelf's rules, and give every product one slot. The "
     "ceiling still holds, but the shelf may earn less than the other figures say.",
+    "analysis_without_steadiness": "These figures ignore the minimum stay and the cost of change. The "
+    "ceiling still holds, but the shelf may earn less than the other figures say.",
+    "stay_cut_short": "Taken off by hand in the week of {week:day}, before the minimum stay of "
+    "{min_weeks:counted:week} is over: {skus:listed}.",
+    "stay_overruled": "The minimum stay of {min_weeks:counted:week} gives way in the week of {week:day}, as "
+    "the slots and the rules leave no room for {skus:listed}.",
+    "change_not_repaid": "A change costs {cost:money}. Putting {added:listed} in place of {removed:listed} "
+    "in the week of {week:day} is not expected to earn that back.",
     "bound_relaxed": "The ceiling assumes a lead time of {assumed}, not {lead_time}. So it is looser.",
     "job_is_no_backtest": "There is no backtest {id}.",
     "backtest_without_report": "Backtest {id} has no report, as it has not succeeded.",
