@@ -13,7 +13,7 @@ from app.platform.fields import Prior
 from app.platform.notices import Notice, notice
 from app.platform.phrases import counted, listed
 from app.records.shelves import Shelf
-from app.retail.rules.notices import selection_warnings
+from app.retail.rules.notices import launch_notices, selection_warnings
 from core.fitting import contradiction
 
 
@@ -28,6 +28,7 @@ def decision_notices(decision: Decision) -> list[Notice]:
         *product_notices(facts),
         *_of_commitment(decision),
         *(selection_warnings(selector.rulebook, decision.plan.selection) if selector else ()),
+        *(launch_notices(selector.rulebook, decision.proposals) if selector else ()),
         *steadiness_notices(decision),
     ]
 

@@ -66,7 +66,10 @@ def item_figures(decision: Decision, brought_in: list[str]) -> NDArray[np.void]:
     if plan.previous is not None:
         columns["is_kept"] = np.bincount(plan.previous, minlength=count)[chosen]
     if brought_in:
-        figures["owed_to"][facts.catalog.mask(brought_in)[chosen]] = Owed.RULES
+        by_rule = facts.catalog.mask(brought_in)[chosen]
+        figures["owed_to"][by_rule] = Owed.RULES
+        if decision.selector and len(launches := decision.selector.rulebook.launches_in(facts.decision_week)):
+            figures["owed_to"][by_rule & np.isin(chosen, launches)] = Owed.LAUNCH
     if decision.planner:
         for_stay, for_cost = kept_still(decision)
         figures["owed_to"][for_stay], figures["owed_to"][for_cost] = Owed.MINIMUM_STAY, Owed.COST_OF_CHANGE

@@ -69,7 +69,7 @@ def preview(
 
 def preview_decision(tx: Transaction, facts: ShelfFacts, change: PreviewIn) -> Decision:
     assumed = _assumed(tx, facts, change)
-    notices = check_rules(tx, Rulebook(assumed, change.rules, "rules/")) if change.rules else []
+    notices = check_rules(tx, Rulebook.posted(tx, assumed, change.rules, "rules/")) if change.rules else []
     decision = replace(decision_for(tx, assumed), notices=tuple(notices))
     return _pinned(tx, decision, change) if change.pin or change.drop else decision
 
@@ -111,7 +111,7 @@ def _pinned(tx: Transaction, decision: Decision, change: PreviewIn) -> Decision:
         if not available[facts.catalog.position_of[sku]]
     ]:
         raise InvalidInput(faults)
-    rulebook = replace(Rulebook.stored(facts), pin=change.pin, drop=change.drop)
+    rulebook = replace(Rulebook.stored(tx, facts), pin=change.pin, drop=change.drop)
     return decision.chosen_by(ShelfSelector.of(tx, decision.learned, rulebook))
 
 

@@ -18,12 +18,14 @@ class Owed(IntEnum):
     RULES = 1
     MINIMUM_STAY = 2
     COST_OF_CHANGE = 3
+    LAUNCH = 4
 
 
 _OPENINGS: dict[int, str] = {
     Owed.RULES: "Here because of the rules",
     Owed.MINIMUM_STAY: "Stays because its minimum stay is not over",
     Owed.COST_OF_CHANGE: "Stays because a change would not repay its cost",
+    Owed.LAUNCH: "Here because the season's rules give every launch a trial",
 }
 
 

@@ -12,6 +12,7 @@ from app.platform.database.transaction import Cache, Transaction
 from app.retail.rules.conflicts import refusing_conflicts
 from app.retail.rules.rulebook import Rulebook
 from app.retail.rules.schemas import RulesIn
+from app.retail.rules.season_book import has_rules
 from core._steady.ruled import RuledChooser
 from core._steady.terms import Terms
 from core.arrays import Floats, Ints
@@ -54,10 +55,12 @@ class ShelfSelector:
         rules = rulebook.rules_in(season_week)
         constraints = Constraints.of(rules, state.slots, state.availability[week], terms.previous)
         question = scores.tobytes() + state.beliefs.mean.tobytes() + constraints.fingerprint()
-        if terms.cost or len(terms.held):
-            chooser = RuledChooser(self.substitution, rules, self.time_limit)
+        if terms.cost or len(terms.held) or rulebook.season:
+            launches = rulebook.launches_in(season_week)
+            chooser = RuledChooser(self.substitution, rules, self.time_limit, rulebook.caps, launches)
             answer = partial(chooser, state, week, scores, terms)
-            question += terms.fingerprint()
+            of_season = rulebook.season and rulebook.season.category.key, launches.tolist()
+            question += terms.fingerprint() + repr(of_season).encode()
         else:
             selector = OptimalSelector(self.substitution, rules, self.time_limit)
             answer = partial(selector.select, state, week, scores, terms.previous)
@@ -70,6 +73,6 @@ class ShelfSelector:
 def selector_for(tx: Transaction, learned: LearnedShelf) -> ShelfSelector | None:
     facts = learned.facts
     is_bulky = np.any(facts.catalog.space > 1, where=facts.candidates)
-    if learned.substitution is None and facts.shelf.rules is None and not is_bulky:
+    if learned.substitution is None and not is_bulky and not has_rules(tx, facts.shelf):
         return None
-    return ShelfSelector.of(tx, learned, Rulebook.stored(facts))
+    return ShelfSelector.of(tx, learned, Rulebook.stored(tx, facts))

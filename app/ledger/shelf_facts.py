@@ -50,9 +50,7 @@ class ShelfFacts:
     @cached_property
     def listed(self) -> Bools:
         """The category's products, or those that the shelf names."""
-        if self.shelf.candidates is None:
-            return self.catalog.members
-        return self.catalog.members & self.catalog.mask(self.shelf.candidates)
+        return self.catalog.listed(self.shelf.candidates)
 
     @cached_property
     def candidates(self) -> Bools:

@@ -86,6 +86,10 @@ class Catalog:
         mask[[self.position_of[sku] for sku in skus if sku in self.position_of]] = True
         return mask
 
+    def listed(self, candidates: Iterable[str] | None) -> Bools:
+        """The category's products, or those of them that a shelf names."""
+        return self.members if candidates is None else self.members & self.mask(candidates)
+
     def skus_at(self, positions: Ints) -> list[str]:
         return [self.skus[position] for position in positions.tolist()]
 

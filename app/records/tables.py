@@ -173,6 +173,17 @@ substitutions = Table(
 )
 
 
+# A season without rules has no row.
+season_rules = Table(
+    "season_rules",
+    metadata,
+    Column("season_id", ForeignKey("seasons.id", ondelete="CASCADE"), primary_key=True),
+    # See `app.records.season_rules.StoredRules`.
+    Column("rules", JSON, nullable=False),
+    Column("version", BigInteger, nullable=False),
+)
+
+
 assortments = Table(
     "assortments",
     metadata,

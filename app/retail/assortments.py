@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import date, datetime
-from hashlib import blake2b
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from app.ledger.committing import Commitment, store_commitments
 from app.ledger.shelf_facts import ShelfFacts, load_facts
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, NotFound, PreconditionFailed
+from app.platform.etags import etag_of, names_tag
 from app.platform.fields import Input, Name
 from app.platform.notices import Notice, Warned, notice
 from app.platform.paging import Page, Paging
@@ -69,7 +69,7 @@ def commit_assortment(
     _check_version(_find(tx, shelf, day), day, if_match, if_none_match)
     products = _checked_products(tx, facts, number, skus)
     store_commitments(tx, [Commitment(facts, number, products)])
-    warnings = [*_warnings(facts, number, products), *commitment_warnings(facts, number, products)]
+    warnings = [*_warnings(facts, number, products), *commitment_warnings(tx, facts, number, products)]
     return AssortmentSaved(**dict(_required(tx, shelf, day)), notices=warnings)
 
 
@@ -95,13 +95,12 @@ def _required(tx: Transaction, shelf: Shelf, week: date) -> Assortment:
 
 def _assortment(tx: Transaction, shelf: Shelf, row: Row[Any]) -> Assortment:
     catalog = load_catalog(tx, shelf.category_id, shelf.category_version)
-    digest = blake2b(repr(sorted(row.product_ids)).encode(), digest_size=8).hexdigest()
     return Assortment(
         week=row.week,
         skus=catalog.skus_at(catalog.positions(row.product_ids)),
         committed_at=row.committed_at,
         committed_by=row.committed_by,
-        etag=f'"{digest}"',
+        etag=etag_of(repr(sorted(row.product_ids))),
     )
 
 
@@ -109,8 +108,7 @@ def _check_version(
     stored: Assortment | None, week: date, if_match: str | None, if_none_match: str | None
 ) -> None:
     def names_stored(header: str) -> bool:
-        tags = {tag.strip().removeprefix("W/").strip('"') for tag in header.split(",")}
-        return stored is not None and not tags.isdisjoint({"*", stored.etag.strip('"')})
+        return stored is not None and names_tag(header, stored.etag)
 
     if (if_match is not None and not names_stored(if_match)) or (
         if_none_match and names_stored(if_none_match)

@@ -1,12 +1,13 @@
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
 
 from app.api.access import Planner, Reader
 from app.api.parameters import CurrentWeek, IdInPath, NearMisses
+from app.api.tagging import RulesIfMatch, tagged
 from app.decisions import previews
 from app.decisions.previews import Preview, PreviewIn
 from app.retail import substitution
 from app.retail.rules import service
-from app.retail.rules.schemas import RulesIn, RulesOut, RulesSaved
+from app.retail.rules.schemas import RulesChange, RulesIn, RulesOut, RulesSaved
 from app.retail.substitution import SubstitutionIn, SubstitutionOut, SubstitutionSaved
 
 router = APIRouter(prefix="/v1/shelves/{id}", tags=["Substitution and rules"])
@@ -30,19 +31,28 @@ def delete_substitution(context: Planner, id: IdInPath) -> None:
 
 
 @router.put("/rules")
-def set_rules(context: Planner, id: IdInPath, body: RulesIn) -> RulesSaved:
+def set_rules(
+    context: Planner, response: Response, id: IdInPath, body: RulesIn, if_match: RulesIfMatch = None
+) -> RulesSaved:
     """Replace all of the shelf's rules. If they cannot all hold, a 422 names those in conflict."""
-    return context.write(service.set_rules, id, body)
+    return tagged(response, context.write(service.set_rules, id, body, if_match))
+
+
+@router.patch("/rules")
+def change_rules(
+    context: Planner, response: Response, id: IdInPath, body: RulesChange, if_match: RulesIfMatch = None
+) -> RulesSaved:
+    return tagged(response, context.write(service.change_rules, id, body, if_match))
 
 
 @router.get("/rules")
-def get_rules(context: Reader, id: IdInPath) -> RulesOut:
-    return context.read(service.get_rules, id)
+def get_rules(context: Reader, response: Response, id: IdInPath) -> RulesOut:
+    return tagged(response, context.read(service.get_rules, id))
 
 
 @router.delete("/rules", status_code=204)
-def delete_rules(context: Planner, id: IdInPath) -> None:
-    context.write(service.delete_rules, id)
+def delete_rules(context: Planner, id: IdInPath, if_match: RulesIfMatch = None) -> None:
+    context.write(service.delete_rules, id, if_match)
 
 
 @router.post("/recommendation/preview")

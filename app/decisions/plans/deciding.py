@@ -21,6 +21,7 @@ from app.platform.errors import Problem
 from app.platform.notices import Notice
 from app.records.shelves import Shelf, find_shelves
 from app.records.tables import shelves
+from app.retail.rules.launches import launches_of
 
 _SHELVES_AT_A_TIME = 250
 
@@ -76,7 +77,8 @@ def _runs(tx: Transaction, shelf_ids: Sequence[int]) -> Iterator[list[Shelf]]:
 def _decide(tx: Transaction, facts: ShelfFacts, request: PlanRequest, group: ShelfGroup | None) -> Outcome:
     """The `group` then counts what the shelf would commit."""
     shelf = facts.shelf
-    identity = shelf.id, shelf.store, shelf.category, shelf.version, shelf.category_version
+    version = shelf.version ^ launches_of(tx, shelf).stamp(shelf.id)
+    identity = shelf.id, shelf.store, shelf.category, version, shelf.category_version
 
     def without_recommendation(status: Status, cause: Notice) -> Outcome:
         return Outcome(*identity, status, cause.detail, cause=cause.model_dump())

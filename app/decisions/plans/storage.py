@@ -13,6 +13,7 @@ from app.platform.database.bulk import batches, insert_rows
 from app.platform.database.transaction import Transaction
 from app.records.stores import lock_stores
 from app.records.tables import categories, planned_shelves, shelves
+from app.retail.rules.launches import launch_stamps
 
 _SHELVES_AT_A_TIME = 1000
 _WITH_SHELVES = planned_shelves.join(shelves, shelves.c.id == planned_shelves.c.shelf_id)
@@ -36,11 +37,11 @@ def commit_plan(tx: Transaction, plan_id: int, request: PlanRequest, check: Call
     """The number of weeks committed. A shelf that has changed since it was decided is decided again."""
     of_plan, planned = planned_shelves.c.plan_id == plan_id, planned_shelves.c
     lock_stores(tx, tx.scalars(select(shelves.c.store_id).select_from(_WITH_SHELVES).where(of_plan)))
-    is_current = (shelves.c.version == planned.shelf_version) & (
-        categories.c.version == planned.category_version
-    )
-    current = select(planned.shelf_id).select_from(_WITH_SHELVES.join(categories)).where(of_plan, is_current)
-    unchanged = sorted(tx.scalars(current))
+    versions = select(planned.shelf_id, shelves.c.season_id, shelves.c.version, planned.shelf_version)
+    is_current = categories.c.version == planned.category_version
+    found = tx.all(versions.select_from(_WITH_SHELVES.join(categories)).where(of_plan, is_current))
+    stamps = launch_stamps(tx, found[0].season_id) if found else {}
+    unchanged = sorted(id for id, _, now, decided in found if now ^ stamps.get(id, 0) == decided)
     changed = sorted(set(tx.scalars(select(planned.shelf_id).where(of_plan))).difference(unchanged))
     weeks = _commit(tx, plan_id, unchanged)
     for batch in batches(changed, _SHELVES_AT_A_TIME):

@@ -1,1 +1,1 @@
-"""What a merchandiser requires of a shelf's assortments."""
+"""What a merchandiser requires of the assortments of a shelf, or of a whole season."""

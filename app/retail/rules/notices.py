@@ -1,20 +1,26 @@
 """What a merchandiser should know about the rules: those that an assortment breaks, and those that idle."""
 
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from app.ledger.shelf_facts import ShelfFacts
+from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice, notice
 from app.platform.phrases import counted, listed, suggestion
-from app.records.catalog import attribute_values, value_text
+from app.records.catalog import Catalog, attribute_values, value_text
+from app.retail.rules.launches import Launch
 from app.retail.rules.rulebook import Rulebook
 from app.retail.rules.stays import stay_warnings
+from core._steady.terms import NOTHING
 from core.arrays import Ints
 from core.selection.rules import Rule
 from core.selection.top import Selection
 
 
-def commitment_warnings(facts: ShelfFacts, week: int, products: Ints) -> list[Notice]:
-    rulebook, warnings = Rulebook.stored(facts), []
+def commitment_warnings(tx: Transaction, facts: ShelfFacts, week: int, products: Ints) -> list[Notice]:
+    rulebook, warnings = Rulebook.stored(tx, facts), []
     if broken := _broken(rulebook, week, products, facts.shown_before(week)):
         detail = f"Committed, although it breaks {_the_rules(broken)}."
         warnings.append(notice("committed_against_rules", detail, rules=broken, count=len(broken)))
@@ -30,7 +36,7 @@ def commitment_warnings(facts: ShelfFacts, week: int, products: Ints) -> list[No
 def selection_warnings(rulebook: Rulebook, selection: Selection) -> list[Notice]:
     """For the week being decided, and the committed weeks that lead up to it."""
     facts, warnings = rulebook.facts, idle_rule_warnings(rulebook)
-    standing = Rulebook(facts, rulebook.written) if rulebook.pin or rulebook.drop else rulebook
+    standing = replace(rulebook, pin=(), drop=()) if rulebook.pin or rulebook.drop else rulebook
     for week in range(facts.current_week, facts.decision_week):
         products = facts.committed.get(week)
         if products is not None and (broken := _broken(standing, week, products, facts.shown_before(week))):
@@ -52,13 +58,52 @@ def selection_warnings(rulebook: Rulebook, selection: Selection) -> list[Notice]
     return warnings
 
 
+def launch_notices(rulebook: Rulebook, proposals: Mapping[int, Ints]) -> Iterator[Notice]:
+    """For the proposed weeks and the week being decided."""
+    facts, season = rulebook.facts, rulebook.season
+    if season is None or (reach := season.category.stored.launches) is None:
+        return
+    for week, products in proposals.items():
+        is_open = week == facts.decision_week or week not in facts.committed
+        if is_open and (skus := _missed(rulebook, week, products)):
+            day = facts.shelf.season.start_of(week)
+            detail = f"Other rules or an override leave no room in the week of {day} for these launches, "
+            detail += f"which so reach one store fewer: {listed(skus)}."
+            yield notice("launch_left_out", detail, week=day, skus=skus, count=len(skus))
+    if short := [one for one in season.short_launches if facts.decision_week in one.weeks]:
+        yield reach_notice(facts.shelf.category, facts.catalog, short, reach.stores)
+
+
+def reach_notice(category: str, catalog: Catalog, short: Sequence[Launch], wanted: int) -> Notice:
+    skus, reached = [catalog.skus[one.product] for one in short], [one.stores for one in short]
+    each = [f"{sku} reaches {stores:,}" for sku, stores in zip(skus, reached, strict=True)]
+    detail = (
+        f"Launches should reach {counted(wanted, 'store')}, but for some of {category!r} too few are open, "
+    )
+    detail += f"list them and have room: {listed(each)}."
+    return notice(
+        "launch_reach_unmet",
+        detail,
+        category=category,
+        skus=skus,
+        reached=reached,
+        wanted=wanted,
+        count=len(skus),
+    )
+
+
 def idle_rule_warnings(rulebook: Rulebook) -> list[Notice]:
     facts, warnings = rulebook.facts, []
     catalog, season = facts.catalog, facts.shelf.season
     week = min(facts.decision_week, season.weeks - 1)
-    if rulebook.written.must_carry:
+    carried = rulebook.written.must_carry
+    if rulebook.season:
+        carried = list(
+            dict.fromkeys([*carried, *catalog.skus_at(rulebook.season.joined(NOTHING, "must_carry", week))])
+        )
+    if carried:
         available = set(catalog.skus_at(np.flatnonzero(facts.available(week))))
-        if waived := [sku for sku in rulebook.written.must_carry if sku not in available]:
+        if waived := [sku for sku in carried if sku not in available]:
             day = season.start_of(week)
             detail = f"Must-carry is waived in the week of {day} for products that are not available then, "
             detail += f"not candidates, or without a positive margin: {listed(waived)}."
@@ -73,11 +118,18 @@ def idle_rule_warnings(rulebook: Rulebook) -> list[Notice]:
 
 
 def _broken(rulebook: Rulebook, week: int, products: Ints, previous: Ints | None) -> list[str]:
-    rules = rulebook.constraints(week, previous).broken_by(products)
+    rules = rulebook.caps.broken_by(rulebook.constraints(week, previous), products)
     # Too many products is no matter of rules, and has a warning of its own.
     if len(products) > rulebook.facts.shelf.slots:
         rules.remove(Rule("slots"))
-    return [rulebook.wording(rule, week) for rule in rules]
+    wordings = [rulebook.wording(rule, week) for rule in rules]
+    return wordings + [f"show the launch {sku!r} (season rule)" for sku in _missed(rulebook, week, products)]
+
+
+def _missed(rulebook: Rulebook, week: int, products: Ints) -> list[str]:
+    """The shelf's launches that are not among `products`."""
+    launches = rulebook.launches_in(week)
+    return rulebook.facts.catalog.skus_at(launches[~np.isin(launches, products)]) if len(launches) else []
 
 
 def _the_rules(wordings: list[str]) -> str:

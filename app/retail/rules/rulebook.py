@@ -1,15 +1,20 @@
-"""A shelf's rules, as `core` takes them and as a merchandiser would say them."""
+"""A shelf's rules and its season's, as `core` takes them and as a merchandiser would say them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
 from app.ledger.shelf_facts import ShelfFacts
+from app.platform.database.transaction import Transaction
 from app.platform.phrases import counted
 from app.records.catalog import attribute_values, value_text
 from app.retail.rules.schemas import RulesIn
+from app.retail.rules.season_book import SeasonBook, season_book
+from core._caps import Caps
+from core._steady.terms import NOTHING
 from core.arrays import Ints
 from core.selection.rules import Constraints, Limit, Rule, Rules
 
@@ -22,17 +27,25 @@ class Rulebook:
     """Where the request holds `written`, such as `rules/`. None for rules that were stored before."""
     pin: Sequence[str] = ()
     drop: Sequence[str] = ()
+    season: SeasonBook | None = None
+    given: Collection[str] = tuple(RulesIn.model_fields)
+    """The fields of `written` that the request holds."""
 
     @classmethod
-    def stored(cls, facts: ShelfFacts) -> "Rulebook":
-        return cls(facts, RulesIn(**facts.shelf.rules or {}))
+    def stored(cls, tx: Transaction, facts: ShelfFacts) -> "Rulebook":
+        return cls(facts, RulesIn(**facts.shelf.rules or {}), season=season_book(tx, facts.shelf))
+
+    @classmethod
+    def posted(cls, tx: Transaction, facts: ShelfFacts, written: RulesIn, at: str) -> "Rulebook":
+        return cls(facts, written, at, season=season_book(tx, facts.shelf))
 
     @property
     def is_empty(self) -> bool:
-        return not (self.pin or self.drop) and self.written == RulesIn()
+        return not (self.pin or self.drop or self.season) and self.written == RulesIn()
 
     @cached_property
     def rules(self) -> Rules:
+        """The shelf's own, which are the same in every week."""
         catalog, written = self.facts.catalog, self.written
         values = {
             attribute: np.array(attribute_values(catalog, attribute), dtype=object)
@@ -50,14 +63,42 @@ class Rulebook:
         )
 
     def rules_in(self, week: int) -> Rules:
-        return self.rules
+        if self.season is None:
+            return self.rules
+        return replace(
+            self.rules,
+            must_carry=self.season.joined(self.rules.must_carry, "must_carry", week),
+            exclude=self.season.joined(self.rules.exclude, "exclude", week),
+        )
+
+    @property
+    def caps(self) -> Caps:
+        return self.season.category.caps if self.season else Caps.of(len(self.facts.catalog))
+
+    def launches_in(self, week: int) -> Ints:
+        return self.season.launches_in(week) if self.season else NOTHING
 
     def constraints(self, week: int, previous: Ints | None) -> Constraints:
         return Constraints.of(
             self.rules_in(week), self.facts.shelf.slots, self.facts.available(week), previous
         )
 
+    def origin(self, rule: Rule, week: int) -> Literal["shelf", "season"]:
+        is_seasons = self.season and (rule.kind == "cap" or self.season.list_with(rule, week))
+        return "season" if is_seasons else "shelf"
+
     def wording(self, rule: Rule, week: int) -> str:
+        """With the rule's origin, where there can be two."""
+        if self.season is None:
+            return self._wording(rule, week)
+        if rule.kind == "cap":
+            return f"{self.season.cap_wording(rule.subject)} (season rule)"
+        origins = ["shelf rule"] if self._field(rule) else []
+        if stating := self.season.list_with(rule, week):
+            origins.append(f"season rule for {stating.scope}")
+        return self._wording(rule, week) + (f" ({' and '.join(origins)})" if origins else "")
+
+    def _wording(self, rule: Rule, week: int) -> str:
         if rule.kind == "slots":
             return f"fit in {counted(self.facts.shelf.slots, 'slot')}"
         if rule.kind == "max_changes":
@@ -75,15 +116,22 @@ class Rulebook:
         available = int(self.facts.available(week)[self.rules.limits[rule.subject].products].sum())
         return f"show at least {counted(limit.min or 0, 'product')} {kind} ({available:,} available)"
 
-    def pointer(self, rule: Rule) -> str:
+    def pointer(self, rule: Rule, week: int) -> str:
         """Where the request states `rule`; the whole request, if it does not."""
-        field: str = rule.kind
         if rule.kind in ("must_carry", "exclude"):
             sku = self.facts.catalog.skus[rule.subject]
             name, overrides = ("pin", self.pin) if rule.kind == "must_carry" else ("drop", self.drop)
             if sku in overrides:
                 return f"#/{name}/{overrides.index(sku)}"
-            field = f"{rule.kind}/{getattr(self.written, rule.kind).index(sku)}"
-        elif rule.kind in ("min", "max"):
-            field = f"limits/{rule.subject}/{rule.kind}"
-        return "#" if self.at is None or rule.kind == "slots" else f"#/{self.at}{field}"
+        if self.at is not None and (field := self._field(rule)) and field.partition("/")[0] in self.given:
+            return f"#/{self.at}{field}"
+        return (self.season and self.season.pointer(rule, week)) or "#"
+
+    def _field(self, rule: Rule) -> str | None:
+        """Where `written` states `rule`, if it does."""
+        if rule.kind in ("must_carry", "exclude"):
+            sku, skus = self.facts.catalog.skus[rule.subject], getattr(self.written, rule.kind)
+            return f"{rule.kind}/{skus.index(sku)}" if sku in skus else None
+        if rule.kind in ("min", "max"):
+            return f"limits/{rule.subject}/{rule.kind}"
+        return rule.kind if rule.kind == "max_changes" else None

@@ -1,5 +1,6 @@
 """Check, set, read and delete a shelf's rules."""
 
+from dataclasses import replace
 from typing import Any
 
 from sqlalchemy import update
@@ -12,28 +13,47 @@ from app.platform.notices import Notice, notice
 from app.platform.phrases import did_you_mean, near_matches
 from app.records.catalog import attribute_values, check_attributes, value_text
 from app.records.products import check_skus
-from app.records.shelves import find_shelf, lock_shelf
+from app.records.shelves import Shelf, find_shelf, lock_shelf
 from app.records.tables import shelves
 from app.retail.rules.conflicts import RulesInConflict, check_conflicts
 from app.retail.rules.notices import idle_rule_warnings
+from app.retail.rules.preconditions import require_unchanged
 from app.retail.rules.rulebook import Rulebook
-from app.retail.rules.schemas import RulesIn, RulesOut, RulesSaved
+from app.retail.rules.schemas import RulesChange, RulesIn, RulesOut, RulesSaved
 from core.selection.rules import Rule
 
 
-def set_rules(tx: Transaction, shelf_id: int, posted: RulesIn) -> RulesSaved:
-    rulebook = Rulebook(load_facts(tx, lock_shelf(tx, shelf_id)), posted, at="")
-    warnings = [*check_rules(tx, rulebook), *idle_rule_warnings(rulebook)]
-    _store(tx, shelf_id, rules_column(posted))
-    return RulesSaved(**dict(get_rules(tx, shelf_id)), notices=warnings)
+def set_rules(tx: Transaction, shelf_id: int, posted: RulesIn, if_match: str | None = None) -> RulesSaved:
+    return _save(tx, shelf_id, dict(posted), if_match)
+
+
+def change_rules(
+    tx: Transaction, shelf_id: int, change: RulesChange, if_match: str | None = None
+) -> RulesSaved:
+    return _save(tx, shelf_id, change.given(nullable=RulesChange.model_fields), if_match)
 
 
 def get_rules(tx: Transaction, shelf_id: int) -> RulesOut:
-    return RulesOut(**dict(RulesIn(**find_shelf(tx, shelf_id).rules or {})))
+    return _rules_of(find_shelf(tx, shelf_id))
 
 
-def delete_rules(tx: Transaction, shelf_id: int) -> None:
-    _store(tx, lock_shelf(tx, shelf_id).id, None)
+def delete_rules(tx: Transaction, shelf_id: int, if_match: str | None = None) -> None:
+    require_unchanged(_rules_of(lock_shelf(tx, shelf_id)), if_match)
+    _store(tx, shelf_id, None)
+
+
+def _rules_of(shelf: Shelf) -> RulesOut:
+    return RulesOut(**dict(RulesIn(**shelf.rules or {})))
+
+
+def _save(tx: Transaction, shelf_id: int, given: dict[str, Any], if_match: str | None) -> RulesSaved:
+    shelf = lock_shelf(tx, shelf_id)
+    require_unchanged(current := _rules_of(shelf), if_match)
+    rules = RulesIn(**{name: value for name, value in (dict(current) | given).items() if value is not None})
+    rulebook = replace(Rulebook.posted(tx, load_facts(tx, shelf), rules, at=""), given=given.keys())
+    warnings = [*check_rules(tx, rulebook), *idle_rule_warnings(rulebook)]
+    _store(tx, shelf_id, rules_column(rules))
+    return RulesSaved(**dict(get_rules(tx, shelf_id)), notices=warnings)
 
 
 def rules_column(rules: RulesIn) -> dict[str, Any] | None:
@@ -52,12 +72,14 @@ def check_rules(tx: Transaction, rulebook: Rulebook) -> list[Notice]:
     named = (
         (f"{at}{field}/{position}", sku)
         for field, skus in (("must_carry", posted.must_carry), ("exclude", posted.exclude))
+        if field in rulebook.given
         for position, sku in enumerate(skus)
     )
     check_skus(tx, facts.shelf.category_id, named)
-    attributes = ((f"{at}limits/{n}/attribute", limit.attribute) for n, limit in enumerate(posted.limits))
+    limits = posted.limits if "limits" in rulebook.given else []
+    attributes = ((f"{at}limits/{n}/attribute", limit.attribute) for n, limit in enumerate(limits))
     check_attributes(facts.catalog, attributes)
-    for position, (written, limit) in enumerate(zip(posted.limits, rulebook.rules.limits, strict=True)):
+    for position, (written, limit) in enumerate(zip(limits, rulebook.rules.limits, strict=False)):
         if written.min and not limit.products.size:
             name, value = written.attribute, value_text(written.value)
             matches = near_matches(value, set(filter(None, attribute_values(facts.catalog, name))))

@@ -30,6 +30,7 @@ from app.records.stores import claim_stores
 from app.records.tables import products, shelves
 from app.retail.rules.conflicts import check_conflicts
 from app.retail.rules.rulebook import Rulebook
+from app.retail.rules.season_book import has_rules
 from app.retail.shelves.schemas import ShelfChange, ShelfIn, ShelfOut, ShelfSaved, ShelvesCreated, ShelvesIn
 from app.retail.stores import new_store_warnings
 
@@ -118,8 +119,8 @@ def change_shelf(tx: Transaction, shelf_id: int, change: ShelfChange) -> ShelfSa
     if columns.keys() & {"slots", "history_weeks"}:
         rebuild_shelves(tx, [find_shelf(tx, shelf_id)])
     shelf, warnings = find_shelf(tx, shelf_id), []
-    if shelf.rules and columns.keys() & {"slots", "candidates"}:
-        warnings = check_conflicts(Rulebook.stored(load_facts(tx, shelf)))
+    if columns.keys() & {"slots", "candidates"} and has_rules(tx, shelf):
+        warnings = check_conflicts(Rulebook.stored(tx, load_facts(tx, shelf)))
     return _saved(shelf, [], warnings)
 
 

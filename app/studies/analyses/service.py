@@ -16,6 +16,7 @@ from app.platform.jobs.run import Run
 from app.platform.notices import Notice, notice
 from app.platform.phrases import counted
 from app.records.shelves import find_shelf
+from app.retail.rules.season_book import has_rules
 from app.studies.analyses.schemas import (
     BoundOrder,
     BoundResult,
@@ -106,11 +107,11 @@ def load_subject(tx: Transaction, shelf_id: int) -> Subject:
     facts = unfinished_facts(tx, shelf_id)
     learned, season = learn(tx, facts), facts.shelf.season
     weeks = [season.start_of(number) for number in range(facts.current_week, season.weeks)]
-    notices = [*prior_notices(learned), *_left_out(learned)]
+    notices = [*prior_notices(learned), *_left_out(tx, learned)]
     return Subject(shelf_id, weeks, with_workable_margins(facts.state(learned.beliefs)), notices)
 
 
-def _left_out(learned: LearnedShelf) -> Iterator[Notice]:
+def _left_out(tx: Transaction, learned: LearnedShelf) -> Iterator[Notice]:
     """What the bound and the simulator do not cover on this shelf."""
     facts, shelf = learned.facts, learned.facts.shelf
     if learned.substitution is not None:
@@ -132,7 +133,7 @@ def _left_out(learned: LearnedShelf) -> Iterator[Notice]:
             "beliefs as steady Poisson rates, without week factors, drift or extra noise, so the shelf may "
             "earn more than the bound.",
         )
-    if shelf.rules is not None or np.any(facts.catalog.space > 1, where=facts.candidates):
+    if has_rules(tx, shelf) or np.any(facts.catalog.space > 1, where=facts.candidates):
         yield notice(
             "analysis_without_rules",
             "These figures ignore the shelf's rules, and give every product one slot. The bound still holds, "

@@ -6,13 +6,13 @@ from app.api.access import Admin, Planner, Reader
 from app.api.parameters import IdInPath
 from app.platform.database.engine import Context
 from app.platform.database.transaction import Transaction
-from app.platform.errors import Problem
+from app.platform.errors import PreconditionFailed, Problem
 from app.platform.notices import Notice
-from app.retail.rules.schemas import RulesIn
-from app.retail.rules.service import get_rules, set_rules
+from app.retail.rules.schemas import RulesChange
+from app.retail.rules.service import change_rules, get_rules
 from app.retail.shelves.schemas import ShelfChange
 from app.retail.shelves.service import change_shelf, delete_shelf, get_shelf
-from app.web.forms import Form, Posted
+from app.web.forms import Form, Posted, validated
 from app.web.notices import redirect
 from app.web.refusals import page_router
 from app.web.rendering import render
@@ -63,10 +63,14 @@ def save_settings(request: Request, context: Planner, id: IdInPath, form: Posted
 def save_rules(request: Request, context: Planner, id: IdInPath, form: Posted) -> Response:
     def save(tx: Transaction) -> list[Notice]:
         skus = {field: form.lines(field) for field in ("must_carry", "exclude")}
-        return set_rules(tx, id, form.parsed(RulesIn, **skus, limits=get_rules(tx, id).limits)).notices
+        change = validated(RulesChange, skus | {"max_changes": form.text("max_changes") or None})
+        return change_rules(tx, id, change, form.text("etag") or None).notices
 
     try:
         notices = context.write(save)
+    except PreconditionFailed as problem:
+        # Without the form, so that the page shows the rules as they are now.
+        return _settings_page(request, context, id, problem)
     except Problem as problem:
         return _settings_page(request, context, id, problem, form)
     return redirect(f"/shelves/{id}", "The rules are saved.", notices)

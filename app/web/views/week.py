@@ -21,6 +21,7 @@ from app.platform.phrases import counted
 from app.records.shelves import find_shelf
 from app.retail.assortments import Assortment, get_assortment
 from app.web.views.slices import matches
+from core._steady.terms import NOTHING
 from core.arrays import Ints
 from core.selection.top import Selection, ranked
 
@@ -53,6 +54,10 @@ def _explained(decision: Decision, products: Ints, by_hand: Collection[str]) -> 
     facts, (units, weeks) = decision.facts, decision.facts.totals
     available = facts.available(facts.decision_week)
     barred = set((facts.shelf.rules or {}).get("exclude", ()))
+    season = decision.selector.rulebook.season if decision.selector else None
+    banned = set(
+        facts.catalog.skus_at(season.joined(NOTHING, "exclude", facts.decision_week)) if season else ()
+    )
     before = () if decision.plan.previous is None else decision.plan.previous
 
     def reason(product: int, sku: str) -> str:
@@ -60,6 +65,8 @@ def _explained(decision: Decision, products: Ints, by_hand: Collection[str]) -> 
             return "It is not available that week, or has no margin."
         if sku in barred:
             return "The shelf's rules exclude it."
+        if sku in banned:
+            return "The season's rules exclude it."
         if sku in by_hand:
             return "Left out by hand."
         if weeks[product]:
@@ -70,7 +77,11 @@ def _explained(decision: Decision, products: Ints, by_hand: Collection[str]) -> 
         return "It has no sales on this shelf yet."
 
     return [
-        LeftOut(figures, reason(product, figures.sku), bool(available[product]) and figures.sku not in barred)
+        LeftOut(
+            figures,
+            reason(product, figures.sku),
+            bool(available[product]) and figures.sku not in barred | banned,
+        )
         for product, figures in zip(products.tolist(), candidates(decision, products), strict=True)
     ]
 

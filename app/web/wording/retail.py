@@ -95,6 +95,9 @@ SENTENCES: dict[str, Entry] = {
     "rules_conflict_later": lambda week, rules, count: (
         f"{_conflict(week, rules, count)} Change the rules before that week is decided."
     ),
+    "rules_changed": "The rules have changed since you looked, so nothing is saved. These are the new ones.",
+    "launch_left_out": "Other rules or an override leave no room in the week of {week:day} for these "
+    "launches, which so reach one store fewer: {skus:listed}.",
     "next_week_breaks_rule": "The week of {week:day} now breaks the rule to {rule}.",
     "week_breaks_rules": lambda week, rules, count: (
         f"What is committed for the week of {day(week)} breaks the rule{'s' * (count > 1)} to "
