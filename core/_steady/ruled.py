@@ -78,6 +78,8 @@ class _Search:
         self.seconds, self.ran_out = seconds, False
         self.allowed = constraints.available.copy()
         self.allowed[constraints.excluded] = False
+        # Above 0 for the products of wishes that are granted in part, and higher for the earlier wish.
+        self.precedence = np.zeros(state.count)
 
     def require(self, weights: Floats, least: float) -> None:
         self.constraints = with_rows(self.constraints, [(_ATTAINED, -weights, -least)])
@@ -91,6 +93,7 @@ class _Search:
             marks = np.bincount(wished, minlength=self.state.count).astype(float)
             if (most := marks[self.best(marks, None).products].sum()) < len(wished):
                 self.require(marks, most)
+                self.precedence = 2 * self.precedence + marks
                 return
         self.constraints = replace(self.constraints, required=together)
 
@@ -114,11 +117,13 @@ class _Search:
 
     def _greedy(self, scores: Floats) -> tuple[Ints, set[int]]:
         """The required products and then the best that the caps admit, and the groups that kept one out."""
-        required, caps, free = self.constraints.required, self.caps, self.allowed & (scores >= 0)
+        required, caps = self.constraints.required, self.caps
+        free = self.allowed & ((scores >= 0) | (self.precedence > 0))
         free[required] = False
         chosen, full = required.tolist(), set[int]()
         counts = Counter(caps.groups[:, required].ravel().tolist())
-        for product in ranked(self.state, np.flatnonzero(free), scores):
+        best_first = ranked(self.state, np.flatnonzero(free), scores)
+        for product in best_first[np.argsort(-self.precedence[best_first], kind="stable")]:
             if len(chosen) >= self.state.slots:
                 break
             groups = caps.groups[:, product].tolist()
