@@ -19,8 +19,10 @@ from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Problem
 from app.platform.notices import Notice
+from app.records.seasons import Season
 from app.records.shelves import Shelf, find_shelves
 from app.records.tables import shelves
+from app.retail.rules.launches import launches_of
 
 _SHELVES_AT_A_TIME = 250
 
@@ -41,6 +43,11 @@ class Outcome(NamedTuple):
     recommendation: bytes | None = None
     cause: dict[str, Any] | None = None
     """The notice that `detail` is from."""
+
+
+def decided_version(shelf_version: int, season: Season, launch_stamp: int) -> int:
+    """The chain's week and a shelf's launches can move without a change to the shelf itself."""
+    return (shelf_version + season.chain_week) ^ launch_stamp
 
 
 def decide_shelves(
@@ -76,7 +83,7 @@ def _runs(tx: Transaction, shelf_ids: Sequence[int]) -> Iterator[list[Shelf]]:
 def _decide(tx: Transaction, facts: ShelfFacts, request: PlanRequest, group: ShelfGroup | None) -> Outcome:
     """The `group` then counts what the shelf would commit."""
     shelf = facts.shelf
-    version = shelf.version + shelf.season.chain_week
+    version = decided_version(shelf.version, shelf.season, launches_of(tx, shelf).stamp(shelf.id))
     identity = shelf.id, shelf.store, shelf.category, version, shelf.category_version
 
     def without_recommendation(status: Status, cause: Notice) -> Outcome:

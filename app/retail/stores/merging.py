@@ -19,6 +19,7 @@ from app.platform.jobs.tables import job_stores, jobs
 from app.platform.notices import Notice, Warned, notice
 from app.platform.phrases import counted, listed
 from app.records.events.stores import announce_store
+from app.records.season_rules import repoint_store
 from app.records.shelves import find_shelves
 from app.records.stores import find_store, own_name, store_ids
 from app.records.tables import (
@@ -101,6 +102,7 @@ def merge_stores(tx: Transaction, change: MergeIn) -> StoreRenamed:
     tx.execute(
         update(other_store_names).where(other_store_names.c.store_id == source).values(store_id=target)
     )
+    repoint_store(tx, source, target)
     announce_store(tx, target, new, old, source)
     tx.execute(delete(stores).where(stores.c.id == source))
     tx.execute(insert(other_store_names).values(name=old, store_id=target))

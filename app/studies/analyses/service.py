@@ -7,6 +7,7 @@ import numpy as np
 from app.decisions.notices import prior_notices
 from app.learning.shelf import LearnedShelf, learn
 from app.ledger.shelf_facts import ShelfFacts, load_facts
+from app.ledger.stays import steadiness_of
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, InvalidInput
 from app.platform.jobs.kinds import job
@@ -15,6 +16,7 @@ from app.platform.jobs.run import Run
 from app.platform.notices import Notice, notice
 from app.platform.phrases import counted
 from app.records.shelves import find_shelf
+from app.retail.rules.season_book import has_rules
 from app.studies.analyses.schemas import (
     BoundOrder,
     BoundResult,
@@ -105,11 +107,11 @@ def load_subject(tx: Transaction, shelf_id: int) -> Subject:
     facts = unfinished_facts(tx, shelf_id)
     learned, season = learn(tx, facts), facts.shelf.season
     weeks = [season.start_of(number) for number in range(facts.current_week, season.weeks)]
-    notices = [*prior_notices(learned), *_left_out(learned)]
+    notices = [*prior_notices(learned), *_left_out(tx, learned)]
     return Subject(shelf_id, weeks, with_workable_margins(facts.state(learned.beliefs)), notices)
 
 
-def _left_out(learned: LearnedShelf) -> Iterator[Notice]:
+def _left_out(tx: Transaction, learned: LearnedShelf) -> Iterator[Notice]:
     """What the bound and the simulator do not cover on this shelf."""
     facts, shelf = learned.facts, learned.facts.shelf
     if learned.substitution is not None:
@@ -131,9 +133,18 @@ def _left_out(learned: LearnedShelf) -> Iterator[Notice]:
             "beliefs as steady Poisson rates, without week factors, drift or extra noise, so the shelf may "
             "earn more than the bound.",
         )
-    if shelf.rules is not None or np.any(facts.catalog.space > 1, where=facts.candidates):
+    if has_rules(tx, shelf) or np.any(facts.catalog.space > 1, where=facts.candidates):
         yield notice(
             "analysis_without_rules",
             "These figures ignore the shelf's rules, and give every product one slot. The bound still holds, "
             "but the shelf may earn less than the other figures say.",
+        )
+    if not steadiness_of(shelf).is_idle:
+        yield notice(
+            "analysis_without_steadiness",
+            "These figures ignore the minimum stay and the cost of change: any product may be replaced in "
+            "any week, for free. The bound still holds, but the shelf may earn less than the other figures "
+            "say.",
+            min_weeks=shelf.minimum_stay,
+            change_cost=shelf.cost_of_change,
         )

@@ -129,12 +129,14 @@ def test_a_merge_brings_the_shelves_that_the_other_store_lacks(shop, client):
     shoes = shop.shelf("Lisboa", category="Shoes")
     shoes.commit(1, "S")
     shop.post(row("Lisbon", 1, "S", 4))
+    ok(client.put("/v1/seasons/SS26/rules", json={"exclude": [{"skus": ["A"], "stores": ["Lisboa"]}]}))
     assert [one["code"] for one in ok(merge(client))["notices"]] == ["shelves_merged_away"]
     assert [(one["id"], one["store"]) for one in ok(client.get("/v1/shelves"))["items"]] == [
         (1, "Lisbon"),
         (3, "Lisbon"),
     ]
     assert shoes.learned() == {"S": (4, 7)}
+    assert ok(client.get("/v1/seasons/SS26/rules"))["exclude"][0]["stores"] == ["Lisbon"]
     assert [one["store"] for one in ok(client.get("/v1/assortments/history"))["items"]] == ["Lisbon"]
     last = ok(client.get("/v1/events"))["items"][-1]
     assert (last["type"], last["data"]) == ("store.merged", {"store": "Lisbon", "former_name": "Lisboa"})
