@@ -6,13 +6,14 @@ from datetime import date, timedelta
 import numpy as np
 
 from app.decisions.deciding import Decision
+from app.decisions.steadiness import steadiness_notices
 from app.learning.shelf import LearnedShelf
 from app.ledger.shelf_facts import ShelfFacts
 from app.platform.fields import Prior
 from app.platform.notices import Notice, notice
 from app.platform.phrases import counted, listed
 from app.records.shelves import Shelf
-from app.retail.rules.notices import selection_warnings
+from app.retail.rules.notices import launch_notices, selection_warnings
 from core.fitting import contradiction
 
 
@@ -27,6 +28,8 @@ def decision_notices(decision: Decision) -> list[Notice]:
         *product_notices(facts),
         *_of_commitment(decision),
         *(selection_warnings(selector.rulebook, decision.plan.selection) if selector else ()),
+        *(launch_notices(selector.rulebook, decision.proposals) if selector else ()),
+        *steadiness_notices(decision),
     ]
 
 

@@ -6,7 +6,7 @@ from datetime import date
 
 from sqlalchemy import delete, select
 
-from app.decisions.plans.deciding import Outcome, decide_shelves
+from app.decisions.plans.deciding import Outcome, decide_shelves, decided_version
 from app.decisions.plans.schemas import PlanOrder
 from app.ledger.committing import CommitmentRow, write_commitments
 from app.platform.database.bulk import batches, insert_rows
@@ -14,6 +14,7 @@ from app.platform.database.transaction import Transaction
 from app.records.seasons import find_season
 from app.records.stores import lock_stores
 from app.records.tables import categories, planned_shelves, shelves
+from app.retail.rules.launches import launch_stamps
 
 _SHELVES_AT_A_TIME = 1000
 _WITH_SHELVES = planned_shelves.join(shelves, shelves.c.id == planned_shelves.c.shelf_id)
@@ -37,11 +38,14 @@ def commit_plan(tx: Transaction, plan_id: int, order: PlanOrder, check: Callable
     """The number of weeks committed. A shelf that has changed since it was decided is decided again."""
     of_plan, planned = planned_shelves.c.plan_id == plan_id, planned_shelves.c
     lock_stores(tx, tx.scalars(select(shelves.c.store_id).select_from(_WITH_SHELVES).where(of_plan)))
-    # The chain's week can move without a change to the shelf.
-    version, request = shelves.c.version + find_season(tx, order.season).chain_week, order.request
-    is_current = (version == planned.shelf_version) & (categories.c.version == planned.category_version)
-    current = select(planned.shelf_id).select_from(_WITH_SHELVES.join(categories)).where(of_plan, is_current)
-    unchanged = sorted(tx.scalars(current))
+    versions = select(planned.shelf_id, shelves.c.version, planned.shelf_version)
+    is_current = categories.c.version == planned.category_version
+    found = tx.all(versions.select_from(_WITH_SHELVES.join(categories)).where(of_plan, is_current))
+    season, request = find_season(tx, order.season), order.request
+    stamps = launch_stamps(tx, season.id)
+    unchanged = sorted(
+        id for id, now, then in found if decided_version(now, season, stamps.get(id, 0)) == then
+    )
     changed = sorted(set(tx.scalars(select(planned.shelf_id).where(of_plan))).difference(unchanged))
     weeks = _commit(tx, plan_id, unchanged, request.reason)
     for batch in batches(changed, _SHELVES_AT_A_TIME):
