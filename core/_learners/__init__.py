@@ -1,13 +1,14 @@
 """From a group of stores' sales to each store's beliefs, forecasts and policy.
 
-A demand model is a `Learner`. Pooling and the policies are learners that wrap another, and `learner_for`
-puts them together. The service and the backtest both learn through it.
+A demand model is a `Learner`. Censoring, pooling and the policies are learners that wrap another, and
+`learner_for` puts them together. The service and the backtest both learn through it.
 """
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 from core._learners.adaptive import AdaptiveModelLearner
+from core._learners.censored import CensoredLearner
 from core._learners.lagrangian import LagrangianLearner
 from core._learners.poisson import PaperLearner
 from core._learners.pooled import PooledLearner
@@ -31,7 +32,7 @@ class GreedyLearner:
 
 
 def learner_for(demand_model: str, policy: str = "index", *, pooled: bool = False) -> Learner:
-    learner = DEMAND_MODELS[demand_model]()
+    learner: Learner = CensoredLearner(DEMAND_MODELS[demand_model]())
     if pooled:
         learner = PooledLearner(learner, shares_trials=policy == "index")
     if policy == "greedy":

@@ -37,11 +37,9 @@ class PoissonSales:
 
 class PaperLearner:
     def learn(self, group: Group, store: Store) -> Learned:
-        given = store.given_priors[store.products]
-        needs_common = (store.listed & np.isnan(given[:, 0])).any()
-        priors = Priors.of(given, _common_prior(group, store) if needs_common else None)
+        priors = priors_of(group, store)
         if store.substitution is None:
-            sales, beliefs = store.seen, priors.beliefs.updated(*store.seen.totals(len(given)))
+            sales, beliefs = store.seen, priors.beliefs.updated(*store.seen.totals(len(store.products)))
         else:
             replayed = replay(store.substitution, priors.beliefs, store.seen, store.available)
             sales, beliefs = replayed.observations, replayed.beliefs
@@ -53,6 +51,12 @@ class PaperLearner:
             policy=IndexPolicy(),
             model=PoissonSales(),
         )
+
+
+def priors_of(group: Group, store: Store) -> Priors:
+    given = store.given_priors[store.products]
+    needs_common = (store.listed & np.isnan(given[:, 0])).any()
+    return Priors.of(given, _common_prior(group, store) if needs_common else None)
 
 
 def _common_prior(group: Group, store: Store) -> CommonPrior:

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple, Protocol, TypeVar
 
 from core._learners.members import Member, Members
 from core._learners.priors import EarlierSales, Priors
+from core._stock.censoring import Shortages
 from core.adaptive.traits import Traits
 from core.arrays import Bools, Floats, Ints
 from core.belief import Beliefs
@@ -75,6 +76,8 @@ class Store:
     """[product of the range, (shape, rate)], NaN where the product has none of its own."""
     shelf_prior: tuple[float, float] | None = None
     substitution: Substitution | None = None
+    shortages: Shortages | None = None
+    """The sizes that were absent or sold out in the weeks `seen`."""
     past: Past
 
 

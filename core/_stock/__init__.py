@@ -1,0 +1,1 @@
+"""Sizes, finite stock and shipments. docs/stock-method.md gives the method."""
