@@ -99,7 +99,7 @@ def _clashing(
     if written.max_changes is None:
         shelf, nothing = members[0], frozenset[int]()
         blank = ShelfFacts(
-            shelf, book.category.catalog, Observations.none(), nothing, nothing, {}, shelf.current_week
+            shelf, book.category.catalog, Observations.none(), nothing, nothing, {}, {}, shelf.current_week
         )
         if (found := checked(blank)) is None:
             return
