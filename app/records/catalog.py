@@ -18,6 +18,7 @@ from app.platform.phrases import did_you_mean, listed, near_matches
 from app.records.products import IS_PRODUCT, margin_of
 from app.records.tables import former_categories, products
 from app.records.variants import Variants, variants_of
+from core._stock.variants import Variants as StockVariants
 from core.adaptive.traits import Traits, labels_of
 from core.arrays import Bools, Floats, Ints
 
@@ -61,6 +62,21 @@ class Catalog:
     def priors(self) -> Floats:
         """[product, (shape, rate)]."""
         return np.c_[self.prior_shapes, self.prior_rates]
+
+    @cached_property
+    def stocked_as(self) -> StockVariants:
+        """The units, as the mathematics of stock takes them."""
+        units = self.variants
+        prices = np.where(np.isnan(self.prices), self.margins, self.prices)
+        return StockVariants(
+            products=units.products,
+            sizes=units.size_labels,
+            margins=np.nan_to_num(units.margins),
+            packs=units.pack_sizes,
+            minimums=units.display_minimums,
+            salvage_gains=prices - units.salvage_values,
+            made_to_order=units.made_to_order,
+        )
 
     def traits(self, first_week: date) -> Traits:
         arrivals = (self.available_from - first_week.toordinal()) // 7

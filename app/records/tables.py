@@ -479,6 +479,27 @@ tracked_places = Table(
 )
 
 
+# What a warehouse sends a shelf for one week. A released shipment outlasts its shelf.
+shipments = Table(
+    "shipments",
+    metadata,
+    Column("id", BigInteger().with_variant(Integer, "sqlite"), primary_key=True),
+    Column("shelf_id", Integer, nullable=False),
+    Column("store_id", Integer, nullable=False),
+    Column("category_id", Integer, nullable=False),
+    Column("warehouse_id", Integer, nullable=False),
+    # It arrives on the first day of this week.
+    Column("week", Date, nullable=False),
+    Column("ship_by", Date, nullable=False),
+    # The size, or the product if it has none.
+    Column("product_id", Integer, nullable=False),
+    Column("units", Integer, nullable=False),
+    Column("is_released", Boolean, nullable=False),
+    Index(None, "store_id", "category_id", "week"),
+    sqlite_autoincrement=True,
+)
+
+
 def all_tables() -> MetaData:
     """The whole schema that the code expects, with the tables of keys and jobs."""
     for module in ("app.platform.access.keys", "app.platform.jobs.tables"):
