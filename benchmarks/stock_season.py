@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,8 @@ from benchmarks.stock_chain import Season, Setting, best_planner
 from core._learners import DEMAND_MODELS, learner_for
 from core._learners.members import Member, Members
 from core._learners.protocol import Store
+from core._steady.planning import SteadyPlanner
+from core._steady.terms import Steadiness
 from core._stock.censoring import shortages_in
 from core._stock.chain import Chain
 from core._stock.curves import SizeRuns, settled_weeks
@@ -22,10 +24,8 @@ from core._stock.variants import Variants
 from core.adaptive.traits import Traits
 from core.arrays import Bools, Floats, Ints
 from core.observations import Observations
-from core.planning import plan
 from core.pooling.policy import CoordinatedIndex
 from core.pooling.trials import Trials
-from core.selection.top import Selection, TopScores
 from core.shelf import ShelfState
 
 BUYS = {"usual": Setting(), "ample": Setting(buy=600), "scarce": Setting(buy=150)}
@@ -40,6 +40,7 @@ OTHERS = {
 }
 # The method's constants were chosen on seeds below this.
 FIRST_SEED = 1000
+RETAIL = Steadiness(min_weeks=2, change_cost="auto")
 
 
 class MemoryGroup:
@@ -81,20 +82,6 @@ class MemoryGroup:
 
     def trials_elsewhere(self, store: Store) -> Trials:
         return Trials(len(self._traits))
-
-
-@dataclass(frozen=True)
-class Steady:
-    """A stay of at least two weeks. A change costs a tenth of a slot's weekly margin, repaid over three."""
-
-    shown: Bools
-    """[week, product], up to the week being decided."""
-
-    def select(self, state: ShelfState, week: int, scores: Floats, previous: Ints | None) -> Selection:
-        weeks_shown = self.shown[-2:].sum(axis=0) * self.shown[-1:].any(axis=0)
-        best = np.sort((state.margins * state.beliefs.mean)[state.availability[week]])[-state.slots :]
-        bonus = np.array([0, np.inf, 0.1 * best.sum() / max(len(best), 1) / 3])
-        return TopScores().select(state, week, scores + bonus[weeks_shown], previous)
 
 
 class Nextshelf:
@@ -154,9 +141,8 @@ class Nextshelf:
             stock, policy = replace(unpriced, prices=prices, free=free), one.policy
             if isinstance(policy, CoordinatedIndex):
                 policy = replace(policy, others=self._trials_beside(store, week, shown))
-            decided = plan(
-                stock.supplied_state, StockPolicy(policy, stock), Steady(season.shown[:week, store])
-            )
+            planner = SteadyPlanner(RETAIL, [*map(np.flatnonzero, season.shown[:now, store])])
+            decided = planner.plan(stock.supplied_state, StockPolicy(policy, stock))
             units = stock.send(decided.pipeline, decided.selection.products)
             shown[store, decided.selection.products], sent[store] = True, units.reshape(season.free.shape)
             free = free - units

@@ -109,6 +109,22 @@ def find_category(tx: Transaction, name: str, field: str | None = None) -> int:
     return int(found)
 
 
+def products_of_variants(tx: Transaction, skus: Iterable[str]) -> dict[str, str]:
+    """For those of the SKUs that are variants, their product's."""
+    query = select(products.c.sku, parents.c.sku)
+    query = query.join_from(products, parents, parents.c.id == products.c.parent_id)
+    return {
+        sku: product
+        for batch in batches(skus)
+        for sku, product in tx.all(query.where(products.c.sku.in_(batch)))
+    }
+
+
+def variant_named(sku: str, product: str) -> Notice:
+    detail = f"{sku!r} is a variant of {product!r}, and a shelf holds products. Name {product!r}."
+    return notice("variant_named", detail, sku=sku, product=product)
+
+
 def check_skus(tx: Transaction, category_id: int, named: Iterable[tuple[str, str]]) -> None:
     """Each (field, SKU) must name a product of the shelf's category."""
     named, unknown = list(named), UnknownSkus(tx)
@@ -122,8 +138,7 @@ def check_skus(tx: Transaction, category_id: int, named: Iterable[tuple[str, str
 
     def misplaced(sku: str) -> Notice:
         if product := found[sku].product:
-            detail = f"{sku!r} is a variant of {product!r}, and a shelf holds products. Name {product!r}."
-            return notice("variant_named", detail, sku=sku, product=product)
+            return variant_named(sku, product)
         detail = f"{sku!r} belongs to another category than this shelf's. Leave it out, or move it."
         return notice("product_elsewhere", detail, sku=sku)
 

@@ -22,6 +22,8 @@ class StoredList(BaseModel):
     cluster: str | None
     first_week: date | None
     last_week: date | None
+    given_skus: list[str] | None = None
+    """What `skus` said before some of them became variants."""
 
 
 class StoredCap(BaseModel):

@@ -1,4 +1,4 @@
-"""When a stored SKU becomes a variant, or stops being one, commitments and shelves' settings follow it.
+"""When a stored SKU becomes a variant, or stops being one, commitments, settings and rules follow it.
 
 Each is rewritten to name products, and `merged_mentions` keeps what it said before. While nobody has changed
 it since, the next rewrite starts from that original, so that parting two SKUs takes their merging back.
@@ -22,6 +22,7 @@ from app.records.shelves import find_shelves
 from app.records.tables import assortments, former_categories, merged_mentions, products, sales, shelves
 from app.records.tables import sales_revisions as revisions
 from app.retail.catalog.mentions import MERGERS, skus_in
+from app.retail.catalog.season_mentions import rewrite_season_rules
 
 _SHELVES_AT_A_TIME = 200
 _Key = tuple[int, str]
@@ -70,9 +71,10 @@ def rewrite_mentions(tx: Transaction, changed_ids: Collection[int]) -> list[Noti
     rewriter = _Rewriter(tx, rows, changed)
     for batch in batches(sorted(shelf_ids), _SHELVES_AT_A_TIME):
         rewriter.rewrite(batch)
+    rewriter.rewrite_seasons()
     if not (rewriter.weeks or rewriter.settings):
         return []
-    detail = f"{counted(rewriter.weeks, 'committed week')} and {counted(rewriter.settings, 'shelf setting')} "
+    detail = f"{counted(rewriter.weeks, 'committed week')} and {counted(rewriter.settings, 'setting')} "
     detail += "(candidates, usual sales or rules) followed the SKUs that joined or left a product."
     return [notice("mentions_followed", detail, weeks=rewriter.weeks, settings=rewriter.settings)]
 
@@ -95,6 +97,9 @@ class _Rewriter:
         self._rewrite_settings(shelf_ids)
         self._rewrite_commitments(shelf_ids)
         self._store_notes()
+
+    def rewrite_seasons(self) -> None:
+        self.settings += rewrite_season_rules(self._tx, self._products, self._known)
 
     def _rewrite_settings(self, shelf_ids: Sequence[int]) -> None:
         for shelf in find_shelves(self._tx, shelves.c.id.in_(shelf_ids)):

@@ -10,7 +10,7 @@ from app.platform.errors import Fault, InvalidInput, NotFound
 from app.platform.notices import Notice, notice
 from app.platform.phrases import listed, suggestion
 from app.records.catalog import load_catalog
-from app.records.products import UnknownSkus, product_ids
+from app.records.products import UnknownSkus, product_ids, products_of_variants, variant_named
 from app.records.season_rules import (
     LIST_KINDS,
     StoredList,
@@ -43,7 +43,10 @@ def get_season_rules(tx: Transaction, code: str) -> SeasonRules:
         seen = None if one.store_ids is None else sorted(names[id] for id in one.store_ids if id in names)
         return ProductRule(**dict(one), stores=seen)
 
-    lists = {kind: [one for one in map(shown, stored.lists(kind)) if one.stores != []] for kind in LIST_KINDS}
+    lists = {
+        kind: [one for one in map(shown, stored.lists(kind)) if one.skus and one.stores != []]
+        for kind in LIST_KINDS
+    }
     return SeasonRules.model_validate(stored.model_dump(include={"caps", "launches"}) | lists)
 
 
@@ -118,13 +121,18 @@ def _check_names(
     """What the stored rules name may be gone since, and must not keep them from being sent back."""
     earlier = [*old.must_carry, *old.exclude]
     skus = {sku for one in earlier for sku in one.skus}
-    skus.update(product_ids(tx, {sku for _, one in placed for sku in one.skus} - skus))
-    unknown = UnknownSkus(tx)
+    named = {sku for _, one in placed for sku in one.skus}
+    skus.update(product_ids(tx, named - skus))
+    unknown, variants = UnknownSkus(tx), products_of_variants(tx, named)
+
+    def cause(sku: str) -> Notice:
+        return variant_named(sku, variants[sku]) if sku in variants else unknown(sku)
+
     faults = [
-        Fault.at(f"{at}/skus/{position}", unknown(sku))
+        Fault.at(f"{at}/skus/{position}", cause(sku))
         for at, one in placed
         for position, sku in enumerate(one.skus)
-        if sku not in skus
+        if sku not in skus or sku in variants
     ]
     clusters = {*tx.scalars(select(stores.c.cluster).distinct()), *(one.cluster for one in earlier)}
     for at, one in placed:
@@ -139,8 +147,8 @@ def _check_names(
     for position, cap in enumerate(caps):
         if cap.attribute not in attributes:
             detail = f"No product has attribute {cap.attribute!r}.{suggestion(cap.attribute, attributes)}"
-            cause = notice("cap_attribute_unknown", detail, name=cap.attribute)
-            faults.append(Fault.at(f"caps/{position}/attribute", cause))
+            lacking = notice("cap_attribute_unknown", detail, name=cap.attribute)
+            faults.append(Fault.at(f"caps/{position}/attribute", lacking))
     if faults:
         raise InvalidInput(faults)
 

@@ -8,6 +8,7 @@ from app.decisions.notices import prior_notices
 from app.learning.shelf import LearnedShelf, learn
 from app.ledger.shelf_facts import ShelfFacts, load_facts
 from app.ledger.stays import steadiness_of
+from app.ledger.stock import tracked_in
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, InvalidInput
 from app.platform.jobs.kinds import job
@@ -138,6 +139,12 @@ def _left_out(tx: Transaction, learned: LearnedShelf) -> Iterator[Notice]:
             "analysis_without_rules",
             "These figures ignore the shelf's rules, and give every product one slot. The bound still holds, "
             "but the shelf may earn less than the other figures say.",
+        )
+    if any(place < 0 or place == shelf.store_id for place in tracked_in(tx, shelf.category_id)):
+        yield notice(
+            "analysis_without_stock",
+            "These figures ignore stock: no product ever runs out. The bound still holds, but is looser, and "
+            "the shelf may earn less than the other figures say.",
         )
     if not steadiness_of(shelf).is_idle:
         yield notice(

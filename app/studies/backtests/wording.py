@@ -70,6 +70,11 @@ def assumptions(design: BacktestDesign) -> list[Notice]:
             "Any product may be replaced in any week, for free: a minimum stay and a cost of change are not "
             "replayed.",
         ),
+        notice(
+            "assumes_endless_stock",
+            "Stock is not replayed: a shelved product never runs out, and the sales of a week in which it "
+            "sold out count as its whole demand.",
+        ),
     ]
 
 

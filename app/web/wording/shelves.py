@@ -129,6 +129,8 @@ SENTENCES: dict[str, Entry] = {
     "analysis_without_demand_model": f"These figures take today's estimates as steady, {_NOT_COVERED}",
     "analysis_without_rules": "These figures ignore the shelf's rules, and give every product one slot. The "
     "ceiling still holds, but the shelf may earn less than the other figures say.",
+    "analysis_without_stock": "These figures ignore stock, as if nothing ever ran out. The ceiling still "
+    "holds, but is looser, and the shelf may earn less than the other figures say.",
     "analysis_without_steadiness": "These figures ignore the minimum stay and the cost of change. The "
     "ceiling still holds, but the shelf may earn less than the other figures say.",
     "stay_cut_short": "Taken off by hand in the week of {week:day}, before the minimum stay of "

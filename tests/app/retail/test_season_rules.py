@@ -219,3 +219,41 @@ def test_the_rules_form_does_not_overwrite_what_it_has_not_seen(client, shelves)
     ok(put_rules(shelves[0], exclude=["E"]))
     assert "changed since you looked" in client.post("/shelves/1/rules", data=form).text
     assert ok(client.get(path))["exclude"] == ["E"]
+
+
+def named(client):
+    rules = ok(client.get(PATH))
+    return [[one["skus"] for one in rules[kind]] for kind in ("must_carry", "exclude")]
+
+
+def test_rules_follow_a_sku_into_its_product_and_out_again(shop, client, shelves):
+    ok(put(client, must_carry=[{"skus": ["E"], "stores": ["Faro"]}], exclude=[{"skus": ["B"]}]))
+    assert mentions(shop.products({"sku": "E", "variant_of": "D"}), "1 setting")
+    assert named(client) == [[["D"]], [["B"]]]
+    assert shown(shelves) == ["AC", "AC", "AD"]
+    shop.products({"sku": "E", "variant_of": None})
+    assert named(client) == [[["E"]], [["B"]]]
+
+
+@pytest.mark.parametrize(
+    ("carry", "ban", "expected"),
+    [
+        ({"skus": ["E"]}, {"skus": ["C"]}, [[], [["C"]]]),
+        ({"skus": ["C"]}, {"skus": ["E", "A"]}, [[["C"]], [["A"]]]),
+        ({"skus": ["E"], "stores": ["Porto"]}, {"skus": ["D"], "cluster": "North"}, [[["C"]], []]),
+        ({"skus": ["E"], "stores": ["Faro"]}, {"skus": ["D"], "cluster": "North"}, [[["C"]], [["C"]]]),
+        ({"skus": ["E"], "last_week": week(2)}, {"skus": ["D"], "first_week": week(3)}, [[["C"]], [["C"]]]),
+    ],
+)
+def test_a_merge_leaves_no_product_both_carried_and_banned(shop, client, shelves, carry, ban, expected):
+    ok(put(client, must_carry=[carry], exclude=[ban]))
+    shop.products({"sku": "D", "variant_of": "C"}, {"sku": "E", "variant_of": "C"})
+    assert named(client) == expected
+    assert all(shown(shelves))
+
+
+def test_a_rule_cannot_name_a_variant(shop, client, shelves):
+    shop.products({"sku": "A-S", "variant_of": "A", "size": "S"})
+    problem = refused(put(client, exclude=[{"skus": ["B", "A-S"]}]))
+    assert pointers(problem) == ["#/exclude/0/skus/1"]
+    assert "Name 'A'" in problem["detail"]

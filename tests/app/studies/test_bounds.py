@@ -71,3 +71,14 @@ def test_margins_too_small_to_compute_with_count_as_next_to_nothing(client):
     shelf = Shop(client, {"A": 1, "B": 1e-300, "C": 5e-324, "D": 5e-324}, weeks=3).shelf(policy="lagrangian")
     assert 30 <= bound_of(shelf)["upper_bound"] <= 30.001
     assert shelf.recommend()["items"][0]["sku"] == "A"
+
+
+@one_database
+def test_the_bound_says_that_it_ignores_stock(client):
+    shelf = Shop(client, weeks=3).shelf()
+    before = bound_of(shelf)
+    count = {"warehouse": "Central", "sku": "A", "date": week(0), "on_hand": 1}
+    ok(client.post("/v1/stock", json={"stock": [count]}))
+    after = bound_of(shelf)
+    assert after["upper_bound"] == before["upper_bound"]
+    assert mentions(after, "ignore stock", "looser") and not mentions(before, "stock")
