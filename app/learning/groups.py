@@ -10,16 +10,19 @@ from sqlalchemy import bindparam, select
 
 from app.ledger.earlier import YearBefore
 from app.ledger.shelf_facts import ShelfFacts, load_many_facts
+from app.ledger.shortages import shortages_of
+from app.ledger.size_curves import curve_before
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.records.shelves import find_shelves
 from app.records.substitution import load_substitution
 from app.records.tables import assortments, shelves, stores
-from core._learners.members import Member, Members
+from core._learners.members import Member, Members, digest
 from core._learners.protocol import Memory, Store
 from core._learners.schedule import Pending, Schedule
+from core._stock.curves import settled_weeks
 from core.adaptive.traits import Traits
-from core.arrays import Ints
+from core.arrays import Floats, Ints
 from core.pooling.trials import Trials
 
 _CATEGORIES_REMEMBERED = 64
@@ -37,7 +40,9 @@ _VERSIONS = (
 )
 
 
-def store_of(tx: Transaction, facts: ShelfFacts) -> Store:
+def store_of(tx: Transaction, facts: ShelfFacts, curve_of: Callable[[int], Floats]) -> Store:
+    """`curve_of` gives the category's size curve from the season's first so many weeks."""
+    settled = _curve_weeks(facts)
     shelf, catalog, given = facts.shelf, facts.catalog, facts.catalog.priors
     if shelf.product_priors:
         given = given.copy()
@@ -57,14 +62,22 @@ def store_of(tx: Transaction, facts: ShelfFacts) -> Store:
         given_priors=given,
         shelf_prior=(shelf.prior_shape, shelf.prior_rate) if shelf.prior_shape and shelf.prior_rate else None,
         substitution=facts.assumed_substitution or load_substitution(tx, shelf, catalog),
+        shortages=None if settled is None else shortages_of(facts, curve_of(settled)),
         past=YearBefore(tx, shelf, catalog),
     )
+
+
+def _curve_weeks(facts: ShelfFacts) -> int | None:
+    """The weeks that teach the curve of the shelf's exposures. None if it needs no curve."""
+    return settled_weeks(facts.current_week) if facts.tracked_weeks and facts.tracked_weeks.weeks else None
 
 
 class _Entry(NamedTuple):
     version: int
     member: Member
     pending: Pending
+    curve: tuple[int, bytes] | None
+    """The weeks and the digest of the size curve that its exposures came from."""
 
 
 class _Loaded(NamedTuple):
@@ -92,6 +105,8 @@ class ShelfGroup:
         self._known = {facts.shelf.id: facts for facts in known}
         self._loaded: _Loaded | None = None
         self._trials: Trials | None = None
+        self._curves: dict[int, Floats] = {}
+        self._curve_stamps: dict[int, tuple[int, bytes]] = {}
         season = self._shelf.season
         self.memory: Memory = tx.cache
         self.key: Hashable = self._shelf.category_id, self._shelf.category_version, season.first_week
@@ -103,6 +118,12 @@ class ShelfGroup:
 
     def likes(self) -> Ints:
         return self._catalog.likes()
+
+    def curve(self, weeks: int) -> Floats:
+        """The category's size curve, from the season's first `weeks` in all its stores."""
+        if weeks not in self._curves:
+            self._curves[weeks] = curve_before(self._tx, self._shelf, self._catalog, weeks)
+        return self._curves[weeks]
 
     def members(self, member_of: Callable[[Store], Member]) -> Members:
         if self._loaded is None:
@@ -137,6 +158,9 @@ class ShelfGroup:
         kept = {
             id: one for id, one in (last.entries if last else {}).items() if versions.get(id) == one.version
         }
+        used = {one.curve for one in kept.values() if one.curve}
+        if moved := {curve for curve in used if curve != self._curve_stamp(curve[0])}:
+            kept = {id: one for id, one in kept.items() if one.curve not in moved}
         if last and len(kept) == len(versions) == len(last.entries):
             return last
         earlier, count = past.version(), len(self._catalog)
@@ -158,6 +182,11 @@ class ShelfGroup:
             by_cluster[shelf.cluster] = loaded
         return loaded
 
+    def _curve_stamp(self, weeks: int | None) -> tuple[int, bytes] | None:
+        if weeks is not None and weeks not in self._curve_stamps:
+            self._curve_stamps[weeks] = weeks, digest(self.curve(weeks))
+        return None if weeks is None else self._curve_stamps[weeks]
+
     def _read(
         self, shelf_ids: set[int], member_of: Callable[[Store], Member]
     ) -> Iterator[tuple[int, _Entry]]:
@@ -171,8 +200,9 @@ class ShelfGroup:
             pending = _pending(tx, found) if found else {}
             for facts in found:
                 self._check()
-                shelf = facts.shelf
-                yield shelf.id, _Entry(shelf.version, member_of(store_of(tx, facts)), pending[shelf.id])
+                shelf, member = facts.shelf, member_of(store_of(tx, facts, self.curve))
+                curve = self._curve_stamp(_curve_weeks(facts))
+                yield shelf.id, _Entry(shelf.version, member, pending[shelf.id], curve)
 
 
 def _pending(tx: Transaction, many_facts: Sequence[ShelfFacts]) -> dict[int, Pending]:

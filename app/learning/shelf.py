@@ -96,8 +96,9 @@ def learn_alone(tx: Transaction, moments: Iterable[ShelfFacts]) -> Iterator[Lear
 
 
 def _learned(tx: Transaction, learner: Learner, facts: ShelfFacts, group: ShelfGroup | None) -> LearnedShelf:
-    store = store_of(tx, facts)
-    learned = learner.learn(group or ShelfGroup(tx, [facts]), store)
+    group = group or ShelfGroup(tx, [facts])
+    store = store_of(tx, facts, group.curve)
+    learned = learner.learn(group, store)
     return LearnedShelf(**vars(learned), facts=facts, substitution=store.substitution)
 
 

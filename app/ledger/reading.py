@@ -46,6 +46,7 @@ class WeekObservations(NamedTuple):
     is_open: bool
     entries: bytes
     missing_days: int
+    absent: bytes | None
 
 
 class Reading(NamedTuple):
@@ -65,7 +66,7 @@ class _Source(NamedTuple):
 
     rows: WeekRows
     shown: WeekOnShelf
-    is_committed: bool
+    committed: Ints | None
     is_open: bool
     arrivals: list[int] | None
     """The products that have moved here from that category. None for the shelf's own."""
@@ -102,14 +103,17 @@ class Ledger:
     def season_week(self, shelf: Shelf, week: int) -> WeekObservations | None:
         """None if the week, an ordinal, teaches nothing."""
         place, parts = (shelf.store_id, week, shelf.category_id), [np.zeros(0, ENTRY)]
+        absent = None
         for source in self._sources(place, Reading.of(shelf), shelf.id):
+            if source.arrivals is None:
+                absent = _absent(source, shelf.slots)
             entries = _entries(*vars(source.shown).values())
             parts.append(
                 entries
                 if source.arrivals is None
                 else entries[np.isin(entries["product_id"], source.arrivals)]
             )
-        return self._week(shelf, week, np.concatenate(parts))
+        return self._week(shelf, week, np.concatenate(parts), absent)
 
     def history_weeks(self, shelf: Shelf, catalog: Catalog) -> dict[int, WeekObservations | None]:
         """The shelf's `history_weeks`, by ordinal. The ledger must reach back to `history_start`."""
@@ -138,14 +142,16 @@ class Ledger:
         sources = (self._sources(place, Reading(slots=0, heeds_commitments=False), None) for place in places)
         return _table(catalog, [[source for source in week if not source.is_open] for week in sources])
 
-    def _week(self, shelf: Shelf, week: int, entries: Entries) -> WeekObservations | None:
+    def _week(
+        self, shelf: Shelf, week: int, entries: Entries, absent: bytes | None = None
+    ) -> WeekObservations | None:
         entries = entries[np.argsort(entries["product_id"], kind="stable")]
         if shelf.category_id in self._arrivals:
             entries = entries[starts_of(entries["product_id"])]
         if (place := (shelf.store_id, week, shelf.category_id)) not in self._reports.by_place:
-            return WeekObservations(False, False, entries.tobytes(), 0) if len(entries) else None
+            return WeekObservations(False, False, entries.tobytes(), 0, None) if len(entries) else None
         progress = self._reports.progress(place, shelf.season.schedule)
-        return WeekObservations(True, progress.is_open, entries.tobytes(), progress.missing_days)
+        return WeekObservations(True, progress.is_open, entries.tobytes(), progress.missing_days, absent)
 
     def _sources(self, place: Place, reading: Reading, shelf_id: int | None) -> Iterator[_Source]:
         """The place's own category first."""
@@ -163,7 +169,7 @@ class Ledger:
             progress = self._reports.progress(origin, reading.schedule)
             rows = self._totals.at(origin, progress)
             shown = on_shelf(rows, committed, reading.slots, 0 if report.complete is False else progress.days)
-            yield _Source(rows, shown, committed is not None, progress.is_open, arrivals)
+            yield _Source(rows, shown, committed, progress.is_open, arrivals)
 
 
 def history_start(shelf: Shelf) -> date:
@@ -183,6 +189,16 @@ def observations_of(catalog: Catalog, weeks: Sequence[int], packed_entries: Sequ
     )
 
 
+def _absent(source: _Source, slots: int) -> bytes | None:
+    """The products that were due on the shelf, and had 0 days on it."""
+    if not len(ids := source.rows.products[source.rows.days_on_shelf == 0]):
+        return None
+    if source.committed is not None:
+        ids = np.intersect1d(ids, source.committed)
+    # More than fit on the shelf are a dense export's way to list what was not shown.
+    return ids.astype("<i4").tobytes() if 0 < len(ids) <= slots else None
+
+
 def _entries(product_ids: Ints, units: Floats, exposure: Floats, promoted: Bools) -> Entries:
     entries = np.empty(len(product_ids), ENTRY)
     entries["product_id"], entries["units"] = product_ids, units
@@ -199,7 +215,7 @@ def _table(catalog: Catalog, weeks: Sequence[Sequence[_Source]]) -> SalesTable:
         for source in sources:
             its = slice(None) if source.arrivals is None else catalog.positions(source.arrivals)
             covered[its] = True
-            settled[its] |= source.is_committed or source.is_open
+            settled[its] |= source.committed is not None or source.is_open
         table.exposure[week, covered & ~settled] = np.nan
         for rows, shown, _, _, arrivals in reversed(sources):
             has_row, is_shown = (

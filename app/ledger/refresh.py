@@ -1,4 +1,4 @@
-"""Keep `observations` equal to a replay of the ledger, by redoing the store-weeks that a write touched.
+"""Keep `observations` and stock equal to a replay of the ledger, by redoing the store-weeks a write touched.
 
 The caller holds the stores' locks, or the catalog's.
 """
@@ -17,12 +17,13 @@ from app.ledger.commitments import weeks_holding
 from app.ledger.reading import Ledger, WeekObservations, history_start
 from app.ledger.reports import Place
 from app.ledger.rows import Rows, load_rows, parts_of, scope_of, stores_in
+from app.ledger.stock_renewal import NO_DAY_CHANGED, forget_stock, renew_stock
 from app.platform.database.bulk import batches, delete_rows, insert_rows, ordinal
 from app.platform.database.schema import configuration, new_version
 from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog, load_catalog
 from app.records.shelves import Shelf, find_shelves
-from app.records.tables import observations, reports, sales, shelves
+from app.records.tables import observations, reports, sales, shelves, stock_stamps
 from core.arrays import Ints
 
 _STORES_AT_A_TIME = 100
@@ -74,11 +75,13 @@ def rebuild_shelves(tx: Transaction, changed: Sequence[Shelf]) -> None:
         tx.execute(delete(observations).where(observations.c.shelf_id.in_(batch)))
         tx.execute(update(shelves).where(shelves.c.id.in_(batch)).values(reported_until=None))
     if changed:
+        forget_stock(tx, (shelf.id for shelf in changed))
         first = min(
             history_start(shelf) if shelf.history_weeks else shelf.season.first_week for shelf in changed
         )
         last = max(shelf.season.last_week for shelf in changed)
         refresh_stores(tx, (shelf.store_id for shelf in changed), first, last)
+        renew_stock(tx, [(shelf, NO_DAY_CHANGED) for shelf in changed])
         renew_marks(tx, changed)
 
 
@@ -88,6 +91,13 @@ def refresh_moved_products(tx: Transaction, product_ids: Collection[int]) -> Non
         row for batch in batches(product_ids) for row in tx.all(query.where(sales.c.product_id.in_(batch)))
     ]
     refresh(tx, scope_of([*((row.store_id, row.week) for row in sold), *weeks_holding(tx, product_ids)]))
+    refresh_stocked_variants(tx)
+
+
+def refresh_stocked_variants(tx: Transaction) -> None:
+    """Redo the stock of the shelves whose products or sizes have changed. The catalog must be locked."""
+    stocked = find_shelves(tx, shelves.c.id.in_(select(stock_stamps.c.shelf_id)))
+    renew_stock(tx, [(shelf, NO_DAY_CHANGED) for shelf in stocked])
 
 
 def refresh_outdated_histories(tx: Transaction) -> None:
@@ -138,6 +148,7 @@ def _refresh_part(
         delete_rows(tx, observations, outgoing)
         insert_rows(tx, observations, [column.name for column in observations.c], incoming)
         refreshed.shelves += _advance(tx, changed)
+    renew_stock(tx, [(shelf, weeks_of[shelf.store_id][0]) for shelf in found])
 
 
 def _reaches_history(shelf: Shelf, weeks: Sequence[int]) -> bool:
@@ -173,6 +184,7 @@ def _stored(
         columns.is_open,
         columns.entries,
         columns.missing_days,
+        columns.absent,
     )
     query = query.join(shelves).where(
         shelves.c.store_id.in_(store_ids),

@@ -1,7 +1,7 @@
 """Everything stored about a shelf, as arrays over its category. Weeks count from the season's first."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -10,6 +10,7 @@ from sqlalchemy import Select, bindparam, select
 
 from app.ledger.reading import WeekObservations, observations_of
 from app.ledger.refresh import read_observations
+from app.ledger.stock_weeks import TrackedWeeks, load_tracked_weeks
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict
@@ -39,6 +40,10 @@ class ShelfFacts:
     is_assumed: bool = False
     """Whether these are a preview's facts, with settings that are not stored."""
     assumed_substitution: Substitution | None = None
+    tracked_weeks: TrackedWeeks | None = None
+    """None if the store has no counts in the category."""
+    absent: Mapping[int, bytes] = field(default_factory=dict)
+    """By week, as in `observations`."""
 
     @property
     def decision_week(self) -> int:
@@ -161,6 +166,7 @@ _OBSERVATIONS = _of_shelves(
     observations.c.is_open,
     observations.c.entries,
     observations.c.missing_days,
+    observations.c.absent,
 )
 _ASSORTMENTS = _of_shelves(assortments, assortments.c.product_ids)
 
@@ -178,7 +184,8 @@ def require_few_candidates(tx: Transaction, facts: ShelfFacts) -> None:
 
 def load_many_facts(tx: Transaction, shelves: Sequence[Shelf]) -> list[ShelfFacts]:
     observed, committed = (_by_shelf(tx, query, shelves) for query in (_OBSERVATIONS, _ASSORTMENTS))
-    return [_facts(tx, shelf, observed[shelf.id], committed[shelf.id]) for shelf in shelves]
+    tracked = load_tracked_weeks(tx, shelves)
+    return [_facts(tx, one, observed[one.id], committed[one.id], tracked.get(one.id)) for one in shelves]
 
 
 def _by_shelf(
@@ -191,7 +198,9 @@ def _by_shelf(
     return found
 
 
-def _facts(tx: Transaction, shelf: Shelf, observed: list[Any], committed: list[Any]) -> ShelfFacts:
+def _facts(
+    tx: Transaction, shelf: Shelf, observed: list[Any], committed: list[Any], tracked: TrackedWeeks | None
+) -> ShelfFacts:
     catalog, number_of = load_catalog(tx, shelf.category_id, shelf.category_version), shelf.season.number_of
     weeks = {number_of(week): WeekObservations(*rest) for _, week, *rest in observed}
     return ShelfFacts(
@@ -203,6 +212,8 @@ def _facts(tx: Transaction, shelf: Shelf, observed: list[Any], committed: list[A
         missing_days={number: week.missing_days for number, week in weeks.items() if week.missing_days},
         committed={number_of(week): catalog.positions(product_ids) for _, week, product_ids in committed},
         current_week=shelf.current_week,
+        tracked_weeks=tracked,
+        absent={number: week.absent for number, week in weeks.items() if week.absent},
     )
 
 

@@ -9,10 +9,11 @@ from datetime import date
 from typing import NamedTuple
 
 import numpy as np
-from sqlalchemy import ColumnElement, Table, delete, func, select
+from sqlalchemy import ColumnElement, Table, delete, select
 
-from app.ledger.stock_rows import PLACES_A_QUERY, STOCK_ROW, StockRows, as_numbers, load_stock
-from app.platform.database.bulk import batches, insert_rows, read_array
+from app.ledger.stock_renewal import renew_places
+from app.ledger.stock_rows import PLACES_A_QUERY, STOCK_ROW, StockRows, latest_rows, load_stock
+from app.platform.database.bulk import batches, insert_rows
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.records.tables import full_counts, stock_counts, tracked_places
@@ -107,14 +108,6 @@ def _between(first: int, last: int) -> ColumnElement[bool]:
     return stock_counts.c.day.between(date.fromordinal(first), date.fromordinal(last))
 
 
-def latest_rows(tx: Transaction, *conditions: ColumnElement[bool]) -> StockRows:
-    """Among the stored rows that meet the conditions, the latest of each place and SKU."""
-    columns = stock_counts.c
-    latest = func.max(columns.day).over(partition_by=(columns.place_id, columns.product_id))
-    rows = select(stock_counts, latest.label("latest")).where(*conditions).subquery()
-    return read_array(tx, as_numbers(tx, rows).where(rows.c.day == rows.c.latest), STOCK_ROW)
-
-
 def load_full_days(
     tx: Transaction, places: Collection[int], category_id: int, last: int
 ) -> dict[int, list[int]]:
@@ -148,6 +141,7 @@ def settle_stock(tx: Transaction, changes: StockChanges) -> None:
     for category_id, places in by_category.items():
         for batch in batches(places, PLACES_A_QUERY):
             _track(tx, category_id, batch)
+    renew_places(tx, {(place, category): day for (place, category), day in changes.items() if place > 0})
 
 
 def _track(tx: Transaction, category_id: int, places: list[int]) -> None:

@@ -15,7 +15,7 @@ from sqlalchemy import ColumnElement, FromClause, Select, Table, func, select
 from app.platform.database.arrays import as_tuples, insert_array
 from app.platform.database.bulk import batches, delete_rows, ordinal, read_array
 from app.platform.database.transaction import Transaction
-from app.records.tables import full_counts
+from app.records.tables import full_counts, stock_counts
 from core.arrays import Ints
 
 StockRows = NDArray[np.void]
@@ -87,6 +87,14 @@ def load_stock(tx: Transaction, table: Table, *conditions: ColumnElement[bool]) 
     """From `stock_counts`, `stock_revisions` or `full_counts`, in no order."""
     dtype = FULL_COUNT if table is full_counts else STOCK_ROW
     return read_array(tx, as_numbers(tx, table, dtype).where(*conditions), dtype)
+
+
+def latest_rows(tx: Transaction, *conditions: ColumnElement[bool]) -> StockRows:
+    """Among the stored rows that meet the conditions, the latest of each place and SKU."""
+    columns = stock_counts.c
+    latest = func.max(columns.day).over(partition_by=(columns.place_id, columns.product_id))
+    rows = select(stock_counts, latest.label("latest")).where(*conditions).subquery()
+    return read_array(tx, as_numbers(tx, rows).where(rows.c.day == rows.c.latest), STOCK_ROW)
 
 
 def load_sheets(tx: Transaction, table: Table, like: StockRows) -> StockRows:

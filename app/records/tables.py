@@ -349,6 +349,8 @@ observations = Table(
     Column("entries", LargeBinary, nullable=False),
     # The store's open days without any row, where those count as unknown. Bit 0 is the week's first.
     Column("missing_days", SmallInteger, nullable=False, server_default="0"),
+    # The ids of the products that were due on the shelf and had 0 days on it, as 32-bit numbers.
+    Column("absent", LargeBinary),
 )
 
 
@@ -497,6 +499,48 @@ shipments = Table(
     Column("is_released", Boolean, nullable=False),
     Index(None, "store_id", "category_id", "week"),
     sqlite_autoincrement=True,
+)
+
+# The shipments added up, so that a warehouse's free units take a few rows to read.
+outflows = Table(
+    "outflows",
+    metadata,
+    Column("category_id", Integer, primary_key=True),
+    Column("warehouse_id", Integer, primary_key=True),
+    Column("ship_by", Date, primary_key=True),
+    # See `app.ledger.outflows`.
+    Column("entries", LargeBinary, nullable=False),
+)
+
+
+# A shelf's stock in each week with sales or counts: see `app.ledger.stock_replay`. Units are named by the
+# slots of `app.ledger.stock_layout`.
+stock_weeks = Table(
+    "stock_weeks",
+    metadata,
+    Column("shelf_id", ForeignKey("shelves.id", ondelete="CASCADE"), primary_key=True),
+    # Counted from the season's first. Week −1 holds what the season starts from.
+    Column("week", Integer, primary_key=True),
+    # Both are a packed `app.ledger.holdings.Holding`. `opening` is NULL where the last `closing` serves.
+    Column("closing", LargeBinary, nullable=False),
+    Column("opening", LargeBinary),
+    # What the season's sales up to the week's end say of the size curve.
+    Column("summary", LargeBinary, nullable=False),
+    # A bit for each slot that was in stock all week. NULL in an untracked week.
+    Column("in_stock", LargeBinary),
+    # Pairs of a slot and its sales.
+    Column("sold_out", LargeBinary, nullable=False),
+    # The slots that sold more than the records allow.
+    Column("oversold", LargeBinary, nullable=False),
+)
+
+# The variants and season for which a shelf's `stock_weeks` hold. Without a row here they are not read.
+stock_stamps = Table(
+    "stock_stamps",
+    metadata,
+    Column("shelf_id", ForeignKey("shelves.id", ondelete="CASCADE"), primary_key=True),
+    Column("newest_id", Integer, nullable=False),
+    Column("stamp", BigInteger, nullable=False),
 )
 
 
