@@ -30,6 +30,7 @@ from app.api.routes import (
     plans,
     products,
     recommendations,
+    report,
     rules,
     sales,
     season_rules,
@@ -65,6 +66,7 @@ _RESOURCES = (
     season_rules,
     analyses,
     stock,
+    report,
     jobs,
     operations,
 )

@@ -87,7 +87,7 @@ class _Rewriter:
         self._products: dict[Any, Any] = {row.id: row.parent_id for row in variants}
         self._products |= {row.sku: rows[row.parent_id].sku for row in variants}
         self._changed = {*changed, *(rows[id].sku for id in changed)}
-        self._known = {*rows, *(row.sku for row in rows.values())}
+        self._known: set[Any] = {*rows, *(row.sku for row in rows.values())}
         self._earlier: dict[_Key, Any] = {}
         self._notes: dict[_Key, tuple[Any, Any]] = {}
 
