@@ -36,6 +36,7 @@ from app.api.routes import (
     season_rules,
     seasons,
     shelves,
+    shipments,
     stock,
     stores,
 )
@@ -66,6 +67,7 @@ _RESOURCES = (
     season_rules,
     analyses,
     stock,
+    shipments,
     report,
     jobs,
     operations,

@@ -7,19 +7,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.decisions.holdings import with_salvage
 from app.decisions.schemas import RulesCost
 from app.decisions.selector import ShelfSelector, selector_for
+from app.decisions.sending import SharedSupply, ShelfSupply, is_shipped, shelf_supply
+from app.decisions.stocked import Stocked, plan_within
 from app.learning.shelf import LearnedShelf
 from app.ledger.committing import Commitment
 from app.ledger.shelf_facts import ShelfFacts
 from app.ledger.stays import shown_until, steadiness_of
+from app.ledger.stock_notices import stock_notices
 from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice
 from core._steady.planning import SteadyPlanner, choose_top
 from core._steady.terms import Terms
+from core._stock.policy import StockPolicy
+from core._stock.shelf import Sales
 from core.arrays import Floats, Ints
 from core.belief import Beliefs
 from core.planning import Plan, fill_pipeline, plan
+from core.policies import Policy
 from core.selection.top import Selection
 from core.shelf import ShelfState
 from core.substitution import total_demand
@@ -38,6 +45,10 @@ class Decision:
     """None without a minimum stay or a cost of change."""
     overridden: Ints | None = None
     """What was recommended, where the week being decided has been chosen otherwise since."""
+    stocked: Stocked | None = None
+    """None where supply has no limit."""
+    stock_notices: tuple[Notice, ...] = ()
+    """About the counts behind it."""
 
     @property
     def facts(self) -> ShelfFacts:
@@ -65,6 +76,32 @@ class Decision:
         return self.planner.terms(self.state, self.state.lead_time, self.plan.pipeline)
 
     @property
+    def policy(self) -> Policy:
+        return self.stocked.policy if self.stocked else self.learned.policy
+
+    @property
+    def sent(self) -> Ints:
+        """The units of each variant for the week being decided."""
+        if self.stocked is None:
+            return np.zeros(len(self.facts.catalog.variants), dtype=np.int64)
+        return self.stocked.sent(self.learned, self.plan, self.plan.selection.products)
+
+    def sales(self, products: Ints) -> Sales:
+        """What any `products` would sell in the week being decided."""
+        model, week, demand = self.learned.model, self.facts.decision_week, self.demand[products]
+        forecast = model.forecast(demand, products, week)
+        if (stocked := self.stocked) is None:
+            return Sales(*forecast)
+        factors = np.maximum(forecast.units, 1e-9) / demand.mean
+
+        def interval(part: Beliefs) -> tuple[Ints, Ints]:
+            return model.forecast(Beliefs(part.shape, part.rate * factors), products, week)[1:]
+
+        sent = stocked.sent(self.learned, self.plan, products)
+        in_week = Beliefs(demand.shape, demand.rate / factors)
+        return stocked.policy.stock.sales(self.plan.pipeline, products, sent, in_week, interval)
+
+    @property
     def recommended(self) -> Ints:
         return self.plan.selection.products if self.overridden is None else self.overridden
 
@@ -83,7 +120,19 @@ class Decision:
         return dict(enumerate([*self.plan.pipeline, self.plan.selection.products], self.facts.current_week))
 
     def commitments(self) -> list[Commitment]:
-        return commitments_for(self.facts, self.proposals)
+        return [self._with_sending(one) for one in commitments_for(self.facts, self.proposals)]
+
+    def sent_for(self, week: int) -> Ints:
+        """For a proposed week, or the one being decided."""
+        if self.stocked is None or week == self.facts.decision_week:
+            return self.sent
+        return self.stocked.proposed[week - self.facts.current_week]
+
+    def _with_sending(self, commitment: Commitment) -> Commitment:
+        facts, week = self.facts, commitment.week
+        if self.stocked is None or not is_shipped(facts, week):
+            return commitment
+        return commitment._replace(sending=self.stocked.supply.sending(facts, week, self.sent_for(week)))
 
     def with_committed(self, weeks: Mapping[int, Ints]) -> "Decision":
         facts = replace(self.facts, committed={**self.facts.committed, **weeks})
@@ -91,7 +140,9 @@ class Decision:
 
     def once_committed(self) -> "Decision":
         """The same decision, after its commitments are stored."""
-        return self.with_committed({one.week: self.proposals[one.week] for one in self.commitments()})
+        return self.with_committed(
+            {one.week: self.proposals[one.week] for one in commitments_for(self.facts, self.proposals)}
+        )
 
 
 def commitments_for(facts: ShelfFacts, proposals: Mapping[int, Ints]) -> list[Commitment]:
@@ -115,12 +166,40 @@ def commitments_for(facts: ShelfFacts, proposals: Mapping[int, Ints]) -> list[Co
     ]
 
 
-def decide(tx: Transaction, learned: LearnedShelf) -> Decision:
-    """The lead time must leave a week to decide."""
-    state, selector = learned.facts.state(learned.beliefs), selector_for(tx, learned)
+def decide(tx: Transaction, learned: LearnedShelf, shared: SharedSupply | None = None) -> Decision:
+    """The lead time must leave a week to decide. Shelves that are decided together have a `shared` supply."""
+    if supply := shared.for_shelf(learned.facts) if shared else shelf_supply(tx, learned.facts):
+        decision = _decided_within(tx, replace(learned, facts=with_salvage(learned.facts)), supply)
+    else:
+        decision = _decided(
+            learned, learned.facts.state(learned.beliefs), selector_for(tx, learned), learned.policy
+        )
+    notices = tuple(stock_notices(tx, learned.facts))
+    return replace(decision, stock_notices=notices) if notices else decision
+
+
+def _decided(
+    learned: LearnedShelf, state: ShelfState, selector: ShelfSelector | None, policy: Policy
+) -> Decision:
     if planner := _steady_planner(learned.facts, selector):
-        return Decision(learned, state, selector, planner.plan(state, learned.policy), planner=planner)
-    return Decision(learned, state, selector, plan(state, learned.policy, selector, learned.facts.last_shown))
+        return Decision(learned, state, selector, planner.plan(state, policy), planner=planner)
+    return Decision(learned, state, selector, plan(state, policy, selector, learned.facts.last_shown))
+
+
+def _decided_within(tx: Transaction, learned: LearnedShelf, supply: ShelfSupply) -> Decision:
+    selector, attempts = selector_for(tx, learned), list[Decision]()
+
+    def plan_with(policy: StockPolicy) -> Plan:
+        stock = policy.stock
+        attempts.append(
+            _decided(learned, stock.supplied_state, selector and selector.within(stock.supplied), policy)
+        )
+        return attempts[-1].plan
+
+    stocked = plan_within(learned, supply, plan_with)
+    # The proposed weeks were fixed only to settle their stock.
+    state = replace(attempts[-1].state, committed=attempts[0].state.committed)
+    return replace(attempts[-1], state=state, stocked=stocked)
 
 
 def remaining_pipeline(tx: Transaction, learned: LearnedShelf) -> tuple[Ints, ...]:
@@ -128,10 +207,16 @@ def remaining_pipeline(tx: Transaction, learned: LearnedShelf) -> tuple[Ints, ..
     facts = learned.facts
     if facts.current_week >= facts.shelf.season.weeks:
         return ()
-    state, selector = facts.state(learned.beliefs), selector_for(tx, learned)
+    if supply := shelf_supply(tx, facts):
+        learned = replace(learned, facts=with_salvage(facts))
+    state, selector, policy = facts.state(learned.beliefs), selector_for(tx, learned), learned.policy
+    if supply:
+        stock = supply.stock(learned, [])
+        state, policy = stock.supplied_state, StockPolicy(policy, stock)
+        selector = selector and selector.within(stock.supplied)
     if planner := _steady_planner(facts, selector):
-        return planner.fill_pipeline(state, learned.policy)
-    return fill_pipeline(state, learned.policy, selector, facts.last_shown)
+        return planner.fill_pipeline(state, policy)
+    return fill_pipeline(state, policy, selector, facts.last_shown)
 
 
 def _steady_planner(facts: ShelfFacts, selector: ShelfSelector | None) -> SteadyPlanner | None:
@@ -178,6 +263,6 @@ def rules_cost(decision: Decision) -> RulesCost | None:
 def _worth(decision: Decision) -> tuple[float, float, set[str]]:
     # In order of SKU, so that equal assortments differ by exactly 0.
     facts, products = decision.facts, np.sort(decision.plan.selection.products)
-    forecast = decision.learned.model.forecast(decision.demand[products], products, facts.decision_week)
-    margin, objective = facts.margins[products] @ forecast.units, decision.merits[products].sum()
+    margins = np.nan_to_num(facts.catalog.margins) if decision.stocked else facts.margins
+    margin, objective = margins[products] @ decision.sales(products).units, decision.merits[products].sum()
     return float(margin), float(objective), set(facts.catalog.skus_at(products))

@@ -7,6 +7,7 @@ import numpy as np
 
 from app.decisions.deciding import Decision
 from app.decisions.steadiness import steadiness_notices
+from app.decisions.supply_notices import supply_notices
 from app.learning.shelf import LearnedShelf
 from app.ledger.shelf_facts import ShelfFacts
 from app.platform.fields import Prior
@@ -30,6 +31,8 @@ def decision_notices(decision: Decision) -> list[Notice]:
         *(selection_warnings(selector.rulebook, decision.plan.selection) if selector else ()),
         *(launch_notices(selector.rulebook, decision.proposals) if selector else ()),
         *steadiness_notices(decision),
+        *supply_notices(decision),
+        *decision.stock_notices,
     ]
 
 

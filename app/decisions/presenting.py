@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, fields
+from itertools import zip_longest
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -9,9 +10,10 @@ from numpy.typing import NDArray
 
 from app.decisions.deciding import Decision, rules_cost
 from app.decisions.notices import decision_notices, noise_notices
-from app.decisions.reasons import Figures, Owed, explain
-from app.decisions.schemas import Candidate, Item, PipelineWeek, Recommendation, Solver
+from app.decisions.reasons import Figures, ItemStock, Owed, explain
+from app.decisions.schemas import Candidate, Item, PipelineWeek, Recommendation, Send, Solver
 from app.decisions.steadiness import kept_still
+from app.decisions.stock_figures import item_stocks, stock_columns
 from app.ledger.shelf_facts import ShelfFacts
 from core.arrays import Ints
 from core.policies import pending_weeks
@@ -29,6 +31,8 @@ _ERRATIC_RANGES = 3
 
 def candidate_columns(decision: Decision, products: Ints) -> dict[str, NDArray[Any]]:
     """The numbers of a `Candidate`, for any `products` in the week being decided."""
+    if decision.stocked:
+        return stock_columns(decision, decision.stocked, products)
     facts, own = decision.facts, decision.learned.beliefs.mean[products]
     demand = decision.demand[products]
     units, low, high = decision.learned.model.forecast(demand, products, facts.decision_week)
@@ -86,14 +90,19 @@ class Draft(NamedTuple):
     skus: list[str]
     names: list[str | None]
     figures: NDArray[np.void]
+    stocks: Sequence[ItemStock] = ()
+    """Empty where supply has no limit."""
 
     def worded(self) -> Recommendation:
         items = []
-        for sku, name, row in zip(self.skus, self.names, self.figures.tolist(), strict=True):
+        for sku, name, row, stock in zip_longest(self.skus, self.names, self.figures.tolist(), self.stocks):
             figures = Figures(*row)
-            kind, reason = explain(figures)
+            kind, reason = explain(figures, stock)
             change: Literal["add", "keep"] = "keep" if figures.is_kept else "add"
             items.append(Item(sku=sku, name=name, change=change, kind=kind, reason=reason, **vars(figures)))
+            if stock:
+                items[-1].on_hand = stock.on_hand
+                items[-1].send = [Send(sku=size, units=units) for size, units in stock.send]
         return self.heading.model_copy(update={"items": items})
 
 
@@ -128,7 +137,14 @@ def draft(decision: Decision, near_misses: int = 0) -> Draft:
         pooling=decision.learned.pooled,
         notices=decision_notices(decision) + noise_notices(shelf, erratic, len(skus)),
     )
-    return Draft(heading, skus, [facts.catalog.names[product] for product in chosen.tolist()], figures)
+    stocks = (
+        item_stocks(decision, decision.stocked, figures["expected_units"].tolist())
+        if decision.stocked
+        else ()
+    )
+    return Draft(
+        heading, skus, [facts.catalog.names[product] for product in chosen.tolist()], figures, stocks
+    )
 
 
 def pipeline_weeks(facts: ShelfFacts, pipeline: Sequence[Ints]) -> list[PipelineWeek]:

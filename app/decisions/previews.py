@@ -111,7 +111,14 @@ def _pinned(tx: Transaction, decision: Decision, change: PreviewIn) -> Decision:
         if not available[facts.catalog.position_of[sku]]
     ]:
         raise InvalidInput(faults)
-    rulebook = replace(Rulebook.stored(tx, facts), pin=change.pin, drop=change.drop)
+    supplied = decision.stocked.stock.supplied if decision.stocked else None
+    rulebook = replace(Rulebook.stored(tx, facts), pin=change.pin, drop=change.drop, supplied=supplied)
+    if faults := [
+        Fault.at(field, notice("pin_out_of_stock", f"{sku!r} cannot be pinned: it is out of stock.", sku=sku))
+        for field, sku in pins
+        if rulebook.sold_out(facts.decision_week)[facts.catalog.position_of[sku]]
+    ]:
+        raise InvalidInput(faults)
     return decision.chosen_by(ShelfSelector.of(tx, decision.learned, rulebook))
 
 

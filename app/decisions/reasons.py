@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import NamedTuple
 
 from app.decisions.schemas import Kind
 from app.platform.phrases import counted
@@ -60,14 +61,33 @@ class Figures:
     """One of `Owed`."""
 
 
-def explain(product: Figures) -> tuple[Kind, str]:
+class ItemStock(NamedTuple):
+    """Plans store these, in this order."""
+
+    on_hand: int
+    send: list[tuple[str, int]]
+    is_leftover: bool
+    """It has a slot because the store holds units of it."""
+    unmet_demand: float
+    """The week's demand, where stock meets much less. Otherwise 0."""
+
+
+def explain(product: Figures, stock: ItemStock | None = None) -> tuple[Kind, str]:
     low, high = product.units_low, product.units_high
     span = f"{low:,} to {high:,}" if low < high else f"{low:,}"
     gained = product.substitution_units
     switched = f"; {_amount(gained)} from shoppers who miss another product" if gained >= 0.05 else ""
     outlook = f"about {_amount(product.expected_units)} a week (likely {span}{switched})"
     kind, reason = _on_its_merits(product, outlook)
-    return kind, f"{_OPENINGS[product.owed_to]}: we expect {outlook}." if product.owed_to else reason
+    if product.owed_to:
+        reason = f"{_OPENINGS[product.owed_to]}: we expect {outlook}."
+    elif stock and product.unit_margin <= 0:
+        reason = f"Here to clear stock that sells for more than its salvage value: we expect {outlook}."
+    elif stock and stock.is_leftover:
+        reason = f"Here to sell the stock that the store already has: we expect {outlook}."
+    if stock and stock.unmet_demand:
+        reason += f" Stock limits its sales: demand is about {_amount(stock.unmet_demand)}."
+    return kind, reason
 
 
 def _on_its_merits(product: Figures, outlook: str) -> tuple[Kind, str]:

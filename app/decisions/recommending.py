@@ -6,6 +6,8 @@ from app.decisions.schemas import Recommendation
 from app.learning.shelf import learn
 from app.ledger.committing import store_commitments
 from app.ledger.shelf_facts import ShelfFacts, load_facts
+from app.ledger.shipping import lock_supply
+from app.ledger.supply import tracked_warehouses
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict
 from app.platform.notices import Notice, notice
@@ -33,7 +35,11 @@ def recommend_by_names(
 def commit_recommendation(
     tx: Transaction, shelf_id: int, current_week: str | None = None, reason: str | None = None
 ) -> Recommendation:
-    decision = decision_for(tx, load_facts(tx, lock_shelf(tx, shelf_id)).at_week(tx, current_week))
+    shelf = lock_shelf(tx, shelf_id)
+    # Before deciding, so that the units which the reply names are still free when they are stored.
+    if tracked_warehouses(tx, shelf.category_id):
+        lock_supply(tx)
+    decision = decision_for(tx, load_facts(tx, shelf).at_week(tx, current_week))
     store_commitments(tx, decision.commitments(), reason)
     return present(decision.once_committed())
 

@@ -26,10 +26,25 @@ class Candidate(BaseModel):
     substitution_margin: float = Field(description="The part of `expected_margin` gained from them.")
 
 
+class Send(BaseModel):
+    sku: str = Field(description="A size, or the product if it has none.")
+    units: int
+
+
 class Item(Candidate):
     change: Literal["add", "keep"] = Field(description="Compared with the week before.")
     kind: Kind
     reason: str
+    on_hand: int | None = Field(
+        None,
+        exclude_if=lambda value: value is None,
+        description="The store's units as the current week begins. Only with a tracked warehouse.",
+    )
+    send: list[Send] | None = Field(
+        None,
+        exclude_if=lambda value: value is None,
+        description="What to ship for that week. Only with a tracked warehouse.",
+    )
 
 
 class PipelineWeek(BaseModel):

@@ -15,7 +15,7 @@ from app.retail.rules.schemas import RulesIn
 from app.retail.rules.season_book import has_rules
 from core._steady.ruled import RuledChooser
 from core._steady.terms import Terms
-from core.arrays import Floats, Ints
+from core.arrays import Bools, Floats, Ints
 from core.selection.optimal import OptimalSelector
 from core.selection.rules import Constraints
 from core.selection.top import Selection
@@ -41,7 +41,11 @@ class ShelfSelector:
         return cls(rulebook, learned.substitution, tx.settings.solver_seconds / programs, tx.cache)
 
     def without_rules(self) -> "ShelfSelector":
-        return replace(self, rulebook=Rulebook(self.rulebook.facts, RulesIn()))
+        rulebook = self.rulebook
+        return replace(self, rulebook=Rulebook(rulebook.facts, RulesIn(), supplied=rulebook.supplied))
+
+    def within(self, supplied: Bools) -> "ShelfSelector":
+        return replace(self, rulebook=replace(self.rulebook, supplied=supplied))
 
     def select(self, state: ShelfState, week: int, scores: Floats, previous: Ints | None) -> Selection:
         return self.choose(state, week, scores, Terms(previous))

@@ -81,7 +81,7 @@ def _cost_warnings(decision: Decision, week: int) -> Iterator[Notice]:
         return
     ahead, scores = week - facts.current_week, plan.scores
     if ahead < state.lead_time:
-        scores = decision.learned.policy.scores(state, ahead, plan.pipeline[:ahead])
+        scores = decision.policy.scores(state, ahead, plan.pipeline[:ahead])
     shown = shown_until(facts, week, {**decision.proposals, **facts.committed})
     terms = planner.steadiness.terms(state, ahead, shown, planner.space)
     recommended = planner.choose(state, ahead, scores, terms).products

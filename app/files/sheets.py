@@ -1,6 +1,7 @@
 """The columns of each download. Those of products, sales and stock are the ones that an upload takes."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import fields
 from operator import attrgetter
 from typing import Any, TypeVar
 
@@ -18,6 +19,8 @@ from app.retail.orders.schemas import OrderFilter
 from app.retail.sales.listing import weekly_totals
 from app.retail.sales.schemas import SalesFilter
 from app.retail.shelves.service import get_shelf
+from app.retail.shipments.listing import picking_lines
+from app.retail.shipments.schemas import Shipment, ShipmentFilter
 from app.retail.stock.listing import stock_page
 from app.retail.stock.schemas import StockCount, StockFilter
 
@@ -57,6 +60,11 @@ def stock_sheet(tx: Transaction, wanted: StockFilter) -> Sheet:
 def book_sheet(tx: Transaction, wanted: OrderFilter, upcoming: bool = False) -> Sheet:
     about = [name for name in (wanted.season, wanted.week, wanted.store, wanted.category) if name]
     return Sheet("Orders", book.COLUMNS, book.book_lines(tx, wanted, upcoming), about)
+
+
+def picking_sheet(tx: Transaction, wanted: ShipmentFilter) -> Sheet:
+    about = [name for name in (wanted.season, wanted.week, wanted.warehouse, wanted.store) if name]
+    return Sheet("Picking list", [one.name for one in fields(Shipment)], picking_lines(tx, wanted), about)
 
 
 def products_sheet(

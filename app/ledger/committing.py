@@ -12,6 +12,7 @@ from app.ledger.commitments import stored_weeks
 from app.ledger.refresh import refresh
 from app.ledger.rows import scope_of
 from app.ledger.shelf_facts import ShelfFacts
+from app.ledger.week_shipments import Sending, WeekOrder, ship_weeks
 from app.platform.clock import now
 from app.platform.database.bulk import batches, delete_rows, insert_rows, stored_time
 from app.platform.database.schema import new_version
@@ -27,6 +28,7 @@ class CommitmentRow(NamedTuple):
     product_ids: list[int] | None
     """None takes the week's commitment back, if it has one."""
     is_reported: bool
+    sending: Sending | None = None
 
 
 class Commitment(NamedTuple):
@@ -34,6 +36,8 @@ class Commitment(NamedTuple):
     week: int
     products: Ints | None
     """None takes the week's commitment back."""
+    sending: Sending | None = None
+    """Without it, the products that stay keep their shipments."""
 
     @property
     def day(self) -> date:
@@ -43,7 +47,12 @@ class Commitment(NamedTuple):
     def row(self) -> CommitmentRow:
         shelf, reported = self.facts.shelf, self.facts.reported
         ids = None if self.products is None else self.facts.catalog.ids[self.products].tolist()
-        return CommitmentRow(shelf.id, shelf.store_id, self.day, ids, self.week in reported)
+        return CommitmentRow(shelf.id, shelf.store_id, self.day, ids, self.week in reported, self.sending)
+
+
+def is_recorded(facts: ShelfFacts, week: int) -> bool:
+    """Whether the week has sales that count, so that committing it says what was shown."""
+    return week in facts.reported and week < facts.shelf.first_week_ahead
 
 
 def store_commitments(tx: Transaction, commitments: Sequence[Commitment], reason: str | None = None) -> None:
@@ -51,7 +60,7 @@ def store_commitments(tx: Transaction, commitments: Sequence[Commitment], reason
 
 
 def write_commitments(tx: Transaction, rows: Sequence[CommitmentRow], reason: str | None = None) -> None:
-    """Commit, replace or take back weeks, with their history and events. A week's last row holds."""
+    """Commit, replace or take back weeks, with shipments, history and events. A week's last row holds."""
     wanted = {(row.shelf_id, row.day): row.product_ids for row in rows}
     stored, time = stored_weeks(tx, wanted), now()
     changes = [
@@ -72,5 +81,8 @@ def write_commitments(tx: Transaction, rows: Sequence[CommitmentRow], reason: st
     record_changes(tx, changes, time, reason)
     for shelf_ids in batches({one.shelf_id for one in changes}):
         tx.execute(update(shelves).where(shelves.c.id.in_(shelf_ids)).values(version=new_version()))
+    latest = {(row.shelf_id, row.day): row for row in rows}.values()
+    ahead = (row for row in latest if row.sending or not row.is_reported)
+    ship_weeks(tx, [WeekOrder(row.shelf_id, row.day, row.product_ids or (), row.sending) for row in ahead])
     # A commitment changes which rows count only where there are rows.
     refresh(tx, scope_of((row.store_id, row.day) for row in rows if row.is_reported))

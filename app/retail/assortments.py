@@ -1,8 +1,8 @@
 """Commit, read and take back one week's assortment."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
@@ -22,7 +22,7 @@ from app.records.products import check_skus
 from app.records.shelves import Shelf, find_shelf, lock_shelf
 from app.records.tables import assortments
 from app.retail.rules.notices import commitment_warnings
-from core.arrays import Ints
+from core.arrays import Bools, Ints
 
 
 class AssortmentIn(Input):
@@ -44,6 +44,17 @@ class AssortmentSaved(Warned, Assortment):
     pass
 
 
+class Restocked(NamedTuple):
+    facts: ShelfFacts
+    """As before the change, with the products that stock puts on offer."""
+    supplied: Bools
+    """[week from the current one, product]."""
+
+
+Restock = Callable[[Transaction, ShelfFacts, int], Restocked | None]
+"""Works out the shipments once a week has changed. That takes a forecast, which a higher folder makes."""
+
+
 def list_assortments(tx: Transaction, shelf_id: int, paging: Paging) -> Page[Assortment]:
     shelf, (after,) = find_shelf(tx, shelf_id), paging.after_numbers(1) or (0,)
     rows = tx.all(select(assortments).where(assortments.c.shelf_id == shelf_id).order_by(assortments.c.week))
@@ -63,6 +74,8 @@ def commit_assortment(
     if_match: str | None = None,
     if_none_match: str | None = None,
     reason: str | None = None,
+    restock: Restock | None = None,
+    current_week: str | None = None,
 ) -> AssortmentSaved:
     """`if_match` and `if_none_match` are the HTTP headers' values."""
     shelf = lock_shelf(tx, shelf_id)
@@ -71,17 +84,43 @@ def commit_assortment(
     _check_version(_find(tx, shelf, day), day, if_match, if_none_match)
     products = _checked_products(tx, facts, number, skus)
     store_commitments(tx, [Commitment(facts, number, products)], reason)
-    warnings = [*_warnings(facts, number, products), *commitment_warnings(tx, facts, number, products)]
+    facts = facts.at_week(tx, current_week)
+    facts, supplied = (restock and restock(tx, facts, number)) or (facts, None)
+    warnings = _warnings(facts, number, products)
+    if supplied is not None:
+        warnings += out_of_stock(facts, number, products, supplied[number - facts.current_week])
+    warnings += commitment_warnings(tx, facts, number, products, supplied)
     return AssortmentSaved(**dict(_required(tx, shelf, day)), notices=warnings)
 
 
 def delete_assortment(
-    tx: Transaction, shelf_id: int, week: str, if_match: str | None = None, reason: str | None = None
+    tx: Transaction,
+    shelf_id: int,
+    week: str,
+    if_match: str | None = None,
+    reason: str | None = None,
+    restock: Restock | None = None,
 ) -> None:
     shelf = lock_shelf(tx, shelf_id)
     day = tx.parse_week("week", week)
     _check_version(_required(tx, shelf, day), day, if_match, None)
-    store_commitments(tx, [Commitment(load_facts(tx, shelf), shelf.season.number_of(day), None)], reason)
+    facts, number = load_facts(tx, shelf), shelf.season.number_of(day)
+    store_commitments(tx, [Commitment(facts, number, None)], reason)
+    if restock:
+        restock(tx, facts, number)
+
+
+def out_of_stock(facts: ShelfFacts, week: int, products: Ints, supplied: Bools) -> list[Notice]:
+    """A warning about those of a committed week's `products` that are not `supplied`."""
+    if not (skus := facts.catalog.skus_at(products[~supplied[products]])):
+        return []
+    day = facts.shelf.season.start_of(week)
+    detail = (
+        f"Committed for the week of {day}, but the store will have no stock and no warehouse has any free"
+    )
+    return [
+        notice("committed_out_of_stock", f"{detail}: {listed(skus)}.", week=day, skus=skus, count=len(skus))
+    ]
 
 
 def _find(tx: Transaction, shelf: Shelf, week: date) -> Assortment | None:

@@ -20,6 +20,7 @@ from app.records.tables import (
     seasons,
     shelves,
 )
+from app.retail.shipments.following import follow_calendar
 
 
 class CalendarSetting(Input):
@@ -41,7 +42,8 @@ def set_calendar(tx: Transaction, name: CalendarName) -> CalendarSetting:
             detail = f"Sales are stored by the weeks of the {tx.calendar.name} calendar, so it cannot change "
             detail += f"to {name}. Keep it, or load the sales into a new database."
             raise Conflict(notice("calendar_in_use", detail, calendar=tx.calendar.name))
-        tx.calendar = Calendar(name)
+        former, tx.calendar = tx.calendar, Calendar(name)
+        follow_calendar(tx, former)
         tx.execute(delete(configuration).where(configuration.c.name == "calendar"))
         tx.execute(insert(configuration).values(name="calendar", value=name))
         _move_weeks(tx)

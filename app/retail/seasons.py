@@ -30,6 +30,7 @@ from app.records.seasons import (
 )
 from app.records.shelves import find_shelves
 from app.records.tables import assortments, seasons, shelves
+from app.retail.shipments.following import cancel_for_shelves
 
 _CODE_PATTERN = "^[A-Za-z0-9_-]{1,64}$"
 
@@ -211,6 +212,7 @@ def delete_season(tx: Transaction, code: str, with_shelves: bool = False) -> Non
         detail += "Add ?with_shelves=true to delete them too, with their commitments. Sales are kept."
         raise Conflict(notice("season_has_shelves", detail, season=code, count=len(store_ids)))
     record_deletion(tx, shelves.c.season_id == season.id, "The season was deleted.")
+    cancel_for_shelves(tx, shelves.c.season_id == season.id)
     tx.execute(delete(shelves).where(shelves.c.season_id == season.id))
     tx.execute(delete(seasons).where(seasons.c.id == season.id))
     # A later season's history may have relied on this one's commitments.

@@ -67,11 +67,16 @@ class StockPolicy:
             scores[rough] = np.minimum(scores[rough], np.nextafter(bar, -np.inf))
         return scores
 
+    def unlimited(self, pipeline: Sequence[Ints]) -> Floats:
+        """The policy's own scores, for the week after `pipeline`."""
+        if (scores := self._unlimited.get(len(pipeline))) is None:
+            scores = self.inner.scores(self.stock.supplied_state, len(pipeline), pipeline)
+        return scores
+
     def causes(self, pipeline: Sequence[Ints], chosen: Ints) -> NDArray[np.int8]:
         """Each product's `Cause`, where `chosen` follows `pipeline`."""
         stock, variants, week = self.stock, self.stock.variants, len(pipeline)
-        if (unlimited := self._unlimited.get(week)) is None:
-            unlimited = self.inner.scores(stock.supplied_state, week, pipeline)
+        unlimited = self.unlimited(pipeline)
         shown, wanted = np.zeros((2, stock.state.count), dtype=bool)
         shown[chosen] = wanted[TopScores().select(stock.supplied_state, week, unlimited, None).products] = (
             True

@@ -69,12 +69,17 @@ class ShelfStock:
     @cached_property
     def supplied(self) -> Bools:
         """[week, product]: has the store any, or can it be sent some?"""
+        by_week = self._supplied_with(np.array(self._committed_stock))
+        return by_week[np.minimum(np.arange(self.state.weeks), len(by_week) - 1)]
+
+    def can_supply(self, pipeline: Sequence[Ints]) -> Bools:
+        """`supplied`, for the week after any pipeline."""
+        return self._supplied_with(self.position(pipeline).stock)
+
+    def _supplied_with(self, stock: Floats) -> Bools:
         variants = self.variants
         sendable = variants.made_to_order | (variants.totals(self.free >= variants.packs) > 0)
-        by_week = np.array(
-            [sendable | (variants.totals(one) >= LEAST_STOCK) for one in self._committed_stock]
-        )
-        return by_week[np.minimum(np.arange(self.state.weeks), len(by_week) - 1)]
+        return sendable | (variants.totals(stock) >= LEAST_STOCK)
 
     @cached_property
     def supplied_state(self) -> ShelfState:

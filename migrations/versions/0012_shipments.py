@@ -23,3 +23,10 @@ def upgrade() -> None:
         sa.Index(None, "store_id", "category_id", "week"),
         sqlite_autoincrement=True,
     )
+    op.create_table(
+        "outflows",
+        sa.Column("category_id", sa.Integer, primary_key=True),
+        sa.Column("warehouse_id", sa.Integer, primary_key=True),
+        sa.Column("ship_by", sa.Date, primary_key=True),
+        sa.Column("entries", sa.LargeBinary, nullable=False),
+    )

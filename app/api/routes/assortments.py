@@ -4,6 +4,7 @@ from fastapi import APIRouter, Header, Path, Response
 
 from app.api.access import Planner, Reader
 from app.api.parameters import IdInPath, PagingQuery, example
+from app.decisions.restocking import restock
 from app.decisions.steadiness import cost_warnings
 from app.platform.fields import Reason, WeekText
 from app.platform.paging import Page
@@ -35,7 +36,7 @@ def commit_assortment(
 ) -> AssortmentSaved:
     """Commit any week of the season. For a reported week, this records what was really shown."""
     saved = context.write(
-        assortments.commit_assortment, id, week, body.skus, if_match, if_none_match, body.reason
+        assortments.commit_assortment, id, week, body.skus, if_match, if_none_match, body.reason, restock
     )
     # Apart from the write, so that the store is not locked while the shelf is learned.
     saved.notices += context.read(cost_warnings, id, saved.week)
@@ -55,4 +56,4 @@ def delete_assortment(
     context: Planner, id: IdInPath, week: WeekInPath, if_match: IfMatch = None, reason: Reason = None
 ) -> None:
     """Take a commitment back."""
-    context.write(assortments.delete_assortment, id, week, if_match, reason)
+    context.write(assortments.delete_assortment, id, week, if_match, reason, restock)

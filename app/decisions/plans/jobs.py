@@ -1,7 +1,7 @@
 """Workers decide a plan's parts, each from one snapshot. Only the last step commits, so all or none is."""
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import groupby
 from typing import Any
@@ -12,6 +12,7 @@ from app.decisions.plans import service
 from app.decisions.plans.deciding import Outcome, decide_shelves
 from app.decisions.plans.schemas import Part, PartDone, PlanOrder, PlanRequest, PlanSummary
 from app.decisions.plans.storage import commit_plan, store_outcomes
+from app.ledger.supply import tracked_warehouses
 from app.platform.database.transaction import Transaction
 from app.platform.jobs.kinds import job
 from app.platform.jobs.queue import enqueue
@@ -81,25 +82,30 @@ def _conclude(tx: Transaction, run: Run, order: PlanOrder) -> PlanSummary:
 
 # Effort is counted in shelves that need only the index. A part should take about a second.
 _EFFORT_OF_A_PART = 1000
+_EFFORT_OF_STOCK = 3
 _EFFORT_OF_A_SOLVER = 25
 _EFFORT_OF_THE_ADAPTIVE_MODEL = 50
 _EFFORT_OF_THE_LAGRANGIAN = 250
 
 
 def split(tx: Transaction, plan_id: int, order: PlanOrder) -> list[Part]:
-    """Shelves that pool stay in one part, as each decision depends on those before it."""
+    """Shelves that pool or share stock stay in one part, as each decision depends on those before it."""
     season = find_season(tx, order.season)
     rows = service.covered_shelves(tx, season, order.request)
-    together = (
-        (lambda row: (row.category, row.cluster)) if season.pooling == "stores" else (lambda row: row.id)
-    )
+    stocked = {id for id in {row.category_id for row in rows} if tracked_warehouses(tx, id)}
+
+    def together(row: Row[Any]) -> Hashable:
+        if row.category_id in stocked:
+            return row.category
+        return (row.category, row.cluster) if season.pooling == "stores" else row.id
+
     # A part needs no filters, which may be long.
     request = order.request.model_copy(update={"stores": None, "categories": None})
     parts: list[Part] = []
     effort = _EFFORT_OF_A_PART
     for _, members in groupby(rows, together):
         unit = list(members)
-        needed = sum(_effort(season, row) for row in unit)
+        needed = sum(_effort(season, row) + _EFFORT_OF_STOCK * (row.category_id in stocked) for row in unit)
         if effort + needed > _EFFORT_OF_A_PART:
             parts.append(Part(plan_id=plan_id, request=request, shelf_ids=[]))
             effort = 0

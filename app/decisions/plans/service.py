@@ -178,7 +178,7 @@ def covered_shelves(tx: Transaction, season: Season, request: PlanRequest) -> li
     needs_solver = shelves.c.rules.is_not(None) | shelves.c.substitution_version.is_not(None)
     query = (
         select(shelves.c.id, shelves.c.policy, needs_solver.label("needs_solver"), stores.c.cluster)
-        .add_columns(stores.c.name.label("store"), categories.c.name.label("category"))
+        .add_columns(stores.c.name.label("store"), categories.c.name.label("category"), shelves.c.category_id)
         .select_from(shelves.join(stores).join(categories))
         .where(shelves.c.season_id == season.id, tx.caller.sees(stores.c.name))
         .order_by(shelves.c.category_id, stores.c.cluster, shelves.c.id)

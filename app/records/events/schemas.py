@@ -6,7 +6,13 @@ from pydantic import BaseModel, Field
 from app.platform.paging import Page
 
 EventType = Literal[
-    "assortment.changed", "plan.finished", "import.stored", "import.undone", "store.renamed", "store.merged"
+    "assortment.changed",
+    "plan.finished",
+    "import.stored",
+    "import.undone",
+    "store.renamed",
+    "store.merged",
+    "shipments.released",
 ]
 
 
@@ -36,7 +42,14 @@ class StoreEventData(BaseModel):
     former_name: str = Field(description="Its old name, or the store that was merged into it.")
 
 
-EventData = AssortmentEventData | PlanEventData | ImportEventData | StoreEventData
+class ShipmentEventData(BaseModel):
+    store: str = Field(description="Its name at the time.")
+    week: date = Field(description="The week that they are for.")
+    shipments: int
+    units: int
+
+
+EventData = AssortmentEventData | PlanEventData | ImportEventData | StoreEventData | ShipmentEventData
 
 
 class _Event(BaseModel):
@@ -68,7 +81,16 @@ class StoreEvent(_Event):
     data: StoreEventData
 
 
-Event = Annotated[AssortmentEvent | PlanEvent | ImportEvent | StoreEvent, Field(discriminator="type")]
+class ShipmentEvent(_Event):
+    """Shipments to one store were handed to the warehouses."""
+
+    type: Literal["shipments.released"]
+    data: ShipmentEventData
+
+
+Event = Annotated[
+    AssortmentEvent | PlanEvent | ImportEvent | StoreEvent | ShipmentEvent, Field(discriminator="type")
+]
 
 
 class EventPage(Page[Event]):

@@ -17,6 +17,7 @@ from app.records.products import IS_PRODUCT, find_product, margin_of, parents, t
 from app.records.tables import categories, imports, products, sales, sales_revisions
 from app.retail.catalog.changes import FROM_THE_PRODUCT
 from app.retail.catalog.schemas import Category, Product
+from app.retail.shipments.following import shipped_products
 from app.retail.stock.products import counted_products
 
 _INHERITED = [*sorted(FROM_THE_PRODUCT - {"category"}), "given_margin", "unit_price", "unit_cost"]
@@ -100,6 +101,9 @@ def delete_product(tx: Transaction, sku: str) -> None:
     if counted_products(tx, [product_id]):
         detail = f"{sku!r} has stock counts, which would be lost. {retire}"
         raise Conflict(notice("product_has_counts", detail, sku=sku))
+    if shipped_products(tx, [product_id]):
+        detail = f"{sku!r} has shipments, which would be lost. {retire}"
+        raise Conflict(notice("product_has_shipments", detail, sku=sku))
     if committed_products(tx, [product_id]):
         detail = f"{sku!r} is in a committed assortment. {retire}"
         raise Conflict(notice("product_committed", detail, sku=sku))

@@ -13,6 +13,7 @@ from app.records.products import parents, product_ids, touch_categories, variant
 from app.records.tables import categories, former_categories, products
 from app.retail.catalog import merging
 from app.retail.catalog.changes import Values
+from app.retail.shipments.following import move_shipments
 from app.retail.stock.products import move_counts
 
 
@@ -58,6 +59,7 @@ def write_products(tx: Transaction, created: Sequence[Values], updated: Sequence
     old_categories = {values["category_id"] for values in relinked}
     touch_categories(tx, {*ids.values(), *old_categories}, families | {values["id"] for values in updated})
     if moved:
+        move_shipments(tx, [values["id"] for values in moved])
         move_counts(tx, [values["id"] for values in moved])
     warnings = merging.rewrite_mentions(tx, [values["id"] for values in relinked]) if relinked else []
     merging.forget_former_categories(tx, lent)

@@ -16,6 +16,7 @@ from app.retail.catalog.posting import earlier_values
 from app.retail.catalog.service import committed_products, followers_of, remove_products, sold_products
 from app.retail.catalog.writing import stored_products, write_products
 from app.retail.imports.schemas import ImportUndone
+from app.retail.shipments.following import shipped_products
 from app.retail.stock.products import counted_products
 
 
@@ -91,7 +92,7 @@ def _hand_over(tx: Transaction, rows: Sequence[Row[Any]]) -> list[Notice]:
 
 def _in_use(tx: Transaction, created: dict[str, int]) -> set[str]:
     held = sold_products(tx, created.values()) | committed_products(tx, created.values())
-    held |= counted_products(tx, created.values())
+    held |= counted_products(tx, created.values()) | shipped_products(tx, created.values())
     kept = {sku for sku, id in created.items() if id in held}
     needs = {sku: {like} for sku, like in followers_of(tx, created).items()}
     for product, variants in variant_skus(tx, created).items():

@@ -25,6 +25,7 @@ from app.retail.imports.schemas import Import, ImportKind, ImportUndone
 from app.retail.sales.closures import take_back_closures
 from app.retail.sales.notices import shelf_warnings
 from app.retail.sales.recording import settle
+from app.retail.shipments.shortfalls import shortfall_warnings
 from app.retail.stock.recording import take_back_counts
 from core.arrays import Ints
 
@@ -74,9 +75,8 @@ def _undo_stock(tx: Transaction, record: Row[Any]) -> ImportUndone:
     store_ids, warehouse_ids = _stores_of(tx, record.id), _warehouses_of(tx, record.id)
     places = [*store_ids, *map(place_of_warehouse, warehouse_ids)]
     taken = take_back_counts(tx, record.id, places, record.first_week, record.last_week)
-    return ImportUndone(
-        restored=taken.restored, removed=taken.removed, notices=_changed_since(taken.overwritten)
-    )
+    notices = _changed_since(taken.overwritten) + (shortfall_warnings(tx) if warehouse_ids else [])
+    return ImportUndone(restored=taken.restored, removed=taken.removed, notices=notices)
 
 
 def _changed_since(count: int) -> list[Notice]:

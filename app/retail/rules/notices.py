@@ -14,13 +14,15 @@ from app.retail.rules.launches import Launch
 from app.retail.rules.rulebook import Rulebook
 from app.retail.rules.stays import stay_warnings
 from core._steady.terms import NOTHING
-from core.arrays import Ints
+from core.arrays import Bools, Ints
 from core.selection.rules import Rule
 from core.selection.top import Selection
 
 
-def commitment_warnings(tx: Transaction, facts: ShelfFacts, week: int, products: Ints) -> list[Notice]:
-    rulebook, warnings = Rulebook.stored(tx, facts), []
+def commitment_warnings(
+    tx: Transaction, facts: ShelfFacts, week: int, products: Ints, supplied: Bools | None = None
+) -> list[Notice]:
+    rulebook, warnings = replace(Rulebook.stored(tx, facts), supplied=supplied), []
     if broken := _broken(rulebook, week, products, facts.shown_before(week)):
         detail = f"Committed, although it breaks {_the_rules(broken)}."
         warnings.append(notice("committed_against_rules", detail, rules=broken, count=len(broken)))
@@ -47,7 +49,7 @@ def selection_warnings(rulebook: Rulebook, selection: Selection) -> list[Notice]
         return warnings
     space, slots = facts.catalog.space, facts.shelf.slots
     spare = int(slots - space[selection.products].sum() + 1e-6)
-    if spare > 0 and space[facts.available(facts.decision_week)].sum() >= slots:
+    if spare > 0 and space[rulebook.available(facts.decision_week)].sum() >= slots:
         detail = f"This leaves {counted(spare, 'slot')} empty: any further product would break a rule, "
         detail += "not fit, or take more from the others than it earns."
         warnings.append(notice("slots_left_empty", detail, count=spare))
@@ -108,6 +110,8 @@ def idle_rule_warnings(rulebook: Rulebook) -> list[Notice]:
             detail = f"Must-carry is waived in the week of {day} for products that are not available then, "
             detail += f"not candidates, or without a positive margin: {listed(waived)}."
             warnings.append(notice("must_carry_waived", detail, week=day, skus=waived, count=len(waived)))
+    if rulebook.supplied is not None:
+        warnings += _waived_for_stock(rulebook, week, carried)
     for written, limit in zip(rulebook.written.limits, rulebook.rules.limits, strict=True):
         if not limit.products.size:
             name, value = written.attribute, value_text(written.value)
@@ -115,6 +119,27 @@ def idle_rule_warnings(rulebook: Rulebook) -> list[Notice]:
             detail = f"No product has {name} {value!r}, so its limit does nothing.{hint}"
             warnings.append(notice("limit_idle", detail, attribute=name, value=value))
     return warnings
+
+
+def _waived_for_stock(rulebook: Rulebook, week: int, carried: Sequence[str]) -> Iterator[Notice]:
+    catalog, day = rulebook.facts.catalog, rulebook.facts.shelf.season.start_of(week)
+    sold_out = rulebook.sold_out(week)
+    if skus := catalog.skus_at(np.flatnonzero(catalog.mask(carried) & sold_out)):
+        detail = (
+            f"Must-carry is waived in the week of {day} for products that are out of stock: {listed(skus)}."
+        )
+        yield notice("must_carry_out_of_stock", detail, week=day, skus=skus, count=len(skus))
+    launches = rulebook.season.launches_in(week) if rulebook.season else NOTHING
+    if skus := catalog.skus_at(launches[sold_out[launches]]):
+        detail = (
+            f"These launches are out of stock in the week of {day}, so they get no trial: {listed(skus)}."
+        )
+        yield notice("launch_out_of_stock", detail, week=day, skus=skus, count=len(skus))
+    pairs = zip(rulebook.rules.limits, rulebook.rules_in(week).limits, strict=True)
+    lowered = [position for position, (stated, kept) in enumerate(pairs) if kept.at_least < stated.at_least]
+    if rules := [rulebook.wording(Rule("min", position), week) for position in lowered]:
+        detail = f"There is too little stock in the week of {day} for {_the_rules(rules)}."
+        yield notice("limit_out_of_stock", detail, week=day, rules=rules, count=len(rules))
 
 
 def _broken(rulebook: Rulebook, week: int, products: Ints, previous: Ints | None) -> list[str]:

@@ -15,7 +15,7 @@ from app.retail.rules.schemas import RulesIn
 from app.retail.rules.season_book import SeasonBook, season_book
 from core._caps import Caps
 from core._steady.terms import NOTHING
-from core.arrays import Ints
+from core.arrays import Bools, Ints
 from core.selection.rules import Constraints, Limit, Rule, Rules
 
 
@@ -30,6 +30,8 @@ class Rulebook:
     season: SeasonBook | None = None
     given: Collection[str] = tuple(RulesIn.model_fields)
     """The fields of `written` that the request holds."""
+    supplied: Bools | None = None
+    """[week from the current one, product], where stock is limited. No rule asks for what has run out."""
 
     @classmethod
     def stored(cls, tx: Transaction, facts: ShelfFacts) -> "Rulebook":
@@ -62,7 +64,31 @@ class Rulebook:
             space=catalog.space,
         )
 
+    def sold_out(self, week: int) -> Bools:
+        """The products that only the lack of stock keeps from the shelf."""
+        if self.supplied is None or week < self.facts.current_week:
+            return np.zeros(len(self.facts.catalog), dtype=bool)
+        return self.facts.available(week) & ~self.supplied[week - self.facts.current_week]
+
+    def available(self, week: int) -> Bools:
+        available = self.facts.available(week)
+        return available if self.supplied is None else available & ~self.sold_out(week)
+
     def rules_in(self, week: int) -> Rules:
+        rules = self._stated_in(week)
+        if self.supplied is None or not rules.limits:
+            return rules
+        sold_out, allowed = self.sold_out(week), self.available(week)
+        allowed[rules.exclude] = False
+        limits = (
+            replace(one, at_least=min(one.at_least, int(allowed[one.products].sum())))
+            if sold_out[one.products].any()
+            else one
+            for one in rules.limits
+        )
+        return replace(rules, limits=tuple(limits))
+
+    def _stated_in(self, week: int) -> Rules:
         if self.season is None:
             return self.rules
         return replace(
@@ -76,12 +102,11 @@ class Rulebook:
         return self.season.category.caps if self.season else Caps.of(len(self.facts.catalog))
 
     def launches_in(self, week: int) -> Ints:
-        return self.season.launches_in(week) if self.season else NOTHING
+        launches = self.season.launches_in(week) if self.season else NOTHING
+        return launches if self.supplied is None else launches[~self.sold_out(week)[launches]]
 
     def constraints(self, week: int, previous: Ints | None) -> Constraints:
-        return Constraints.of(
-            self.rules_in(week), self.facts.shelf.slots, self.facts.available(week), previous
-        )
+        return Constraints.of(self.rules_in(week), self.facts.shelf.slots, self.available(week), previous)
 
     def origin(self, rule: Rule, week: int) -> Literal["shelf", "season"]:
         is_seasons = self.season and (rule.kind == "cap" or self.season.list_with(rule, week))
@@ -113,7 +138,7 @@ class Rulebook:
         kind = f"with {limit.attribute} {value_text(limit.value)!r}"
         if rule.kind == "max":
             return f"show at most {counted(limit.max or 0, 'product')} {kind}"
-        available = int(self.facts.available(week)[self.rules.limits[rule.subject].products].sum())
+        available = int(self.available(week)[self.rules.limits[rule.subject].products].sum())
         return f"show at least {counted(limit.min or 0, 'product')} {kind} ({available:,} available)"
 
     def pointer(self, rule: Rule, week: int) -> str:

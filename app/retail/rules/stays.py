@@ -48,6 +48,6 @@ def stay_warnings(rulebook: Rulebook, week: int, products: Ints) -> Iterator[Not
     for later in range(week, week + steadiness.min_weeks):
         if later not in weeks:
             return
-        held = steadiness.held(shown_until(facts, later, weeks), facts.available(later))
+        held = steadiness.held(shown_until(facts, later, weeks), rulebook.available(later))
         if (gone := leaving_early(rulebook, later, held, weeks[later])).size:
             yield stay_notice(rulebook, later, gone, by_hand=True)

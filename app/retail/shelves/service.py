@@ -34,6 +34,7 @@ from app.retail.rules.conflicts import check_conflicts
 from app.retail.rules.rulebook import Rulebook
 from app.retail.rules.season_book import has_rules
 from app.retail.shelves.schemas import ShelfChange, ShelfIn, ShelfOut, ShelfSaved, ShelvesCreated, ShelvesIn
+from app.retail.shipments.following import cancel_for_shelves
 
 _MOST_SHELVES_AT_ONCE = 100_000
 
@@ -130,6 +131,7 @@ def change_shelf(tx: Transaction, shelf_id: int, change: ShelfChange) -> ShelfSa
 def delete_shelf(tx: Transaction, shelf_id: int) -> None:
     shelf = lock_shelf(tx, shelf_id)
     record_deletion(tx, shelves.c.id == shelf_id, "The shelf was deleted.")
+    cancel_for_shelves(tx, shelves.c.id == shelf_id)
     tx.execute(delete(shelves).where(shelves.c.id == shelf_id))
     renew_marks(tx, [shelf])
     # A later shelf's history may have relied on this one's commitments.

@@ -11,6 +11,7 @@ from app.records.tables import full_counts, stock_counts
 from app.records.warehouses import claim_warehouses, new_warehouse_warnings
 from app.retail.sales.posting import check_request
 from app.retail.sales.validation import Faults
+from app.retail.shipments.shortfalls import shortfall_warnings
 from app.retail.stock.changes import changes_to
 from app.retail.stock.notices import NO_COUNTS, count_warnings
 from app.retail.stock.recording import record_counts
@@ -34,6 +35,8 @@ def post_stock(
     if len(posted):
         import_id = record_counts(tx, source, posted, changes)
         settle_stock(tx, changes_in(changes.written))
+        if len(at_warehouses := posted[posted["place_id"] < 0]):
+            warnings += shortfall_warnings(tx, np.unique(at_warehouses["category_id"]).tolist())
     elif not len(columns):
         warnings.append(NO_COUNTS)
     tx.discarded = options.dry_run

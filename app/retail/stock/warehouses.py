@@ -14,6 +14,7 @@ from app.platform.paging import Page, Paging
 from app.platform.phrases import listed
 from app.records.tables import (
     full_counts,
+    outflows,
     stock_counts,
     stock_revisions,
     store_warehouses,
@@ -28,6 +29,7 @@ from app.records.warehouses import (
     require_warehouses,
     warehouses_of_stores,
 )
+from app.retail.shipments.following import require_unshipped
 from app.retail.stock.schemas import Warehouse
 
 
@@ -84,6 +86,7 @@ def delete_warehouse(tx: Transaction, name: str) -> None:
     tx.lock_catalog()
     warehouse_id = find_warehouse(tx, name)
     require_uncounted(tx, place_of_warehouse(warehouse_id), name)
+    require_unshipped(tx, outflows.c.warehouse_id == warehouse_id, name)
     if served := _stores_served(tx).get(name):
         detail = f"These stores draw on {name!r}: {listed(served)}. Give them another warehouse, or none."
         raise Conflict(

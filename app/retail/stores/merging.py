@@ -38,6 +38,7 @@ from app.records.tables import (
 from app.retail.sales.changes import changes_to
 from app.retail.sales.recording import record_import, settle
 from app.retail.shelves.service import delete_shelf
+from app.retail.shipments.following import merge_shipments
 from app.retail.stock.merging import merge_counts
 from app.retail.stores.service import name_taken
 from core.arrays import Ints
@@ -100,6 +101,7 @@ def merge_stores(tx: Transaction, change: MergeIn) -> StoreRenamed:
             "into", notice("merge_with_itself", f"{old!r} and {new!r} are one store already.")
         )
     notices = [*_merge_shelves(tx, source, target), *_merge_sales(tx, source, target, change)]
+    merge_shipments(tx, source, target)
     notices += merge_counts(tx, source, target, change.overlap)
     rebuild_shelves(tx, find_shelves(tx, shelves.c.store_id == target))
     tx.execute(

@@ -28,8 +28,10 @@ from app.records.tables import (
     reports,
     sales_revisions,
     shelves,
+    shipments,
     stores,
 )
+from app.retail.shipments.following import require_unshipped
 from app.retail.stock.warehouses import require_uncounted, set_warehouses, warehouse_names_by_store
 
 
@@ -238,6 +240,7 @@ def delete_store(tx: Transaction, name: str) -> None:
     if tx.scalar(select(exists().where(shelves.c.store_id == store_id))):
         raise Conflict(notice("store_has_shelves", f"{name!r} has shelves. Delete them first.", store=name))
     require_uncounted(tx, store_id, name)
+    require_unshipped(tx, shipments.c.store_id == store_id, name)
     if standing := tx.scalars(
         select(imports.c.id)
         .join(import_stores)

@@ -5,6 +5,8 @@ from fastapi import Request, Response
 from app.api.access import Planner, Reader
 from app.api.downloads import Format, download
 from app.api.parameters import IdInPath
+from app.decisions.restocking import restock
+from app.files.sheets import picking_sheet
 from app.platform.database.engine import Context
 from app.platform.errors import Problem
 from app.platform.fields import WeekText
@@ -12,6 +14,7 @@ from app.retail.assortments import delete_assortment
 from app.retail.sales.schemas import WeeksToClose
 from app.retail.sales.service import close_weeks
 from app.retail.shelves.service import get_shelf
+from app.retail.shipments.schemas import ShipmentFilter
 from app.web.forms import Form, PageNumber, Posted, Words
 from app.web.notices import redirect
 from app.web.refusals import page_router
@@ -52,11 +55,19 @@ def download_week(context: Reader, id: IdInPath, week: WeekText, format: Format 
     return download(context, format, week_sheet, id, week)
 
 
+@router.get("/{week}/picking-list")
+def download_picking_list(context: Reader, id: IdInPath, week: WeekText, format: Format = "xlsx") -> Response:
+    shelf = context.read(get_shelf, id)
+    return download(
+        context, format, picking_sheet, ShipmentFilter(shelf.season, week, shelf.store, shelf.category)
+    )
+
+
 @router.post("/{week}")
 def save_week(request: Request, context: Planner, id: IdInPath, week: WeekText, form: Posted) -> Response:
     try:
         if "take_back" in form:
-            context.write(delete_assortment, id, week, form.text("etag"))
+            context.write(delete_assortment, id, week, form.text("etag"), None, restock)
             return redirect(f"/shelves/{id}/season", "The commitment is taken back.")
         notices = context.write(commit_as_seen, id, week, form.lines("skus"), form.text("etag") or None)
     except Problem as problem:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.decisions.deciding import commitments_for
+from app.decisions.restocking import restock
 from app.ledger.shelf_facts import load_facts
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, PreconditionFailed
@@ -46,7 +47,9 @@ def commit_seen(tx: Transaction, shelf_id: int, seen: Seen, as_rules: Draft | No
     wanted = {one.week for one in commitments_for(facts, proposals)} | (shown.keys() & facts.committed.keys())
     for week in sorted(wanted):
         etag = seen.etag if week == facts.decision_week else None
-        notices += commit_as_seen(tx, shelf_id, str(season.start_of(week)), shown[week], etag)
+        notices += commit_as_seen(
+            tx, shelf_id, str(season.start_of(week)), shown[week], etag, seen.current_week
+        )
     if facts.decision_week not in wanted:
         detail = (
             "That week is over, so it is left as it sold. Record what was shown on the shelf's Season tab."
@@ -61,11 +64,18 @@ def commit_seen(tx: Transaction, shelf_id: int, seen: Seen, as_rules: Draft | No
 
 
 def commit_as_seen(
-    tx: Transaction, shelf_id: int, week: str, skus: Sequence[str], etag: str | None
+    tx: Transaction,
+    shelf_id: int,
+    week: str,
+    skus: Sequence[str],
+    etag: str | None,
+    current_week: str | None = None,
 ) -> list[Notice]:
     """One week, which must still have the commitment of `etag`, or still have none."""
     try:
-        return commit_assortment(tx, shelf_id, week, skus, etag, None if etag else "*").notices
+        return commit_assortment(
+            tx, shelf_id, week, skus, etag, None if etag else "*", None, restock, current_week
+        ).notices
     except PreconditionFailed as conflict:
         # Two people who chose alike, or one who sent the form twice, have nothing to settle.
         if (theirs := conflict.extras["assortment"]) and set(theirs.skus) == set(skus):

@@ -22,6 +22,7 @@ from app.records.shelves import find_shelf
 from app.retail.assortments import Assortment, get_assortment
 from app.web.views.slices import matches
 from core._steady.terms import NOTHING
+from core._stock.policy import Cause
 from core.arrays import Ints
 from core.selection.top import Selection, ranked
 
@@ -44,6 +45,8 @@ def near_misses(decision: Decision, listed_elsewhere: Collection[str], search: s
     """A search finds any product that could have a slot and has none."""
     facts, catalog = decision.facts, decision.facts.catalog
     wanted = facts.available(facts.decision_week) & ~catalog.mask(() if search else listed_elsewhere)
+    if decision.stocked and not search:
+        wanted &= decision.state.availability[decision.state.lead_time]
     wanted[decision.plan.selection.products] = False
     best_first = ranked(decision.state, np.flatnonzero(wanted), decision.merits).tolist()
     found = (one for one in best_first if matches(search, catalog.skus[one], catalog.names[one]))
@@ -59,16 +62,24 @@ def _explained(decision: Decision, products: Ints, by_hand: Collection[str]) -> 
         facts.catalog.skus_at(season.joined(NOTHING, "exclude", facts.decision_week)) if season else ()
     )
     before = () if decision.plan.previous is None else decision.plan.previous
+    causes = np.full(len(available), Cause.NONE)
+    if decision.stocked:
+        causes = decision.stocked.policy.causes(decision.plan.pipeline, decision.plan.selection.products)
+    could_be_shown = available & (causes != Cause.SOLD_OUT)
 
     def reason(product: int, sku: str) -> str:
         if not available[product]:
             return "It is not available that week, or has no margin."
+        if causes[product] == Cause.SOLD_OUT:
+            return "It is out of stock, here and in the warehouse."
         if sku in barred:
             return "The shelf's rules exclude it."
         if sku in banned:
             return "The season's rules exclude it."
         if sku in by_hand:
             return "Left out by hand."
+        if causes[product] == Cause.SCARCE:
+            return "Its stock is short: some sizes are gone, or will earn more elsewhere."
         if weeks[product]:
             record = f"It sold {counted(units[product], 'unit')} in {counted(weeks[product], 'week')}"
             return f"{record}, and others promise more." if product in before else f"{record}."
@@ -80,7 +91,7 @@ def _explained(decision: Decision, products: Ints, by_hand: Collection[str]) -> 
         LeftOut(
             figures,
             reason(product, figures.sku),
-            bool(available[product]) and figures.sku not in barred | banned,
+            bool(could_be_shown[product]) and figures.sku not in barred | banned,
         )
         for product, figures in zip(products.tolist(), candidates(decision, products), strict=True)
     ]

@@ -9,10 +9,10 @@ from textwrap import shorten
 from app.platform.errors import InvalidInput, Problem
 from app.platform.notices import Notice
 from app.readers.report import spelled
-from app.web.wording import files, retail, shelves, stock
+from app.web.wording import files, retail, shelf_stock, shelves, shipments, stock
 from app.web.wording.filling import filled
 
-_AREAS = (files, retail, shelves, stock)
+_AREAS = (files, retail, shelf_stock, shelves, shipments, stock)
 SENTENCES = {code: entry for area in _AREAS for code, entry in area.SENTENCES.items()}
 GISTS = {code: entry for area in _AREAS for code, entry in getattr(area, "GISTS", {}).items()}
 

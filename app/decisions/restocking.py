@@ -1,0 +1,44 @@
+"""Work out a shelf's shipments again, after one of its weeks was committed or taken back by hand."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from app.decisions.holdings import with_salvage
+from app.decisions.sending import is_shipped, shelf_supply, units_for, with_week
+from app.learning.shelf import learn
+from app.ledger.shelf_facts import ShelfFacts, load_facts
+from app.ledger.shipping import lock_supply
+from app.ledger.supply import tracked_warehouses
+from app.ledger.week_shipments import WeekOrder, ship_weeks
+from app.platform.database.transaction import Transaction
+from app.records.shelves import find_shelf
+from app.retail.assortments import Restocked
+from core._steady.terms import NOTHING
+from core.arrays import Ints
+
+
+def restock(tx: Transaction, before: ShelfFacts, changed_week: int) -> Restocked | None:
+    """The later weeks follow, as they counted on what this one leaves. None where nothing is shipped."""
+    if not is_shipped(before, changed_week) or not tracked_warehouses(tx, before.shelf.category_id):
+        return None
+    lock_supply(tx)
+    facts = replace(load_facts(tx, find_shelf(tx, before.shelf.id)), current_week=before.current_week)
+    weeks = [week for week in facts.committed if week >= changed_week and is_shipped(facts, week)]
+    if not weeks or (supply := shelf_supply(tx, facts)) is None:
+        return None
+    learned = replace(learn(tx, facts), facts=with_salvage(facts))
+    stock, pipeline, orders = supply.stock(learned, weeks), list[Ints](), []
+    variants, supplied = stock.variants, np.ones((stock.state.weeks, len(facts.catalog)), dtype=bool)
+    for ahead, week in enumerate(range(facts.current_week, max(weeks) + 1)):
+        products, sent = facts.committed.get(week, NOTHING), np.zeros_like(stock.free)
+        if week in weeks:
+            supplied[ahead] = stock.can_supply(pipeline)
+            sent = units_for(learned, stock, pipeline, products)
+            sent[supply.settled(facts, week)[variants.products]] = 0
+            day, ids = facts.shelf.season.start_of(week), facts.catalog.ids[products].tolist()
+            orders.append(WeekOrder(facts.shelf.id, day, ids, supply.sending(facts, week, sent)))
+        stock = with_week(stock, ahead, products, sent)
+        pipeline.append(products)
+    ship_weeks(tx, orders)
+    return Restocked(with_salvage(before), supplied)

@@ -1,0 +1,45 @@
+"""A plan within supply, and what each of its weeks would be sent."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from app.decisions.sending import ShelfSupply, is_plain, units_for, with_week
+from app.learning.shelf import LearnedShelf
+from core._stock.policy import StockPolicy
+from core._stock.shelf import ShelfStock
+from core.arrays import Ints
+from core.planning import Plan
+
+
+@dataclass(frozen=True, eq=False)
+class Stocked:
+    supply: ShelfSupply
+    policy: StockPolicy
+    stock: ShelfStock
+    """With the proposed weeks as if they were committed."""
+    proposed: Mapping[int, Ints]
+    """The units for those weeks, which count from the current one."""
+    _sent: dict[bytes, Ints] = field(default_factory=dict)
+
+    def sent(self, learned: LearnedShelf, plan: Plan, products: Ints) -> Ints:
+        """For showing `products` in the week being decided."""
+        if (key := products.tobytes()) not in self._sent:
+            self._sent[key] = units_for(learned, self.policy.stock, plan.pipeline, products)
+        return self._sent[key]
+
+
+def plan_within(
+    learned: LearnedShelf, supply: ShelfSupply, plan_with: Callable[[StockPolicy], Plan]
+) -> Stocked:
+    """Each proposed week takes its units before the next is settled, as it will once it is committed."""
+    stock = supply.stock(learned, [learned.facts.decision_week], frozen_too=True)
+    policy, proposed = StockPolicy(learned.policy, stock), {}
+    plan = plan_with(policy)
+    for week in sorted(set(range(stock.state.lead_time)) - stock.state.committed.keys()):
+        proposed[week] = units_for(learned, stock, plan.pipeline[:week], plan.pipeline[week])
+        stock = with_week(stock, week, plan.pipeline[week], proposed[week])
+        if not (is_plain(learned, week) and np.array_equal(stock.supplied, policy.stock.supplied)):
+            plan = plan_with(policy := StockPolicy(learned.policy, stock))
+    return Stocked(supply, policy, stock, proposed)

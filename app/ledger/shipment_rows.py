@@ -1,0 +1,69 @@
+"""Shipments as arrays. Days are ordinals, and a shipment that is not stored yet has the id 0."""
+
+from collections.abc import Collection, Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import ColumnElement, Date, select
+
+from app.platform.database.bulk import batches, ordinal, read_array
+from app.platform.database.transaction import Transaction
+from app.records.shelves import Shelf, find_shelves
+from app.records.tables import shelves, shipments
+from core.arrays import Bools, Ints
+
+SHIPMENT = np.dtype([(c.name, {"id": "i8", "is_released": "?"}.get(c.name, "i4")) for c in shipments.c])
+Shipments = NDArray[np.void]
+NO_SHIPMENTS: Shipments = np.zeros(0, SHIPMENT)
+
+
+def load_shipments(tx: Transaction, *conditions: ColumnElement[bool]) -> Shipments:
+    """In order of id."""
+    columns: list[Any] = [ordinal(tx, one) if isinstance(one.type, Date) else one for one in shipments.c]
+    rows = read_array(tx, select(*columns).where(*conditions), SHIPMENT)
+    return rows[np.argsort(rows["id"])]
+
+
+def shipments_to(
+    tx: Transaction, store_ids: Collection[int], category_id: int, *conditions: ColumnElement[bool]
+) -> Shipments:
+    in_category = shipments.c.category_id == category_id
+    return joined(
+        [
+            load_shipments(tx, shipments.c.store_id.in_(batch), in_category, *conditions)
+            for batch in batches(sorted(store_ids), 500)
+        ]
+    )
+
+
+def joined(parts: Sequence[Shipments]) -> Shipments:
+    # Joining bytes spares NumPy a comparison of the fields of every part.
+    return np.frombuffer(bytearray().join(part.tobytes() for part in parts), SHIPMENT)
+
+
+def split_by(rows: Shipments, field: str) -> dict[int, Shipments]:
+    """Each part keeps its order."""
+    rows = rows[np.argsort(rows[field], kind="stable")]
+    values, starts = np.unique(rows[field], return_index=True)
+    return dict(zip(values.tolist(), np.split(rows, starts[1:]), strict=False))
+
+
+def current_day(shelf: Shelf, current_week: int = 0) -> int:
+    """The first day of the shelf's current week, or of a later one that a request names."""
+    return shelf.season.first_week.toordinal() + 7 * max(shelf.current_week, current_week)
+
+
+def is_planned(rows: Shipments, today: int | Ints) -> Bools:
+    """Those that can still change, where the current week begins on `today`."""
+    return ~rows["is_released"] & (rows["ship_by"] >= today)
+
+
+def still_planned(tx: Transaction, rows: Shipments) -> Shipments:
+    """Those that can still change, each by its own shelf's current week."""
+    ids, which = np.unique(rows["shelf_id"], return_inverse=True)
+    found = (one for batch in batches(ids.tolist()) for one in find_shelves(tx, shelves.c.id.in_(batch)))
+    days = {shelf.id: current_day(shelf) for shelf in found}
+    today = np.array([days.get(id, date.max.toordinal()) for id in ids.tolist()], dtype=np.int64)
+    return rows[is_planned(rows, today[which])]

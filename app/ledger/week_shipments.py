@@ -1,0 +1,102 @@
+"""Bring a shelf's planned shipments for a week in line with what is committed for it."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from app.ledger.shipment_rows import (
+    NO_SHIPMENTS,
+    SHIPMENT,
+    Shipments,
+    current_day,
+    is_planned,
+    joined,
+    shipments_to,
+    split_by,
+)
+from app.ledger.shipping import ANY_WAREHOUSE, totals_before, write_shipments
+from app.ledger.supply import by_unit
+from app.platform.database.bulk import batches
+from app.platform.database.transaction import Transaction
+from app.records.catalog import load_catalog
+from app.records.shelves import Shelf, find_shelves
+from app.records.tables import shelves, shipments
+from app.records.variants import Variants
+from app.records.warehouses import warehouse_ids, warehouses_of_stores
+from core.arrays import Ints
+
+
+class Sending(NamedTuple):
+    """All that a shelf is to get for a week."""
+
+    current_week: int
+    unit_ids: list[int]
+    units: list[int]
+
+
+class WeekOrder(NamedTuple):
+    shelf_id: int
+    day: date
+    product_ids: Sequence[int]
+    sending: Sending | None
+    """With None, the products that stay keep their shipments and no others are added."""
+
+
+def ship_weeks(tx: Transaction, orders: Sequence[WeekOrder]) -> None:
+    """Earlier orders are served first. The stores must be locked."""
+    if not orders or not warehouse_ids(tx):
+        return
+    ids = {one.shelf_id for one in orders}
+    found = {one.id: one for batch in batches(ids) for one in find_shelves(tx, shelves.c.id.in_(batch))}
+    by_category: dict[int, list[WeekOrder]] = {}
+    for order in orders:
+        by_category.setdefault(found[order.shelf_id].category_id, []).append(order)
+    for own in by_category.values():
+        _ship_category(tx, own, found)
+
+
+def _ship_category(tx: Transaction, orders: Sequence[WeekOrder], found: Mapping[int, Shelf]) -> None:
+    first, store_ids = found[orders[0].shelf_id], {found[one.shelf_id].store_id for one in orders}
+    units = load_catalog(tx, first.category_id, first.category_version).variants
+    in_weeks = shipments.c.week.in_({one.day for one in orders})
+    stored = split_by(shipments_to(tx, store_ids, first.category_id, in_weeks), "shelf_id")
+    tied = warehouses_of_stores(tx, store_ids)
+    resized, before, new = [], [], []
+    for order in orders:
+        shelf, sending = found[order.shelf_id], order.sending
+        today = current_day(shelf, sending.current_week if sending else 0)
+        unit_ids, amounts = (np.array(one, np.int64) for one in (sending[1:] if sending else ([], [])))
+        rows = stored.get(shelf.id, NO_SHIPMENTS)
+        if len(rows) and len(rows := rows[rows["week"] == order.day.toordinal()]):
+            kept, lacking = _reconciled(units, rows, today, order, by_unit(units, unit_ids, amounts))
+            is_cut = kept < rows["units"]
+            before.append(rows["units"][is_cut])
+            rows["units"] = kept
+            resized.append(rows[is_cut])
+            unit_ids, amounts = units.ids[lacking > 0], lacking[lacking > 0]
+        added = np.zeros(len(unit_ids), SHIPMENT)
+        warehouse, week = tied.get(shelf.store_id, ANY_WAREHOUSE), order.day.toordinal()
+        added[:] = (0, shelf.id, shelf.store_id, shelf.category_id, warehouse, week, today, 0, 0, False)
+        added["product_id"], added["units"] = unit_ids, amounts
+        new.append(added)
+    changes = joined([*resized, *new])
+    stored_units = np.concatenate([*before, np.zeros(sum(map(len, new)), np.int64)])
+    write_shipments(tx, first.category_id, changes, stored_units)
+
+
+def _reconciled(
+    units: Variants, rows: Shipments, today: int, order: WeekOrder, wanted: Ints
+) -> tuple[Ints, Ints]:
+    """The units that each stored row keeps, and those that each unit then lacks."""
+    planned, products = is_planned(rows, today), units.product_of(rows["product_id"])
+    kept = rows["units"] * (~planned | np.isin(products, units.product_of(order.product_ids)))
+    if order.sending is None:
+        return kept, np.zeros_like(wanted)
+    # A product that is on its way for good gets no second helping.
+    is_settled, at = np.isin(products, products[~planned]), units.unit_of(rows["product_id"])
+    room = np.where(at >= 0, wanted[at], 0) - totals_before(at, kept)
+    kept = np.where(is_settled, kept, np.clip(room, 0, kept))
+    lacking = wanted - by_unit(units, rows["product_id"], kept)
+    return kept, lacking * ~np.isin(units.products, products[~planned])

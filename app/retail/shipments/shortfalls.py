@@ -1,0 +1,82 @@
+"""Warehouses that have promised more than they hold, as a corrected or undone count can leave them."""
+
+from collections.abc import Collection
+from datetime import date
+
+import numpy as np
+from sqlalchemy import ColumnElement, select
+
+from app.ledger.outflows import load_outflows
+from app.ledger.shipment_rows import Shipments, load_shipments, split_by, still_planned
+from app.ledger.supply import Supply, by_unit, load_supply
+from app.platform.database.transaction import Transaction
+from app.platform.notices import Notice, notice
+from app.platform.phrases import listed
+from app.records.catalog import load_catalog
+from app.records.tables import categories, outflows, shipments
+from app.records.variants import Variants
+from core.arrays import Ints
+
+
+def supply_of(tx: Transaction, category_id: int) -> tuple[Supply, Variants]:
+    version = tx.scalar(select(categories.c.version).filter_by(id=category_id))
+    catalog = load_catalog(tx, category_id, version)
+    return load_supply(tx, category_id, version, catalog), catalog.variants
+
+
+def shortfall_notice(skus: list[str]) -> Notice:
+    detail = f"A warehouse holds less than its shipments need of {listed(skus)}. Check its counts, or lower "
+    detail += "the shipments with PUT /v1/shipments/{id}. Releasing them cuts them to what it holds."
+    return notice("warehouse_short", detail, skus=skus, count=len(skus))
+
+
+def shortfall_warnings(tx: Transaction, category_ids: Collection[int] | None = None) -> list[Notice]:
+    """By default, for every category."""
+    shipped, skus = tx.scalars(select(outflows.c.category_id).distinct()), set[str]()
+    for category_id in shipped if category_ids is None else set(shipped).intersection(category_ids):
+        supply, units = supply_of(tx, category_id)
+        for warehouse in supply.values():
+            short = warehouse.free(warehouse.ship_by(date.min.toordinal())) < 0
+            skus.update(units.skus[unit] for unit in np.flatnonzero(short).tolist())
+        # A warehouse whose counts are all undone is not known to hold anything.
+        for id, _, entries in load_outflows(tx, category_id):
+            if id not in supply:
+                promised = by_unit(units, entries["product_id"], entries["units"])
+                skus.update(units.skus[unit] for unit in np.flatnonzero(promised).tolist())
+    return [shortfall_notice(sorted(skus))] if skus else []
+
+
+def units_covered(tx: Transaction, category_id: int, rows: Shipments) -> Ints:
+    """How much of each of these stored shipments its warehouse can send.
+
+    They come before the planned shipments that are not among them, and the newest give way first.
+    """
+    supply, units = supply_of(tx, category_id)
+    covered, at = rows["units"].astype(np.int64), units.unit_of(rows["product_id"])
+    covered[~np.isin(rows["warehouse_id"], list(supply)) | (at < 0)] = 0
+    if not any((one.free(date.min.toordinal()) < 0).any() for one in supply.values()):
+        return covered
+    others = load_shipments(
+        tx, shipments.c.category_id == category_id, ~shipments.c.is_released, _uncounted(supply)
+    )
+    others = still_planned(tx, others[~np.isin(others["id"], rows["id"])])
+    for id, warehouse in supply.items():
+        for day, part in split_by(others[others["warehouse_id"] == id], "ship_by").items():
+            warehouse = warehouse.after(day, -by_unit(units, part["product_id"], part["units"]))
+        uncounted = (
+            (rows["warehouse_id"] == id) & (covered > 0) & (rows["ship_by"] > warehouse.counted.days[at])
+        )
+        for day in sorted(set(rows["ship_by"][uncounted].tolist()), reverse=True):
+            free = warehouse.free(day)
+            before = free.copy()
+            for row in np.flatnonzero(uncounted & (rows["ship_by"] == day) & (free[at] < 0))[::-1].tolist():
+                unit, pack = at[row], units.pack_sizes[at[row]]
+                if free[unit] < 0:
+                    kept = max(covered[row] + free[unit], 0) // pack * pack
+                    free[unit], covered[row] = free[unit] + covered[row] - kept, kept
+            warehouse = warehouse.after(day, before - free)
+    return covered
+
+
+def _uncounted(supply: Supply) -> ColumnElement[bool]:
+    return shipments.c.ship_by > date.fromordinal(min(one.counted.days.min() for one in supply.values()))
