@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from app.platform.paging import Page, Paging
 from app.records.shelves import find_shelf
 from core._learners import learner_for
 from core._learners.protocol import Learned, Learner
+from core.arrays import Floats
 from core.fitting import FIRST_WEEKS
 from core.substitution import Substitution
 
@@ -37,6 +39,13 @@ _PRIOR_DESCRIPTIONS = {
 class LearnedShelf(Learned):
     facts: ShelfFacts
     substitution: Substitution | None
+
+    @cached_property
+    def totals(self) -> tuple[Floats, Floats]:
+        """Each product's units, and its weeks on the shelf without the part for which it lacked stock."""
+        if self.facts.tracked_weeks is None:
+            return self.facts.totals
+        return self.facts.totals[0], self.own_sales.totals(len(self.facts.catalog))[1]
 
     @property
     def common_prior(self) -> ShelfPrior | None:
@@ -107,7 +116,7 @@ def list_beliefs(tx: Transaction, shelf_id: int, paging: Paging, sku: str | None
     learned, catalog = learn(tx, facts), facts.catalog
     products = np.flatnonzero(facts.candidates if sku is None else facts.candidates & catalog.mask([sku]))
     products = products[products >= bisect_right(catalog.skus, paging.after or "")][: paging.limit + 1]
-    beliefs, (units, exposure) = learned.beliefs[products], facts.totals
+    beliefs, (units, exposure) = learned.beliefs[products], learned.totals
     mean, variance = beliefs.mean, beliefs.variance
     forecast = learned.model.forecast(
         beliefs, products, min(facts.decision_week, facts.shelf.season.weeks - 1)

@@ -1,11 +1,11 @@
 """Warnings that a shelf's stock is not what the records say, or is not recorded."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
-from sqlalchemy import bindparam, select
+from sqlalchemy import bindparam, func, select
 
 from app.ledger.shelf_facts import ShelfFacts
 from app.platform.database.transaction import Transaction
@@ -48,6 +48,18 @@ def stock_notices(tx: Transaction, facts: ShelfFacts) -> Iterable[Notice]:
     yield from _oversold(facts)
 
 
+def stock_notices_version(tx: Transaction, category_id: int) -> Hashable:
+    """It changes with all that the notices depend on beyond the shelf. None for a category without counts."""
+    query = select(func.sum(tracked_places.c.version)).where(_IN_CATEGORY)
+    counts = tx.scalar(query, {"category_id": category_id})
+    return None if counts is None else (counts, hash(frozenset(_ties(tx).items())))
+
+
+def _ties(tx: Transaction) -> dict[int, int]:
+    """The warehouse's id, for each store that draws on one alone."""
+    return tx.once("store ties", lambda: dict(map(tuple, tx.all(select(store_warehouses)))))
+
+
 def _last_counts(tx: Transaction, category_id: int) -> _LastCounts:
     rows = tx.all(_LAST_COUNTS, {"category_id": category_id})
     return _LastCounts(
@@ -66,7 +78,7 @@ def _stale_warehouses(tx: Transaction, facts: ShelfFacts, last: _LastCounts) -> 
     stale = {id: one for id, one in last.warehouses.items() if _weeks_if_stale(facts, one[1])}
     if not stale:
         return
-    ties: dict[int, int] = tx.once("ties", lambda: dict(map(tuple, tx.all(select(store_warehouses)))))
+    ties = _ties(tx)
     if not (own := [one for id, one in stale.items() if ties.get(facts.shelf.store_id, id) == id]):
         return
     name, day = min(own, key=lambda one: one[::-1])

@@ -3,7 +3,9 @@ from typing import Annotated
 from fastapi import APIRouter, Path
 
 from app.api.access import Admin, Planner, Reader
-from app.api.parameters import IdInPath, PagingQuery, example
+from app.api.parameters import CurrentWeek, IdInPath, PagingQuery, example
+from app.learning import sizes
+from app.learning.sizes import ProductSizes
 from app.platform.fields import HIGHEST_ID, Name
 from app.platform.paging import Page
 from app.retail.shelves import service
@@ -38,6 +40,18 @@ def list_shelves(
 @router.get("/{id}")
 def get_shelf(context: Reader, id: IdInPath) -> ShelfOut:
     return context.read(service.get_shelf, id)
+
+
+@router.get("/{id}/sizes")
+def list_shelf_sizes(
+    context: Reader,
+    id: IdInPath,
+    paging: PagingQuery,
+    sku: Name | None = None,
+    current_week: CurrentWeek = None,
+) -> Page[ProductSizes]:
+    """Each product's size curve, and the stock that the store is believed to hold, in order of SKU."""
+    return context.read(sizes.list_sizes, id, paging, sku, current_week)
 
 
 @router.patch("/{id}")

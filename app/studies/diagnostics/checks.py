@@ -137,7 +137,7 @@ def _better_prior(learned: LearnedShelf) -> Notice:
     if priors.given[facts.observations.products].mean() > 0.5:
         detail = "Most of these products have priors of their own. Correct them, or remove them."
         return notice("correct_product_priors", detail)
-    if (fitted := fit_prior(*facts.totals)) is None:
+    if (fitted := fit_prior(*learned.totals)) is None:
         detail = "Nothing has sold. Check that sales are posted for this store and these products."
         return notice("nothing_sold", detail)
     shape, rate = fitted

@@ -72,5 +72,5 @@ def _past_weeks(tx: Transaction, learned: LearnedShelf, closed: Sequence[int]) -
         week = before.facts.decision_week
         shown = sales[sales.weeks == week]
         forecast = before.model.forecast(before.beliefs[shown.products], shown.products, week)
-        found.append(PastWeek(week, shown.units, forecast, before.facts.totals[1][shown.products] == 0))
+        found.append(PastWeek(week, shown.units, forecast, before.totals[1][shown.products] == 0))
     return found

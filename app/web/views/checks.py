@@ -10,6 +10,7 @@ from app.learning.groups import ShelfGroup
 from app.learning.shelf import learn
 from app.ledger.earlier import YearBefore
 from app.ledger.shelf_facts import ShelfFacts, load_many_facts
+from app.ledger.stock_notices import stock_notices, stock_notices_version
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice
@@ -63,9 +64,12 @@ def _category_stamps(tx: Transaction, season: Season) -> dict[int, Hashable]:
             one.category_version,
             season.chain_week,
             YearBefore(tx, one, load_catalog(tx, one.category_id, one.category_version)).version(),
-            versions[one.id] if season.pooling == "stores" or has_newcomers else None,
+            counts,
+            # With counts, the other stores shape the size curve.
+            versions[one.id] if season.pooling == "stores" or has_newcomers or counts else None,
         )
         for one in find_shelves(tx, shelves.c.id.in_(versions))
+        for counts in [stock_notices_version(tx, one.category_id)]
     }
 
 
@@ -77,3 +81,4 @@ def _notices(tx: Transaction, facts: ShelfFacts, group: ShelfGroup) -> Iterator[
     if facts.shelf.season.demand_model == "poisson":
         yield from prior_notices(learn(tx, facts, group))
     yield from product_notices(facts)
+    yield from stock_notices(tx, facts)
