@@ -1,50 +1,61 @@
-"""What a store holds and has announced as incoming, and what one week's records make of that.
+"""What a store holds and has announced as incoming, and how that is stored. Days are ordinals.
 
-Arrays are over `Catalog.variants`, and days are ordinals.
+Packed, it is 32-bit numbers: the day of the last count and the number of units held, then a slot and a
+quantity for each of those, and then four numbers for each unit with `incoming`.
+Changing that takes a migration.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from app.ledger.rows import Rows
 from app.ledger.stock_layout import Layout
-from app.ledger.stock_records import Records
-from app.ledger.stock_rows import StockRows
-from app.records.tables import WHOLE_WEEK
-from app.records.variants import Variants
-from core._stock.rolling import Dated, State, StockWeeks, roll_forward
-from core.arrays import Bools, Floats, Ints
+from core.arrays import Ints
 
-_MOST = 2**31 - 1
+MOST_UNITS = 2**31 - 1
+NOTHING = bytes(8)
+"""What a store without records holds."""
+
+
+class Unpacked(NamedTuple):
+    last_count: int
+    held: Ints
+    """[entry, (slot, on hand)]."""
+    announced: Ints
+    """[entry, (slot, day of the count, incoming, due)]."""
+
+    @classmethod
+    def of(cls, packed: bytes) -> Self:
+        numbers = np.frombuffer(packed, "<i4")
+        end = 2 + 2 * int(numbers[1])
+        return cls(int(numbers[0]), numbers[2:end].reshape(-1, 2), numbers[end:].reshape(-1, 4))
 
 
 @dataclass(frozen=True, eq=False)
 class Holding:
+    """Arrays over some units."""
+
     on_hand: Ints
     announced_on: Ints
     """The day of the unit's latest count if that gave `incoming`, and otherwise 0."""
     incoming: Ints
     due: Ints
-    last_count: int
-    """0 until the store is tracked."""
 
     @classmethod
-    def unpack(cls, layout: Layout, packed: bytes = bytes(8)) -> Self:
-        """By default, that of a store without records."""
-        numbers, units = np.frombuffer(packed, "<i4"), layout.variants.stored_units
-        end, arrays = 2 + 2 * int(numbers[1]), np.zeros((4, len(layout.variants)), dtype=np.int64)
-        held, announced = numbers[2:end].reshape(2, -1), numbers[end:].reshape(4, -1)
-        arrays[0, units[held[0]]], arrays[1:, units[announced[0]]] = held[1], announced[1:]
-        return cls(arrays[0], arrays[1], arrays[2], arrays[3], int(numbers[0]))
+    def of(cls, count: int, held_at: Ints, held: Ints, announced_at: Ints, announced: Ints) -> Self:
+        """From the entries of `Unpacked`, and their positions among `count` units."""
+        arrays = np.zeros((4, count), dtype=np.int64)
+        arrays[0, held_at], arrays[1:, announced_at] = held[:, 1], announced[:, 1:].T
+        return cls(*arrays)
 
-    def pack(self, layout: Layout) -> bytes:
-        """Only the units that are held or announced. Changing this layout takes a migration."""
-        held, announced = np.flatnonzero(self.on_hand > 0), np.flatnonzero(self.announced_on > 0)
-        parts = [np.array([self.last_count, len(held)]), layout.slots[held], self.on_hand[held]]
-        parts += [column[announced] for column in (layout.slots, self.announced_on, self.incoming, self.due)]
-        return pack_numbers(np.concatenate(parts))
+    @classmethod
+    def of_store(cls, layout: Layout, found: Unpacked) -> Self:
+        """Over `Catalog.variants`."""
+        units, held, announced = layout.variants.stored_units, found.held, found.announced
+        return cls.of(len(layout.variants), units[held[:, 0]], held, units[announced[:, 0]], announced)
 
     def before(self, day: int) -> Self:
         """With the incoming units that were due before `day` on hand."""
@@ -53,119 +64,21 @@ class Holding:
         arrived = self.incoming * (self.due < day)
         return replace(self, on_hand=self.on_hand + arrived, incoming=self.incoming - arrived)
 
-
-class RolledWeek(NamedTuple):
-    closing: Holding
-    opening: Holding | None
-    """The week's start, where the week's own counts say more of it than the week before does."""
-    stock: StockWeeks
-
-
-def pack_numbers(numbers: Ints) -> bytes:
-    return np.minimum(numbers, _MOST).astype("<i4").tobytes()
-
-
-def roll_week(layout: Layout, holding: Holding, start: int, records: Records) -> RolledWeek:
-    """`records` are those of the week that begins on `start`."""
-    units, first = layout.variants, holding.before(start)
-    sent, sent_units = records.shipments, units.unit_of(records.shipments["product_id"])
-    sent, sent_units = sent[sent_units >= 0], sent_units[sent_units >= 0]
-    shipped = Dated(np.zeros(len(sent), dtype=np.int64), sent_units, sent["units"])
-    announced_on, incoming, due = first.announced_on.copy(), first.incoming.copy(), first.due.copy()
-    arrivals = [shipped[announced_on[sent_units] < sent["ship_by"]]]
-    counts, was_counted = [_on(-1, first.on_hand > 0, first.on_hand)], np.zeros(len(units), dtype=bool)
-
-    def receive(until: int) -> None:
-        if len(arriving := np.flatnonzero((incoming > 0) & (due <= until))):
-            arrivals.append(Dated(due[arriving] - start, arriving, incoming[arriving]))
-            incoming[arriving] = 0
-
-    days = sorted({*np.unique(records.counts["day"]).tolist(), *records.full_days})
-    for day in days:
-        receive(day)
-        rows = records.counts if len(days) == 1 else records.counts[records.counts["day"] == day]
-        sheet = _sheet(units, rows, day, start)
-        listed = sheet.listed | (day in records.full_days)
-        counts.append(_on(day - start, listed, sheet.on_hand))
-        np.copyto(announced_on, day * (sheet.due > 0), where=listed)
-        np.copyto(incoming, sheet.incoming, where=listed)
-        np.copyto(due, sheet.due, where=listed)
-        # The last day's count says less of the week's start than a tracked store's records do.
-        if day < start + 6 or not first.last_count:
-            was_counted |= listed
-    receive(start + 6)
-    if first.last_count and not len(counts[0].days):
-        # A tracked store that holds nothing is still tracked.
-        counts[0] = _on(-1, np.arange(len(units)) == 0, first.on_hand)
-    sales, spans = _dated_sales(units, records.sales)
-    stock = roll_forward(len(units), range(1), _joined(counts), sales, _joined(arrivals), spans)
-    is_tracked = (first.last_count > 0) & ~layout.unlimited
-    stock.states[0, ~is_tracked] = State.UNTRACKED
-    stock.oversold[0] &= is_tracked
-    closing = Holding(stock.closing[0], announced_on, incoming, due, max(days, default=first.last_count))
-    if not was_counted.any():
-        return RolledWeek(closing, None, stock)
-    taken_back = np.maximum(stock.closing[0] + stock.sold[0] - shipped.totals(len(units)), 0)
-    opening = Holding(
-        np.where(was_counted, taken_back, first.on_hand),
-        np.where(was_counted, announced_on, first.announced_on),
-        np.where(was_counted, incoming, first.incoming),
-        np.where(was_counted, due, first.due),
-        closing.last_count,
-    )
-    return RolledWeek(closing, opening, stock)
+    def pack(self, stores: Ints, slots: Ints, last_counts: Ints) -> list[bytes]:
+        """For each store. `stores`, ascending, and `slots` say what each unit is."""
+        count, held, announced = len(last_counts), self.on_hand > 0, self.announced_on > 0
+        heads = pack_by_store(
+            count, np.arange(count), [last_counts, np.bincount(stores[held], minlength=count)]
+        )
+        on_hand = pack_by_store(count, stores[held], [slots[held], self.on_hand[held]])
+        columns = [one[announced] for one in (slots, self.announced_on, self.incoming, self.due)]
+        return list(
+            map(b"".join, zip(heads, on_hand, pack_by_store(count, stores[announced], columns), strict=True))
+        )
 
 
-def sales_in_force(rows: Rows) -> Rows:
-    """One week's rows, in order of SKU and day, without the days that a weekly total hides."""
-    if (is_weekly := rows["day"] == WHOLE_WEEK).all():
-        return rows
-    return rows[is_weekly | ~np.isin(rows["product_id"], rows["product_id"][is_weekly])]
-
-
-class _Sheet(NamedTuple):
-    listed: Bools
-    on_hand: Ints
-    incoming: Ints
-    due: Ints
-    """0 where no `incoming` was given."""
-
-
-def _sheet(units: Variants, rows: StockRows, day: int, week_start: int) -> _Sheet:
-    """One day's counts. Those of several codes for one unit add up."""
-    at, count = units.unit_of(rows["product_id"]), len(units)
-    if (at < 0).any():
-        rows, at = rows[at >= 0], at[at >= 0]
-    listed, (incoming, due) = np.zeros(count, dtype=bool), np.zeros((2, count), dtype=np.int64)
-    listed[at] = True
-    if (given := ~np.isnan(rows["incoming"])).any():
-        dates = rows["incoming_day"][given]
-        # Without a date that lies ahead, they are expected as the next week begins.
-        np.maximum.at(due, at[given], np.where(dates > day, dates, week_start + 7))
-        incoming = _whole(np.bincount(at[given], rows["incoming"][given].clip(0), count))
-    return _Sheet(listed, _whole(np.bincount(at, np.maximum(rows["on_hand"], 0), count)), incoming, due)
-
-
-def _dated_sales(units: Variants, rows: Rows) -> tuple[Dated, Ints]:
-    """With the days that each spans. A sale that names no size of a sized product takes no stock."""
-    rows = sales_in_force(rows)
-    at, is_weekly = units.unit_of(rows["product_id"]), rows["day"] == WHOLE_WEEK
-    sales = Dated(np.where(is_weekly, 0, rows["day"]).astype(np.int64), at, _whole(rows["units"]))
-    return sales[at >= 0], np.where(is_weekly, 7, 1)[at >= 0]
-
-
-def _whole(units: Floats) -> Ints:
-    return np.rint(np.minimum(units, _MOST)).astype(np.int64)
-
-
-def _on(day: int, which: Bools, units: Ints) -> Dated:
-    at = np.flatnonzero(which)
-    return Dated(np.full(len(at), day), at, units[at])
-
-
-def _joined(parts: list[Dated]) -> Dated:
-    if len(parts) == 1:
-        return parts[0]
-    return Dated(
-        *(np.concatenate(column) for column in zip(*(vars(one).values() for one in parts), strict=True))
-    )
+def pack_by_store(count: int, stores: Ints, columns: Sequence[Ints]) -> list[bytes]:
+    """For each of `count` stores, its rows of the columns. `stores` must be ascending."""
+    packed = np.minimum(np.column_stack(columns), MOST_UNITS).astype("<i4").tobytes()
+    ends = 4 * len(columns) * stores.searchsorted(np.arange(count + 1))
+    return [packed[start:end] for start, end in pairwise(ends.tolist())]

@@ -22,7 +22,7 @@ _PAIR = np.dtype([("key", "<i8"), ("units", "<f8")])
 class Layout:
     def __init__(self, catalog: Catalog) -> None:
         self.variants = units = catalog.variants
-        self.runs = SizeRuns(catalog.stocked_as)
+        self.stocked_as, self.runs = catalog.stocked_as, SizeRuns(catalog.stocked_as)
         self.slots = units.stored_ids.searchsorted(units.ids)
         self.unlimited = (units.made_to_order | ~catalog.members)[units.products]
         """For each unit. A product that has left the category took its counts along."""
@@ -34,6 +34,10 @@ class Layout:
         keys = [name + cell for run, name in names.items() for cell in range(len(run) ** 2)]
         self._keys = np.array(keys, dtype=np.int64)
         self._key_order = np.argsort(self._keys)
+        teaches = np.repeat([len(run) > 1 for run in names], np.array([len(run) ** 2 for run in names], int))
+        self._teaching = self._key_order[teaches[self._key_order] > 0]
+        self.has_curves = bool(len(self._teaching))
+        """Whether any product has more than one size."""
         products = np.c_[catalog.ids, [names[run] for run in runs], units.made_to_order, catalog.members]
         unit_ids = np.append(units.ids, -1)[units.stored_units]
         self._meanings = np.c_[units.stored_ids, unit_ids, products[units.stored_products]].astype("<i8")
@@ -47,7 +51,7 @@ class Layout:
         return self._stamps[key]
 
     def pack_summary(self, summary: Floats) -> bytes:
-        cells = self._key_order[summary[self._key_order] > 0]
+        cells = self._teaching[summary[self._teaching] > 0]
         pairs = np.empty(len(cells), _PAIR)
         pairs["key"], pairs["units"] = self._keys[cells], summary[cells]
         return pairs.tobytes()

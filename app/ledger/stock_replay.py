@@ -4,23 +4,24 @@ A shelf has a row for each week with sales or counts, and one for week −1 with
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from app.ledger.holdings import Holding, RolledWeek, pack_numbers, roll_week, sales_in_force
-from app.ledger.rows import Rows
+from app.ledger.holdings import NOTHING, pack_by_store
 from app.ledger.stock_layout import Layout, layout_of
 from app.ledger.stock_records import Records, load_records, load_records_before
+from app.ledger.stock_rolling import RolledWeek, Rolling
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog
 from app.records.seasons import Season
 from app.records.shelves import Shelf
-from core._stock.rolling import State
-from core.arrays import Bools
+from core._stock.rolling import State, StockWeeks
 
-_STORE_WEEKS_AT_A_TIME = 1000
+_STORE_WEEKS_AT_A_TIME, _MOST_STORES = 2500, 250
 
 
 class StockWeek(NamedTuple):
@@ -42,78 +43,79 @@ def replay(
     layout, season = layout_of(catalog), shelves[0].season
     start = season.first_week.toordinal()
     by_first_week: dict[int, list[Shelf]] = {}
-    for shelf in shelves:
+    for shelf in sorted(shelves, key=attrgetter("store_id")):
         by_first_week.setdefault(kept[shelf.id].week + 1 if shelf.id in kept else -1, []).append(shelf)
     for first, alike in by_first_week.items():
-        for batch in batches(alike, max(_STORE_WEEKS_AT_A_TIME // max(season.weeks - first, 1), 1)):
+        size = _STORE_WEEKS_AT_A_TIME // max(season.weeks - first, 1)
+        for batch in batches(alike, min(max(size, 1), _MOST_STORES)):
             ids = [shelf.store_id for shelf in batch]
-            earlier = load_records_before(tx, ids, catalog, start) if first < 0 else {}
+            if first < 0:
+                earlier = load_records_before(tx, ids, catalog, start)
+                carried = rolled_until(layout, season, 0, [NOTHING] * len(ids), earlier)
+                rows = [[StockWeek(-1, one, None, b"", None, b"", b"")] for one in carried]
+            else:
+                rows = [[kept[shelf.id]] for shelf in batch]
             records = load_records(tx, ids, catalog, start + 7 * max(first, 0), start + 7 * season.weeks - 1)
-            for shelf in batch:
-                rows = [_carried_over(layout, season, earlier[shelf.store_id])] if first < 0 else []
-                last = rows[0] if rows else kept[shelf.id]
-                yield shelf, [*rows, *_weeks_after(last, layout, season, records[shelf.store_id])]
-
-
-def rolled_through(layout: Layout, season: Season, holding: Holding, records: Records) -> Holding:
-    for week, own in records.by_week(season.first_week):
-        holding = roll_week(layout, holding, season.start_of(week).toordinal(), own).closing
-    return holding
-
-
-def _carried_over(layout: Layout, season: Season, records: Records) -> StockWeek:
-    holding = rolled_through(layout, season, Holding.unpack(layout), records)
-    return StockWeek(-1, holding.pack(layout), None, b"", None, b"", b"")
-
-
-def _weeks_after(last: StockWeek, layout: Layout, season: Season, records: Records) -> Iterator[StockWeek]:
-    weeks = list(records.by_week(season.first_week))
-    while weeks and not _has_row(weeks[-1][1]):
-        weeks.pop()
-    if not weeks:
-        return
-    holding, summary = Holding.unpack(layout, last.closing), layout.summary_of(last.summary)
-    for week, own in weeks:
-        rolled = roll_week(layout, holding, season.start_of(week).toordinal(), own)
-        if _has_row(own):
-            summary = summary + layout.runs.summary(rolled.stock)
-            shortages = _shortages(layout, rolled, own.sales) if holding.last_count else (None, b"", b"")
-            opening = rolled.opening.pack(layout) if rolled.opening else None
-            yield StockWeek(
-                week, rolled.closing.pack(layout), opening, layout.pack_summary(summary), *shortages
+            _extend(rows, layout, season, records)
+            yield from (
+                (shelf, own if first < 0 else own[1:]) for shelf, own in zip(batch, rows, strict=True)
             )
-        holding = rolled.closing
 
 
-def _has_row(week: Records) -> bool:
-    """Shipments alone make no row, so that committing the weeks ahead writes nothing here."""
-    return bool(len(week.counts) or week.full_days or len(week.sales))
+def rolled_until(
+    layout: Layout, season: Season, end: int, packed: Sequence[bytes], records: Records
+) -> list[bytes]:
+    """What the stores hold as the week `end` begins, from what they held before their records."""
+    rolling = Rolling(layout, packed, records)
+    for week, own in records.by_week(season.first_week):
+        rolling.roll(season.start_of(week).toordinal(), own)
+    rolling.receive_before(season.start_of(end).toordinal())
+    return rolling.packed()
 
 
-def _shortages(layout: Layout, rolled: RolledWeek, sales: Rows) -> tuple[bytes, bytes, bytes]:
-    states, sold = rolled.stock.states[0], rolled.stock.sold[0]
-    is_short = (states >= State.NONE) & ~_with_days_on_shelf(layout, sales)
-    in_stock = np.zeros(len(layout.variants.stored_ids), dtype=bool)
-    in_stock[layout.slots] = ~is_short
-    sold_out = np.flatnonzero(is_short & (states == State.SOLD_OUT))
-    return (
-        np.packbits(in_stock).tobytes().rstrip(b"\0"),
-        pack_numbers(np.column_stack([layout.slots[sold_out], sold[sold_out]])),
-        pack_numbers(layout.slots[rolled.stock.oversold[0]]),
-    )
+def _extend(rows: list[list[StockWeek]], layout: Layout, season: Season, records: Records) -> None:
+    """Add the weeks of `records` to each store's rows."""
+    rolling = Rolling(layout, [own[-1].closing for own in rows], records)
+    for week, its in records.by_week(season.first_week):
+        rolled = rolling.roll(season.start_of(week).toordinal(), its)
+        # Shipments alone make no row, so that committing the weeks ahead writes nothing here.
+        active = np.unique(
+            np.concatenate([its.counts["place_id"], its.full["place_id"], its.sales["store_id"]])
+        )
+        if not len(active):
+            continue
+        closings, states = rolling.packed(), _states(layout, rolling, rolled)
+        summaries = _summaries(layout, rolling, rolled.stock, [own[-1].summary for own in rows])
+        for at in rolling.numbers_of(active).tolist():
+            rows[at].append(StockWeek(week, closings[at], rolled.openings[at], summaries[at], *states[at]))
 
 
-def _with_days_on_shelf(layout: Layout, sales: Rows) -> Bools:
-    """The units whose exposure the sales rows give. Stock must not shorten it a second time."""
-    units, found = layout.variants, np.zeros(len(layout.variants), dtype=bool)
-    if np.isnan(sales["days_on_shelf"]).all():
-        return found
-    rows = sales_in_force(sales)
-    ids, gives = rows["product_id"], ~np.isnan(rows["days_on_shelf"])
-    # As in `app.ledger.totals`, a SKU that sold and gives no days leaves its product's days unknown.
-    silent = ids[(rows["units"] > 0) & ~np.isin(ids, ids[gives])]
-    shown = ids[rows["days_on_shelf"] > 0]
-    found = np.isin(units.products, np.setdiff1d(units.product_of(shown), units.product_of(silent)))
-    sizes = units.unit_of(shown)
-    found[sizes[sizes >= 0]] = True
-    return found
+def _summaries(layout: Layout, rolling: Rolling, stock: StockWeeks, before: list[bytes]) -> list[bytes]:
+    """Each store's curve summary, with one more week."""
+    if not layout.has_curves:
+        return before
+    after, ends = list(before), rolling.stores.searchsorted(np.arange(len(before) + 1))
+    # Only the products that a store sold are read, and it has cells for all their sizes.
+    sold, states = np.zeros((1, len(layout.variants)), np.int64), np.zeros((1, len(layout.variants)), np.int8)
+    for at in np.unique(rolling.stores[stock.sold[0] > 0]).tolist():
+        cells = slice(ends[at], ends[at + 1])
+        units = rolling.units[cells]
+        sold[0, units], states[0, units] = stock.sold[0, cells], stock.states[0, cells]
+        week = layout.runs.summary(replace(stock, sold=sold, states=states))
+        after[at], sold[0, units] = layout.pack_summary(layout.summary_of(before[at]) + week), 0
+    return after
+
+
+def _states(layout: Layout, rolling: Rolling, rolled: RolledWeek) -> list[tuple[bytes | None, bytes, bytes]]:
+    """Each store's `in_stock`, `sold_out` and `oversold`."""
+    stores, slots, count, states = rolling.stores, rolling.slots, len(rolled.openings), rolled.stock.states[0]
+    is_stocked = (states == State.SOME_LEFT) | rolled.has_days_on_shelf
+    bits = np.zeros((count, len(layout.variants.stored_ids)), dtype=bool)
+    bits[stores[is_stocked], slots[is_stocked]] = True
+    in_stock = [
+        bitmap.tobytes().rstrip(b"\0") if is_tracked else None
+        for bitmap, is_tracked in zip(np.packbits(bits, axis=1), rolled.was_tracked.tolist(), strict=True)
+    ]
+    out, over = (states == State.SOLD_OUT) & ~is_stocked, rolled.stock.oversold[0]
+    sold_out = pack_by_store(count, stores[out], [slots[out], rolled.stock.sold[0, out]])
+    return list(zip(in_stock, sold_out, pack_by_store(count, stores[over], [slots[over]]), strict=True))

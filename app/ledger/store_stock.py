@@ -7,19 +7,21 @@ from datetime import date
 import numpy as np
 from sqlalchemy import update
 
-from app.ledger.holdings import Holding
+from app.ledger.holdings import Holding, Unpacked
 from app.ledger.shelf_facts import ShelfFacts
 from app.ledger.size_curves import curve_before
 from app.ledger.stock_layout import layout_of
 from app.ledger.stock_records import load_shipped
 from app.ledger.stock_renewal import renew_places
-from app.ledger.stock_replay import rolled_through
+from app.ledger.stock_replay import rolled_until
 from app.ledger.stock_weeks import load_around
 from app.platform.database.bulk import batches
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.records.tables import shelves
 from core.arrays import Floats, Ints
+
+_STORES_AT_A_TIME = 250
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,15 +43,17 @@ def load_store_stocks(tx: Transaction, many_facts: Sequence[ShelfFacts]) -> list
     if not many_facts:
         return []
     layout, curve = layout_of(many_facts[0].catalog), category_curve(tx, many_facts[0])
-    found: dict[tuple[int, int], tuple[Holding, bytes]] = {}
+    found: dict[tuple[int, int], tuple[bytes, bytes]] = {}
     for week in {facts.current_week for facts in many_facts}:
         alike = [facts for facts in many_facts if facts.current_week == week]
         found |= {(id, week): one for id, one in _as_week_begins(tx, alike, week).items()}
     stocks = []
     for facts in many_facts:
-        holding, summary = found[facts.shelf.id, facts.current_week]
+        packed, summary = found[facts.shelf.id, facts.current_week]
+        entries, start = Unpacked.of(packed), facts.shelf.season.start_of(facts.current_week)
+        holding = Holding.of_store(layout, entries).before(start.toordinal())
         own_curve = layout.runs.store_curve(layout.summary_of(summary), curve)
-        on_hand = _less_unreported_sales(facts, holding, own_curve)
+        on_hand = _less_unreported_sales(facts, holding.on_hand, entries.last_count, own_curve)
         stocks.append(StoreStock(on_hand, _incoming(facts, holding), holding.announced_on, own_curve))
     return stocks
 
@@ -72,12 +76,12 @@ def follow_shipments(tx: Transaction, changed: Mapping[int, date]) -> None:
 
 def _as_week_begins(
     tx: Transaction, alike: Sequence[ShelfFacts], week: int
-) -> dict[int, tuple[Holding, bytes]]:
-    """By shelf id, with the store's curve summary."""
+) -> dict[int, tuple[bytes, bytes]]:
+    """By shelf id, what the store holds and its curve summary, both packed."""
     catalog, season = alike[0].catalog, alike[0].shelf.season
     layout, start = layout_of(catalog), season.start_of(week).toordinal()
     rows = load_around(tx, [facts.shelf for facts in alike], catalog, week)
-    holdings = {id: Holding.unpack(layout, opening or last.closing) for id, (last, opening) in rows.items()}
+    packed = {id: opening or last.closing for id, (last, opening) in rows.items()}
     # Shipments may have arrived since a shelf's last row.
     behind: dict[int, dict[int, int]] = {}
     for facts in alike:
@@ -85,11 +89,13 @@ def _as_week_begins(
         if not opening and last.week < week - 1:
             behind.setdefault(last.week + 1, {})[facts.shelf.store_id] = facts.shelf.id
     for first, shelf_of in behind.items():
-        for batch in batches(shelf_of):
-            shipped = load_shipped(tx, batch, catalog, season.start_of(first).toordinal(), start - 1)
-            for store, records in shipped.items():
-                holdings[shelf_of[store]] = rolled_through(layout, season, holdings[shelf_of[store]], records)
-    return {id: (holding.before(start), rows[id][0].summary) for id, holding in holdings.items()}
+        for stores in batches(sorted(shelf_of), _STORES_AT_A_TIME):
+            shipped = load_shipped(tx, stores, catalog, season.start_of(first).toordinal(), start - 1)
+            ids = [shelf_of[store] for store in stores]
+            packed |= zip(
+                ids, rolled_until(layout, season, week, [packed[id] for id in ids], shipped), strict=True
+            )
+    return {id: (one, rows[id][0].summary) for id, one in packed.items()}
 
 
 def _incoming(facts: ShelfFacts, holding: Holding) -> dict[int, Ints]:
@@ -100,13 +106,13 @@ def _incoming(facts: ShelfFacts, holding: Holding) -> dict[int, Ints]:
     return {week: holding.incoming * (weeks == week) for week in due}
 
 
-def _less_unreported_sales(facts: ShelfFacts, holding: Holding, curve: Floats) -> Ints:
+def _less_unreported_sales(facts: ShelfFacts, on_hand: Ints, last_count: int, curve: Floats) -> Ints:
     """In a week without sales rows since the last count, what was shown is taken to have sold as usual."""
     shelf, start = facts.shelf, facts.shelf.season.first_week.toordinal()
-    weeks = range(max((holding.last_count + 1 - start) // 7, shelf.trading_weeks.start), facts.current_week)
+    weeks = range(max((last_count + 1 - start) // 7, shelf.trading_weeks.start), facts.current_week)
     missing = [week for week in weeks if week not in facts.reported and week in shelf.trading_weeks]
     if not missing or not len(facts.observations):
-        return holding.on_hand
+        return on_hand
     (units, exposure), unreported = facts.totals, np.zeros(len(facts.catalog))
     rates = np.divide(
         units, exposure, out=np.full(len(units), units.sum() / exposure.sum()), where=exposure > 0
@@ -114,6 +120,6 @@ def _less_unreported_sales(facts: ShelfFacts, holding: Holding, curve: Floats) -
     for week in missing:
         shown = facts.committed.get(week, facts.as_of(week).last_shown)
         if shown is not None:
-            unreported[shown] += min(start + 7 * week + 6 - holding.last_count, 7) / 7
+            unreported[shown] += min(start + 7 * week + 6 - last_count, 7) / 7
     sold = (rates * unreported)[facts.catalog.variants.products] * curve
-    return np.maximum(holding.on_hand - np.rint(sold).astype(np.int64), 0)
+    return np.maximum(on_hand - np.rint(sold).astype(np.int64), 0)
