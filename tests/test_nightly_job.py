@@ -49,5 +49,10 @@ def test_the_nightly_job_from_exports_to_orders(database_url, tmp_path):
             ("Lisbon", week(2), "C", "add"),
             ("Porto", week(2), "A", "add"),
         ]
+        picking = csv.DictReader((tmp_path / "picking.csv").read_text("utf-8-sig").splitlines())
+        assert [(row["warehouse"], row["ship_by"], row["store"], row["sku"]) for row in picking] == [
+            ("Depot", week(2), "Lisbon", "C"),
+            ("Depot", week(2), "Porto", "A"),
+        ]
         assert changed() == [("Lisbon", week(2)), ("Porto", week(2))]
         assert (run("night-b").returncode, changed()) == (0, [])

@@ -12,10 +12,28 @@ from app.ledger.shipping import lock_supply
 from app.ledger.supply import tracked_warehouses
 from app.ledger.week_shipments import WeekOrder, ship_weeks
 from app.platform.database.transaction import Transaction
-from app.records.shelves import find_shelf
-from app.retail.assortments import Restocked
+from app.platform.notices import notice
+from app.records.shelves import find_shelf, lock_shelf
+from app.retail.assortments import Restocked, out_of_stock
+from app.retail.shipments.schemas import ShipmentsRecalculated
 from core._steady.terms import NOTHING
 from core.arrays import Ints
+
+
+def recalculate_shipments(tx: Transaction, shelf_id: int) -> ShipmentsRecalculated:
+    facts = load_facts(tx, lock_shelf(tx, shelf_id))
+    weeks = sorted(week for week in facts.committed if is_shipped(facts, week))
+    if not weeks or (restocked := restock(tx, facts, weeks[0])) is None:
+        detail = "The shelf has no committed week ahead, or no warehouse with counts, so nothing is shipped."
+        return ShipmentsRecalculated(weeks=[], notices=[notice("nothing_to_ship", detail)])
+    notices = [
+        warning
+        for week in weeks
+        for warning in out_of_stock(
+            facts, week, facts.committed[week], restocked.supplied[week - facts.current_week]
+        )
+    ]
+    return ShipmentsRecalculated(weeks=list(map(facts.shelf.season.start_of, weeks)), notices=notices)
 
 
 def restock(tx: Transaction, before: ShelfFacts, changed_week: int) -> Restocked | None:

@@ -10,7 +10,7 @@ from app.decisions.supply import chain_version, load_prices
 from app.learning.shelf import LearnedShelf
 from app.ledger.committing import is_recorded
 from app.ledger.shelf_facts import ShelfFacts
-from app.ledger.shipment_rows import Shipments, current_day, is_planned, split_by
+from app.ledger.shipment_rows import Shipments, current_day, is_planned, over_until, split_by
 from app.ledger.supply import Supply, by_unit, drawn_on, load_supply
 from app.ledger.week_shipments import Sending
 from app.platform.database.transaction import Transaction
@@ -44,7 +44,7 @@ class ShelfSupply:
             if is_back.any():
                 shown = [facts.committed.get(week, NOTHING) for week in reopened]
                 is_shown = np.isin(units.product_of(rows["product_id"]), np.concatenate(shown))
-                is_back &= is_planned(rows, today) | (is_shown & frozen_too)
+                is_back &= is_planned(rows, over_until(facts.shelf)) | (is_shown & frozen_too)
                 is_back &= np.isin(rows["id"], self.holdings.awaited(facts, rows)["id"])
                 own, rows = split_by(rows[is_back], "warehouse_id"), rows[~is_back]
         free = np.zeros(len(units), dtype=np.int64)
@@ -66,8 +66,8 @@ class ShelfSupply:
 
     def settled(self, facts: ShelfFacts, week: int) -> Bools:
         """The products with a shipment for that week which can no longer change."""
-        rows, today = self.holdings.shipments, current_day(facts.shelf, facts.current_week)
-        frozen = rows[self._is_for(facts, week) & ~is_planned(rows, today)]
+        rows = self.holdings.shipments
+        frozen = rows[self._is_for(facts, week) & ~is_planned(rows, over_until(facts.shelf))]
         return np.isin(np.arange(len(facts.catalog)), facts.catalog.variants.product_of(frozen["product_id"]))
 
     def _is_for(self, facts: ShelfFacts, week: int) -> Bools:
@@ -114,7 +114,7 @@ class SharedSupply:
 def shelf_supply(tx: Transaction, facts: ShelfFacts) -> ShelfSupply | None:
     """None where supply has no limit."""
     shared = SharedSupply.of(tx, facts)
-    return shared and shared.for_shelf(facts)
+    return shared.for_shelf(facts) if shared else None
 
 
 def is_shipped(facts: ShelfFacts, week: int) -> bool:

@@ -17,16 +17,18 @@ from core.planning import Plan
 class Stocked:
     supply: ShelfSupply
     policy: StockPolicy
-    stock: ShelfStock
-    """With the proposed weeks as if they were committed."""
     proposed: Mapping[int, Ints]
-    """The units for those weeks, which count from the current one."""
+    """The units for the proposed weeks, which count from the current one."""
     _sent: dict[bytes, Ints] = field(default_factory=dict)
+
+    @property
+    def stock(self) -> ShelfStock:
+        return self.policy.stock
 
     def sent(self, learned: LearnedShelf, plan: Plan, products: Ints) -> Ints:
         """For showing `products` in the week being decided."""
         if (key := products.tobytes()) not in self._sent:
-            self._sent[key] = units_for(learned, self.policy.stock, plan.pipeline, products)
+            self._sent[key] = units_for(learned, self.stock, plan.pipeline, products)
         return self._sent[key]
 
 
@@ -38,8 +40,13 @@ def plan_within(
     policy, proposed = StockPolicy(learned.policy, stock), {}
     plan = plan_with(policy)
     for week in sorted(set(range(stock.state.lead_time)) - stock.state.committed.keys()):
-        proposed[week] = units_for(learned, stock, plan.pipeline[:week], plan.pipeline[week])
-        stock = with_week(stock, week, plan.pipeline[week], proposed[week])
-        if not (is_plain(learned, week) and np.array_equal(stock.supplied, policy.stock.supplied)):
+        before, shown = plan.pipeline[:week], plan.pipeline[week]
+        if is_foreseen := is_plain(learned, week):
+            proposed[week] = policy.stock.position(before).free - policy.stock.position([*before, shown]).free
+        else:
+            proposed[week] = units_for(learned, stock, before, shown)
+        stock = with_week(stock, week, shown, proposed[week])
+        # Once a product's last free unit is taken, the later weeks may have to do without it.
+        if not (is_foreseen and np.array_equal(stock.sendable, policy.stock.sendable)):
             plan = plan_with(policy := StockPolicy(learned.policy, stock))
-    return Stocked(supply, policy, stock, proposed)
+    return Stocked(supply, policy, proposed)

@@ -73,8 +73,10 @@ def load_prices(
             members = [one for one in members if one.warehouse_id == warehouse]
             supply = {id: one for id, one in supply.items() if id == warehouse}
         chain = _chain(tx, facts, week, supply, members, for_prices=True)
-        return chain and prices_for(chain)
+        return prices_for(chain) if chain else None
 
+    if facts.is_assumed:
+        return solve()
     return tx.cache.get(
         "prices", (version, current_day(shelf, facts.current_week), week, warehouse), solve, 256
     )
@@ -101,7 +103,9 @@ def _chain(
     for_prices: bool,
 ) -> Chain | None:
     season, today = facts.shelf.season, current_day(facts.shelf, facts.current_week)
-    sizes = np.array([one.slots for one in members], dtype=float)
+    # A preview's shelf takes the place of the stored one.
+    slots = {facts.shelf.id: facts.shelf.slots}
+    sizes = np.array([slots.get(one.id, one.slots) for one in members], dtype=float)
     rows, weights = representatives(sizes, _STORES_FOR_PRICES if for_prices else _STORES_FOR_REPORTS)
     weight_of = {members[row].id: weight for row, weight in zip(rows.tolist(), weights.tolist(), strict=True)}
     found = [one for one in find_shelves(tx, shelves.c.id.in_(weight_of)) if one.current_week < season.weeks]
@@ -118,9 +122,9 @@ def _chain(
         curve=category_curve(tx, facts),
         means=np.array([one.beliefs.mean for one in learned]) * offered.any(axis=1),
         shapes=np.array([one.beliefs.shape for one in learned]),
-        slots=np.array([one.slots for one in found]),
+        slots=np.array([slots.get(one.id, one.slots) for one in found]),
         stock=np.array([_stock_in(week, *one, leaves if for_prices else None) for one in holdings]),
-        available=offered.any(axis=0),
+        available=np.asarray(offered.any(axis=0)),
         free=np.sum([one.free(leaves[id]).clip(0) for id, one in supply.items()], axis=0),
         arrivals=_orders(supply, leaves),
         weights=np.array([weight_of[one.id] for one in found]),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,11 +49,12 @@ def add_outflows(tx: Transaction, rows: Shipments) -> None:
 
 def rebuild_outflows(tx: Transaction, category_ids: Iterable[int]) -> None:
     """From the shipments themselves. The catalog must be locked."""
-    key = shipments.c.warehouse_id, ordinal(tx, shipments.c.ship_by), shipments.c.product_id
+    sent = shipments.c
+    columns: list[Any] = [sent.category_id, sent.warehouse_id, ordinal(tx, sent.ship_by), sent.product_id]
+    columns.append(func.sum(sent.units))
     for category_id in category_ids:
-        query = select(shipments.c.category_id, *key, func.sum(shipments.c.units))
-        query = query.where(shipments.c.category_id == category_id)
-        totals = read_array(tx, query.group_by(*shipments.c[_KEY]), _TOTAL)
+        query = select(*columns).where(sent.category_id == category_id)
+        totals = read_array(tx, query.group_by(*sent[_KEY]), _TOTAL)
         tx.execute(delete(outflows).filter_by(category_id=category_id))
         add_outflows(tx, totals)
 

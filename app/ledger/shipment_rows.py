@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Date, select
 
 from app.platform.database.bulk import batches, ordinal, read_array
 from app.platform.database.transaction import Transaction
-from app.records.shelves import Shelf, find_shelves
+from app.records.shelves import Shelf, current_week_of, find_shelves
 from app.records.tables import shelves, shipments
 from core.arrays import Bools, Ints
 
@@ -55,15 +55,20 @@ def current_day(shelf: Shelf, current_week: int = 0) -> int:
     return shelf.season.first_week.toordinal() + 7 * max(shelf.current_week, current_week)
 
 
-def is_planned(rows: Shipments, today: int | Ints) -> Bools:
-    """Those that can still change, where the current week begins on `today`."""
-    return ~rows["is_released"] & (rows["ship_by"] >= today)
+def over_until(shelf: Shelf) -> int:
+    """The day before which the shelf's weeks are over. That its store opens later ends no week."""
+    return shelf.season.first_week.toordinal() + 7 * current_week_of(shelf.season, shelf.reported_until, None)
+
+
+def is_planned(rows: Shipments, over: int | Ints) -> Bools:
+    """Those that can still change, where the weeks before the day `over` are over."""
+    return ~rows["is_released"] & (rows["ship_by"] >= over)
 
 
 def still_planned(tx: Transaction, rows: Shipments) -> Shipments:
     """Those that can still change, each by its own shelf's current week."""
     ids, which = np.unique(rows["shelf_id"], return_inverse=True)
     found = (one for batch in batches(ids.tolist()) for one in find_shelves(tx, shelves.c.id.in_(batch)))
-    days = {shelf.id: current_day(shelf) for shelf in found}
-    today = np.array([days.get(id, date.max.toordinal()) for id in ids.tolist()], dtype=np.int64)
-    return rows[is_planned(rows, today[which])]
+    days = {shelf.id: over_until(shelf) for shelf in found}
+    over = np.array([days.get(id, date.max.toordinal()) for id in ids.tolist()], dtype=np.int64)
+    return rows[is_planned(rows, over[which])]

@@ -13,6 +13,7 @@ from app.ledger.shipment_rows import (
     current_day,
     is_planned,
     joined,
+    over_until,
     shipments_to,
     split_by,
 )
@@ -70,7 +71,9 @@ def _ship_category(tx: Transaction, orders: Sequence[WeekOrder], found: Mapping[
         unit_ids, amounts = (np.array(one, np.int64) for one in (sending[1:] if sending else ([], [])))
         rows = stored.get(shelf.id, NO_SHIPMENTS)
         if len(rows) and len(rows := rows[rows["week"] == order.day.toordinal()]):
-            kept, lacking = _reconciled(units, rows, today, order, by_unit(units, unit_ids, amounts))
+            kept, lacking = _reconciled(
+                units, rows, over_until(shelf), order, by_unit(units, unit_ids, amounts)
+            )
             is_cut = kept < rows["units"]
             before.append(rows["units"][is_cut])
             rows["units"] = kept
@@ -87,10 +90,10 @@ def _ship_category(tx: Transaction, orders: Sequence[WeekOrder], found: Mapping[
 
 
 def _reconciled(
-    units: Variants, rows: Shipments, today: int, order: WeekOrder, wanted: Ints
+    units: Variants, rows: Shipments, over: int, order: WeekOrder, wanted: Ints
 ) -> tuple[Ints, Ints]:
     """The units that each stored row keeps, and those that each unit then lacks."""
-    planned, products = is_planned(rows, today), units.product_of(rows["product_id"])
+    planned, products = is_planned(rows, over), units.product_of(rows["product_id"])
     kept = rows["units"] * (~planned | np.isin(products, units.product_of(order.product_ids)))
     if order.sending is None:
         return kept, np.zeros_like(wanted)

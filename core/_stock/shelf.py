@@ -69,17 +69,20 @@ class ShelfStock:
     @cached_property
     def supplied(self) -> Bools:
         """[week, product]: has the store any, or can it be sent some?"""
-        by_week = self._supplied_with(np.array(self._committed_stock))
+        by_week = np.array([self._supplied_with(one) for one in self._committed_stock])
         return by_week[np.minimum(np.arange(self.state.weeks), len(by_week) - 1)]
 
     def can_supply(self, pipeline: Sequence[Ints]) -> Bools:
         """`supplied`, for the week after any pipeline."""
         return self._supplied_with(self.position(pipeline).stock)
 
+    @cached_property
+    def sendable(self) -> Bools:
+        """The products of which a warehouse has a pack free, or that need none."""
+        return self.variants.made_to_order | (self.variants.totals(self.free >= self.variants.packs) > 0)
+
     def _supplied_with(self, stock: Floats) -> Bools:
-        variants = self.variants
-        sendable = variants.made_to_order | (variants.totals(self.free >= variants.packs) > 0)
-        return sendable | (variants.totals(stock) >= LEAST_STOCK)
+        return self.sendable | (self.variants.totals(stock) >= LEAST_STOCK)
 
     @cached_property
     def supplied_state(self) -> ShelfState:

@@ -19,12 +19,13 @@ from app.records.events.emitting import emit
 from app.records.events.schemas import ImportEventData
 from app.records.stores import lock_stores
 from app.records.tables import import_stores, import_warehouses, imports, sales, sales_revisions, stores
-from app.records.warehouses import lock_warehouses, require_warehouses
+from app.records.warehouses import require_warehouses
 from app.retail.imports.products import undo_products
 from app.retail.imports.schemas import Import, ImportKind, ImportUndone
 from app.retail.sales.closures import take_back_closures
 from app.retail.sales.notices import shelf_warnings
 from app.retail.sales.recording import settle
+from app.retail.shipments.service import cut_to_supply
 from app.retail.shipments.shortfalls import shortfall_warnings
 from app.retail.stock.recording import take_back_counts
 from core.arrays import Ints
@@ -51,11 +52,11 @@ def attach_file_report(tx: Transaction, import_id: int, report: FileReport) -> N
 
 def undo_import(tx: Transaction, import_id: int) -> ImportUndone:
     record, store_ids = _find(tx, import_id), _stores_of(tx, import_id)
-    if record.kind == "products":
+    # Without a warehouse's count, any store's shipments may have to be cut.
+    if record.kind == "products" or _warehouses_of(tx, import_id):
         tx.lock_catalog()
     else:
         lock_stores(tx, store_ids)
-        lock_warehouses(tx, _warehouses_of(tx, import_id))
     # Read again: another undo may have held the lock.
     if _find(tx, import_id).undone_at is not None:
         detail = f"Import {import_id} was undone already. To bring its rows back, post them again."
@@ -75,7 +76,9 @@ def _undo_stock(tx: Transaction, record: Row[Any]) -> ImportUndone:
     store_ids, warehouse_ids = _stores_of(tx, record.id), _warehouses_of(tx, record.id)
     places = [*store_ids, *map(place_of_warehouse, warehouse_ids)]
     taken = take_back_counts(tx, record.id, places, record.first_week, record.last_week)
-    notices = _changed_since(taken.overwritten) + (shortfall_warnings(tx) if warehouse_ids else [])
+    notices = _changed_since(taken.overwritten)
+    if warehouse_ids:
+        notices += [*cut_to_supply(tx), *shortfall_warnings(tx)]
     return ImportUndone(restored=taken.restored, removed=taken.removed, notices=notices)
 
 

@@ -9,8 +9,8 @@ from sqlalchemy import ColumnElement, exists, select, update
 from app.ledger.outflows import load_outflows, rebuild_outflows
 from app.ledger.shipment_rows import (
     Shipments,
-    current_day,
     load_shipments,
+    over_until,
     shipments_to,
     split_by,
     still_planned,
@@ -29,7 +29,7 @@ def cancel_for_shelves(tx: Transaction, doomed: ColumnElement[bool]) -> None:
     """Before shelves are deleted. What is released or has left stays, as those units are gone."""
     for category_id in _shipped_categories(tx):
         if found := find_shelves(tx, doomed, shelves.c.category_id == category_id):
-            is_ahead = shipments.c.ship_by >= date.fromordinal(min(map(current_day, found)))
+            is_ahead = shipments.c.ship_by >= date.fromordinal(min(map(over_until, found)))
             rows = shipments_to(tx, {shelf.store_id for shelf in found}, category_id, is_ahead)
             _cancel(tx, rows[np.isin(rows["shelf_id"], [shelf.id for shelf in found])])
 

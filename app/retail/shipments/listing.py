@@ -85,15 +85,14 @@ def _described(status: ColumnElement[str]) -> Select[Any]:
 
 
 def _status(tx: Transaction) -> ColumnElement[str]:
-    """A shelf's current week follows from its season, its latest sales and its store's opening."""
-    causes = shelves.c.season_id, shelves.c.reported_until, stores.c.opens
+    """The weeks that are over for a shelf follow from its season and its latest sales."""
+    causes = shelves.c.season_id, shelves.c.reported_until
     of_id = {row.id: season_of(tx, row) for row in tx.all(select(seasons))}
     is_ahead = [
         (shelves.c.season_id == id)
         & (shelves.c.reported_until == reported_until)
-        & (stores.c.opens == opens)
-        & (shipments.c.ship_by >= of_id[id].start_of(current_week_of(of_id[id], reported_until, opens)))
-        for id, reported_until, opens in tx.all(select(*causes).join_from(shelves, stores).distinct())
+        & (shipments.c.ship_by >= of_id[id].start_of(current_week_of(of_id[id], reported_until, None)))
+        for id, reported_until in tx.all(select(*causes).distinct())
     ]
     return case(
         (shipments.c.is_released, "released"), *((one, "planned") for one in is_ahead), else_="departed"

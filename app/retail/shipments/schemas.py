@@ -47,13 +47,17 @@ class ShipmentIn(Input):
 class ReleaseIn(Input):
     """An omitted filter stands for all."""
 
-    model_config = ConfigDict(json_schema_extra={"examples": [{"season": "SS26", "week": "2026-W13"}]})
+    model_config = ConfigDict(json_schema_extra={"examples": [{"season": "SS26", "week": "2026-W11"}]})
 
     week: WeekText = Field(description="The week that the shipments are for.")
     season: Name | None = None
     store: Name | None = None
     category: Name | None = None
     warehouse: Name | None = None
+
+
+class ShipmentsRecalculated(Warned):
+    weeks: list[date] = Field(description="The committed weeks that were worked out again.")
 
 
 class ShipmentsReleased(Warned):

@@ -23,7 +23,7 @@ from app.records.tables import products, shipments
 from app.records.warehouses import find_warehouse
 from app.retail.shipments.listing import get_shipment
 from app.retail.shipments.schemas import ReleaseIn, Shipment, ShipmentsReleased
-from app.retail.shipments.shortfalls import supply_of, units_covered
+from app.retail.shipments.shortfalls import short_skus, supply_of, units_covered
 
 
 def change_shipment(tx: Transaction, id: int, units: int) -> Shipment:
@@ -92,6 +92,15 @@ def release_shipments(tx: Transaction, wanted: ReleaseIn) -> ShipmentsReleased:
     return ShipmentsReleased(
         week=day, shipments=counts.total(), units=units.total(), units_cut=cuts.total(), notices=notices
     )
+
+
+def cut_to_supply(tx: Transaction) -> list[Notice]:
+    """Lower planned shipments to what the warehouses hold. The catalog must be locked."""
+    cuts = Counter[int]()
+    for category_id in short_skus(tx):
+        rows = load_shipments(tx, shipments.c.category_id == category_id, ~shipments.c.is_released)
+        cuts += _cut_to_stock(tx, category_id, still_planned(tx, rows))
+    return [_cut_notice(tx, cuts)] if cuts else []
 
 
 def _locked_shelves(tx: Transaction, wanted: ReleaseIn) -> list[Shelf]:

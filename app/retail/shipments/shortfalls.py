@@ -32,18 +32,25 @@ def shortfall_notice(skus: list[str]) -> Notice:
 
 def shortfall_warnings(tx: Transaction, category_ids: Collection[int] | None = None) -> list[Notice]:
     """By default, for every category."""
-    shipped, skus = tx.scalars(select(outflows.c.category_id).distinct()), set[str]()
-    for category_id in shipped if category_ids is None else set(shipped).intersection(category_ids):
+    skus = sorted(sku for own in short_skus(tx, category_ids).values() for sku in own)
+    return [shortfall_notice(skus)] if skus else []
+
+
+def short_skus(tx: Transaction, category_ids: Collection[int] | None = None) -> dict[int, list[str]]:
+    """By category, for those that have any."""
+    shipped, found = set(tx.scalars(select(outflows.c.category_id).distinct())), {}
+    for category_id in sorted(shipped if category_ids is None else shipped.intersection(category_ids)):
         supply, units = supply_of(tx, category_id)
+        is_short = np.zeros(len(units), dtype=bool)
         for warehouse in supply.values():
-            short = warehouse.free(warehouse.ship_by(date.min.toordinal())) < 0
-            skus.update(units.skus[unit] for unit in np.flatnonzero(short).tolist())
+            is_short |= warehouse.free(warehouse.ship_by(0)) < 0
         # A warehouse whose counts are all undone is not known to hold anything.
         for id, _, entries in load_outflows(tx, category_id):
             if id not in supply:
-                promised = by_unit(units, entries["product_id"], entries["units"])
-                skus.update(units.skus[unit] for unit in np.flatnonzero(promised).tolist())
-    return [shortfall_notice(sorted(skus))] if skus else []
+                is_short |= by_unit(units, entries["product_id"], entries["units"]) > 0
+        if is_short.any():
+            found[category_id] = [units.skus[unit] for unit in np.flatnonzero(is_short).tolist()]
+    return found
 
 
 def units_covered(tx: Transaction, category_id: int, rows: Shipments) -> Ints:

@@ -39,6 +39,8 @@ class StockIn(Input):
                             "incoming": 120,
                             "incoming_date": "2026-03-23",
                         },
+                        {"warehouse": "Central", "sku": "C33", "date": "2026-03-08", "on_hand": 180},
+                        {"warehouse": "Central", "sku": "D41", "date": "2026-03-08", "on_hand": 60},
                     ]
                 }
             ]
