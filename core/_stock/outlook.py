@@ -17,8 +17,8 @@ from core._stock.chain import Chain
 from core._stock.prices import Market
 from core.arrays import Floats, Ints
 
-# The deviation of the factor for a product whose rate today is known.
-_DRIFT = 0.3
+# The deviation of the factor for a product whose rate today is known: see benchmarks/stock_outlook.py.
+_DRIFT = 0.5
 # Equally likely cases. The second is the 10% point, and the last but one the 90% point.
 _CASES = special.ndtri((np.arange(15) + 0.5) / 15)
 
