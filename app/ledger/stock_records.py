@@ -2,20 +2,30 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Table, literal, select
+from sqlalchemy import ColumnElement, Select, Table, literal, select
 
-from app.ledger.rows import ROW, Rows, load_rows, store_week
-from app.ledger.stock_rows import FULL_COUNT, STOCK_ROW, StockRows, latest_rows, load_stock
+from app.ledger.rows import ROW, Rows
+from app.ledger.stock_rows import FULL_COUNT, STOCK_ROW, StockRows, as_numbers, latest_rows, load_stock
 from app.platform.database.bulk import ordinal, read_array
 from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog
 from app.records.tables import full_counts, sales, shipments, stock_counts, tracked_places
 from core.arrays import Ints
 
+# Reading is most of the time that a renewal takes, so only the columns that it needs are read.
+_SALE = np.dtype(
+    [(name, ROW[name]) for name in ("store_id", "week", "product_id", "day", "units", "days_on_shelf")]
+)
+_COUNT = np.dtype(
+    [
+        (name, STOCK_ROW[name])
+        for name in ("place_id", "day", "product_id", "on_hand", "incoming", "incoming_day")
+    ]
+)
 _SHIPMENT = np.dtype([(name, "i8") for name in ("store_id", "day", "ship_by", "product_id", "units")])
 
 
@@ -46,9 +56,10 @@ class Records(NamedTuple):
 def load_records(tx: Transaction, store_ids: list[int], catalog: Catalog, first: int, last: int) -> Records:
     """From the first day of one week to the last day of another. `store_ids` must be ascending."""
     category_id = catalog.origins[0]
+    sheets = _sheets(stock_counts, store_ids, category_id, first, last)
     return Records(
         np.array(store_ids),
-        load_stock(tx, stock_counts, *_sheets(stock_counts, store_ids, category_id, first, last)),
+        read_array(tx, as_numbers(tx, stock_counts, _COUNT).where(*sheets), _COUNT),
         _full_counts(tx, store_ids, category_id, first, last),
         _sales(tx, catalog, store_ids, [first] * len(store_ids), last),
         _shipments(tx, store_ids, category_id, first, last),
@@ -59,7 +70,7 @@ def load_shipped(tx: Transaction, store_ids: list[int], catalog: Catalog, first:
     """`load_records`, for days that are known to have no counts or sales."""
     sent = _shipments(tx, store_ids, catalog.origins[0], first, last)
     return Records(
-        np.array(store_ids), np.zeros(0, STOCK_ROW), np.zeros(0, FULL_COUNT), np.zeros(0, ROW), sent
+        np.array(store_ids), np.zeros(0, STOCK_ROW), np.zeros(0, FULL_COUNT), np.zeros(0, _SALE), sent
     )
 
 
@@ -95,7 +106,9 @@ def _sheets(
 def _full_counts(tx: Transaction, store_ids: list[int], category_id: int, first: int, last: int) -> StockRows:
     full = load_stock(tx, full_counts, *_sheets(full_counts, store_ids, category_id, first, last))
     places = tracked_places.c
-    query = select(places.place_id, places.category_id, ordinal(tx, places.first_day), literal(0)).where(
+    query: Select[Any] = select(
+        places.place_id, places.category_id, ordinal(tx, places.first_day), literal(0)
+    ).where(
         places.category_id == category_id,
         places.place_id.in_(store_ids),
         places.first_day.between(date.fromordinal(first), date.fromordinal(last)),
@@ -104,15 +117,24 @@ def _full_counts(tx: Transaction, store_ids: list[int], category_id: int, first:
 
 
 def _sales(tx: Transaction, catalog: Catalog, store_ids: list[int], since: list[int], last: int) -> Rows:
-    weeks = (store_week(id, np.arange(day, last, 7)) for id, day in zip(store_ids, since, strict=True))
-    return load_rows(tx, np.concatenate([*weeks]), sales.c.category_id.in_(catalog.origins))
+    """Each store's from its own week in `since`, in no order."""
+    if min(since) > last:
+        return np.zeros(0, _SALE)
+    columns = (ordinal(tx, sales.c.week) if name == "week" else sales.c[name] for name in _SALE.names or ())
+    query = select(*columns).where(
+        sales.c.store_id.in_(store_ids),
+        sales.c.week.between(date.fromordinal(min(since)), date.fromordinal(last)),
+        sales.c.category_id.in_(catalog.origins),
+    )
+    rows = read_array(tx, query, _SALE)
+    return rows.compress(rows["week"] >= np.array(since)[np.searchsorted(store_ids, rows["store_id"])])
 
 
 def _shipments(
     tx: Transaction, store_ids: list[int], category_id: int, first: int, last: int
 ) -> NDArray[np.void]:
     sent = shipments.c
-    query = select(
+    query: Select[Any] = select(
         sent.store_id, ordinal(tx, sent.week), ordinal(tx, sent.ship_by), sent.product_id, sent.units
     )
     query = query.where(

@@ -186,7 +186,7 @@ def _store_and_sku(rows: Rows) -> Ints:
     return rows["store_id"].astype(np.int64) << 32 | rows["product_id"]
 
 
-def _whole(units: Floats) -> Ints:
+def _whole(units: Floats | Ints) -> Ints:
     return np.rint(np.clip(units, -MOST_UNITS, MOST_UNITS)).astype(np.int64)
 
 
