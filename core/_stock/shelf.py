@@ -190,6 +190,8 @@ class ShelfStock:
     def _after(self, pipeline: Sequence[Ints]) -> Position:
         """At the end of its last week."""
         *before, shown = pipeline
+        if not len(shown):
+            return self.position(before)
         stock, sold, free = self.position(before)
         if len(before) not in self.state.committed:
             sent = self.send(before, shown)
