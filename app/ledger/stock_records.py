@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Select, Table, literal, select
+from sqlalchemy import ColumnElement, Table, literal, select
 
 from app.ledger.rows import ROW, Rows
 from app.ledger.stock_rows import FULL_COUNT, STOCK_ROW, StockRows, as_numbers, latest_rows, load_stock
@@ -106,9 +106,7 @@ def _sheets(
 def _full_counts(tx: Transaction, store_ids: list[int], category_id: int, first: int, last: int) -> StockRows:
     full = load_stock(tx, full_counts, *_sheets(full_counts, store_ids, category_id, first, last))
     places = tracked_places.c
-    query: Select[Any] = select(
-        places.place_id, places.category_id, ordinal(tx, places.first_day), literal(0)
-    ).where(
+    query: Any = select(places.place_id, places.category_id, ordinal(tx, places.first_day), literal(0)).where(
         places.category_id == category_id,
         places.place_id.in_(store_ids),
         places.first_day.between(date.fromordinal(first), date.fromordinal(last)),
@@ -134,7 +132,7 @@ def _shipments(
     tx: Transaction, store_ids: list[int], category_id: int, first: int, last: int
 ) -> NDArray[np.void]:
     sent = shipments.c
-    query: Select[Any] = select(
+    query: Any = select(
         sent.store_id, ordinal(tx, sent.week), ordinal(tx, sent.ship_by), sent.product_id, sent.units
     )
     query = query.where(
