@@ -51,6 +51,8 @@ def item_stocks(decision: Decision, stocked: Stocked, sales: Sequence[float]) ->
         sends[product].append((units.skus[unit], amount))
     on_hand = variants.totals(stocked.stock.on_hand)[chosen].astype(np.int64)
     is_leftover = stocked.policy.causes(plan.pipeline, chosen)[chosen] == Cause.LEFTOVER
+    # What only the pipeline brings is not yet the store's.
+    is_leftover &= on_hand > variants.totals(sent)[chosen]
     demand = _demand(decision, decision.demand[chosen], chosen)
     unmet = np.where(np.asarray(sales) < _AMPLY_SUPPLIED * demand, demand, 0)
     return list(map(ItemStock, on_hand.tolist(), sends.values(), is_leftover.tolist(), unmet.tolist()))

@@ -10,6 +10,7 @@ from sqlalchemy import Row, delete, exists, select, update
 from app.ledger.committing import Commitment, store_commitments
 from app.ledger.refresh import rebuild_shelves
 from app.ledger.shelf_facts import load_many_facts
+from app.ledger.shipping import lock_supply
 from app.platform.calendar import WEEKDAYS, Weekday
 from app.platform.database.bulk import batches, insert_rows
 from app.platform.database.schema import new_version
@@ -123,6 +124,9 @@ def upsert_stores(tx: Transaction, posted: Sequence[StoreIn]) -> StoresPosted:
     ties = {
         ids[name]: values.pop("warehouse") for name, (_, values) in wanted.items() if "warehouse" in values
     }
+    if any(ties.values()):
+        # All at once and in order, as weeks that are taken back below may free stock in any of them.
+        lock_supply(tx)
     retied, tie_notices = set_warehouses(tx, ties)
     for batch in batches(retied):
         tx.execute(update(shelves).where(shelves.c.store_id.in_(batch)).values(version=new_version()))

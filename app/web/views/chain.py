@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple
 
-from sqlalchemy import func, select
+from sqlalchemy import exists, func, select
 
 from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice
 from app.records.seasons import Season, find_season, season_of
 from app.records.shelves import current_week_of, find_shelf
-from app.records.tables import assortments, categories, seasons, shelves, stores
+from app.records.tables import assortments, categories, outflows, seasons, shelves, stores
 from app.web.views.checks import checked_warnings
 from app.web.views.slices import Slice, matches, natural_order, slice_of
 
@@ -53,6 +53,7 @@ class ChainOverview:
     shelves: Slice[Standing]
     warnings: dict[int, list[Notice]]
     """By shelf, of those that have been checked so far."""
+    has_shipments: bool = False
 
 
 def seasons_in_use(tx: Transaction, today: date) -> list[Season]:
@@ -89,6 +90,9 @@ def survey_chain(
     versions = {shelf.id: (shelf.version, shelf.category_id) for shelf in [*in_view, *every]}
     warnings = checked_warnings(tx, season, versions, seconds_for_checks)
     wanted["warnings"] = lambda shelf: bool(warnings.get(shelf.id))
+    shipped = exists().where(
+        outflows.c.category_id == shelves.c.category_id, shelves.c.season_id == season.id
+    )
     return ChainOverview(
         season=season,
         due_week=due_week,
@@ -96,6 +100,7 @@ def survey_chain(
         counts={name: sum(map(is_wanted, every)) for name, is_wanted in wanted.items()},
         shelves=slice_of(list(filter(wanted[attention], found)), page, _SHELVES_A_PAGE),
         warnings=warnings,
+        has_shipments=bool(tx.scalar(select(shipped))),
     )
 
 

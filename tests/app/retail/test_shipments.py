@@ -6,6 +6,7 @@ import zipfile
 
 import pytest
 
+from tests.keys import add_key, bearer
 from tests.shop import Shop, mentions, ok, refused, week
 
 EVE = week(0, 6)
@@ -308,7 +309,20 @@ def test_the_picking_list_and_the_page(depot):
         ("A", "5"),
         ("B", "4"),
     ]
+    assert "Picking list" in depot.client.get("/").text
     assert "Send 5 × A." in depot.client.get(f"/shelves/{shelf.id}").text
     content = depot.client.get(f"/shelves/{shelf.id}/season/{week(1)}/picking-list").content
     assert zipfile.ZipFile(io.BytesIO(content)).read("xl/worksheets/sheet1.xml").count(b"<row") == 3
     refused(depot.client.get("/v1/shipments?store=Lisbn"), 404)
+
+
+def test_a_confined_key_has_only_its_own_stores_shipments(depot):
+    depot.count(A=5, B=4)
+    depot.shelf().commit(1, "A")
+    depot.shelf("Porto").commit(1, "B")
+    _, theirs = depot.shipments()
+    depot.client.headers.update(bearer(add_key(depot.client, "admin", ["Lisbon"])))
+    assert depot.sent() == [("A", 5)]
+    refused(depot.resize(theirs, 1), 403)
+    refused(depot.client.post("/v1/shipments/release", json={"week": week(1), "store": "Porto"}), 403)
+    assert depot.release(1)["units"] == 5
