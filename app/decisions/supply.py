@@ -112,6 +112,9 @@ def _chain(
     if not found or not len(facts.catalog):
         return None
     sample = load_many_facts(tx, found)
+    if facts.is_assumed:
+        assumed = replace(facts, current_week=facts.shelf.current_week)
+        sample = [assumed if one.shelf.id == facts.shelf.id else one for one in sample]
     learned, leaves = list(_learned(tx, sample)), {id: one.ship_by(today) for id, one in supply.items()}
     if for_prices:
         supply = {id: one.before(leaves[id]) for id, one in supply.items()}
@@ -122,7 +125,7 @@ def _chain(
         curve=category_curve(tx, facts),
         means=np.array([one.beliefs.mean for one in learned]) * offered.any(axis=1),
         shapes=np.array([one.beliefs.shape for one in learned]),
-        slots=np.array([slots.get(one.id, one.slots) for one in found]),
+        slots=np.array([one.shelf.slots for one in sample]),
         stock=np.array([_stock_in(week, *one, leaves if for_prices else None) for one in holdings]),
         available=np.asarray(offered.any(axis=0)),
         free=np.sum([one.free(leaves[id]).clip(0) for id, one in supply.items()], axis=0),
