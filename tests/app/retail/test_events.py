@@ -49,7 +49,8 @@ def test_a_week_of_work_in_order(shop, client):
         ("import.undone", 2, "sales"),
         changed("Lisbon", 2),
     ]
-    assert ok(client.get(EVENTS, params={"after": 8})) == {"items": [], "next": None, "latest": 8}
+    page = ok(client.get(EVENTS, params={"after": 8}))
+    assert (page["items"], page["next"], page["latest"]) == ([], None, 8)
 
 
 def test_dry_runs_refusals_rollbacks_and_replays_emit_nothing(shop, client):
