@@ -57,8 +57,8 @@ def item_figures(decision: Decision, brought_in: list[str]) -> NDArray[np.void]:
     columns, figures = candidate_columns(decision, chosen), np.zeros(len(chosen), FIGURES)
     worst, best = (column[chosen] for column in facts.observations.extremes(count))
     columns |= {
-        "units": facts.totals[0][chosen],
-        "weeks": facts.totals[1][chosen],
+        "units": learned.totals[0][chosen],
+        "weeks": learned.totals[1][chosen],
         "weeks_planned": pending_weeks(count, plan.pipeline)[chosen],
         "doubt": learned.beliefs.shape[chosen] ** -0.5,
         "worst_week": worst,

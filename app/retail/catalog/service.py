@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import Row, delete, exists, func, or_, select
 
 from app.ledger.commitments import assortments_holding
+from app.ledger.refresh import refresh_stocked_variants
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict
@@ -144,3 +145,4 @@ def remove_products(tx: Transaction, ids: Collection[int]) -> None:
         touch_categories(tx, tx.scalars(select(products.c.category_id).where(chosen)), [*batch, *families])
         tx.execute(delete(sales_revisions).where(sales_revisions.c.product_id.in_(batch)))
         tx.execute(delete(products).where(chosen))
+    refresh_stocked_variants(tx)

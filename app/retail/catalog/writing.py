@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from sqlalchemy import bindparam, delete, insert, select, update
 
-from app.ledger.refresh import refresh_moved_products
+from app.ledger.refresh import refresh_moved_products, refresh_stocked_variants
 from app.platform.database.bulk import batches
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
@@ -65,6 +65,7 @@ def write_products(tx: Transaction, created: Sequence[Values], updated: Sequence
     merging.forget_former_categories(tx, lent)
     if affected := {values["id"] for values in [*moved, *relinked]} | joined | set(left.values()):
         refresh_moved_products(tx, with_variants(tx, affected))
+    refresh_stocked_variants(tx)
     return warnings
 
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from sqlalchemy import select
 
-from app.ledger.stock import latest_rows, load_full_days
-from app.ledger.stock_rows import NO_DATE, PLACES_A_QUERY, StockRows, place_of_warehouse
+from app.ledger.stock import load_full_days
+from app.ledger.stock_rows import NO_DATE, PLACES_A_QUERY, StockRows, latest_rows, place_of_warehouse
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput

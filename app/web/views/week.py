@@ -54,7 +54,7 @@ def near_misses(decision: Decision, listed_elsewhere: Collection[str], search: s
 
 
 def _explained(decision: Decision, products: Ints, by_hand: Collection[str]) -> list[LeftOut]:
-    facts, (units, weeks) = decision.facts, decision.facts.totals
+    facts, (units, weeks) = decision.facts, decision.learned.totals
     available = facts.available(facts.decision_week)
     barred = set((facts.shelf.rules or {}).get("exclude", ()))
     season = decision.selector.rulebook.season if decision.selector else None
