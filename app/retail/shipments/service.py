@@ -35,7 +35,7 @@ def change_shipment(tx: Transaction, id: int, units: int) -> Shipment:
         return shipment
     if shipment.status != "planned":
         detail = f"Shipment {id} is {shipment.status}, so it can no longer change."
-        raise Conflict(notice("shipment_frozen", detail, id=id, status=shipment.status))
+        raise Conflict(notice("shipment_frozen", detail, id=id, state=shipment.status))
     category_id = int(row["category_id"][0])
     supply, variants = supply_of(tx, category_id)
     unit = int(variants.unit_of(row["product_id"])[0])
