@@ -8,7 +8,7 @@ run: $(VENV)/has-service
 	$(VENV)/bin/nextshelf demo --port $(PORT)
 
 test: $(VENV)/has-test
-	$(VENV)/bin/pytest -n auto --maxprocesses 4 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(VENV)/bin/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/has-lint
 	$(VENV)/bin/ruff check .

@@ -1,5 +1,6 @@
 """Every test that takes `database_url` or `client` runs once on SQLite and once on PostgreSQL."""
 
+import gc
 import os
 import shutil
 import uuid
@@ -26,6 +27,11 @@ def pytest_configure(config):
         raise pytest.UsageError("REQUIRE_POSTGRESQL is set, but PostgreSQL was not found.")
     for name in [name for name in os.environ if name.startswith("NEXTSHELF_")]:
         del os.environ[name]
+
+
+def pytest_collection_finish():
+    """What was imported lasts the whole run, so the garbage collector need not keep visiting it."""
+    gc.freeze()
 
 
 def pytest_make_parametrize_id(val, argname):
