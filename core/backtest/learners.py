@@ -1,27 +1,25 @@
 """The policies of a backtest. Each is one of the service's learners, shown a replayed season."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Literal, Protocol
+from typing import Literal, Protocol
 
 import numpy as np
 
 from core._learners import learner_for
 from core._learners import protocol as _protocol
 from core._learners.adaptive import AdaptiveModelLearner
-from core._learners.members import Member, Members
 from core._learners.poisson import PaperLearner
-from core._learners.priors import EarlierSales, History
+from core._learners.priors import History
 from core.adaptive.history import joined, renumbered
 from core.adaptive.model import DemandModel
-from core.adaptive.traits import Traits
-from core.arrays import Ints
+from core.arrays import Floats, Ints
+from core.backtest._chain import ReplayedGroup
 from core.backtest.case import Setting
 from core.belief import Beliefs
 from core.observations import Observations
 from core.policies import Greedy, Policy
-from core.pooling.trials import Trials
 
 PolicyName = Literal["static", "greedy", "index", "adaptive"]
 
@@ -32,6 +30,8 @@ class View:
     policy: Policy
     interval: Callable[[Ints], tuple[Ints, Ints]]
     """Of some products' sales in the week being decided."""
+    expected: Callable[[Ints], Floats] | None = None
+    """Their mean, where that is not simply the beliefs'."""
 
 
 class Learner(Protocol):
@@ -41,15 +41,19 @@ class Learner(Protocol):
 
 
 class _ReplayedStore:
-    """A setting, as the group of one store that a learner takes, and as that store's past."""
+    """A setting, as a group of one store."""
 
     def __init__(self, setting: Setting, learner: _protocol.Learner) -> None:
         self._setting, self._learner, opening = setting, learner, setting.opening
         self._own_history = renumbered(opening.history, setting.candidates)
-        self._remembered: dict[Hashable, Any] = {}
-        self.memory: _protocol.Memory = self
-        self.key: Hashable = None
-        self.weeks, self.week_factors = opening.weeks, opening.week_factors
+        waits = np.zeros(len(opening.traits)) if setting.first_waits is None else setting.first_waits
+        self._group = ReplayedGroup(
+            opening.traits,
+            opening.like,
+            [History(opening.history, waits)],
+            opening.weeks,
+            opening.week_factors,
+        )
 
     def view(self, current_week: int, seen: Observations) -> View:
         setting, week = self._setting, current_week + self._setting.lead_time
@@ -66,41 +70,18 @@ class _ReplayedStore:
             decision_week=week,
             history_weeks=setting.opening.history_weeks,
             given_priors=setting.opening.given_priors,
-            past=self,
+            past=self._group.past(0),
         )
-        learned = self._learner.learn(self, store)
+        self._group.begin_week([store])
+        learned = self._learner.learn(self._group, store)
 
         def interval(products: Ints) -> tuple[Ints, Ints]:
             return learned.model.forecast(learned.beliefs[products], products, week)[1:]
 
-        return View(learned.beliefs, learned.policy, interval)
+        def expected(products: Ints) -> Floats:
+            return learned.model.forecast(learned.beliefs[products], products, week).units
 
-    def get(
-        self, kind: str, key: Hashable, compute: Callable[[], Any], size: int = 0, weigh: Any = None
-    ) -> Any:
-        if (kind, key) not in self._remembered:
-            self._remembered[kind, key] = compute()
-        return self._remembered[kind, key]
-
-    def traits(self) -> Traits:
-        return self._setting.opening.traits
-
-    def likes(self) -> Ints:
-        return self._setting.opening.like
-
-    def own(self) -> EarlierSales:
-        opening, waits = self._setting.opening, self._setting.first_waits
-        history = History(opening.history, np.zeros(len(opening.traits)) if waits is None else waits)
-        return EarlierSales("history", lambda: history)
-
-    def chain(self) -> list[EarlierSales]:
-        return [self.own()]
-
-    def members(self, member_of: Callable[[_protocol.Store], Member]) -> Members:
-        raise ValueError("a backtest replays one store at a time, and cannot pool")
-
-    def trials_elsewhere(self, store: _protocol.Store) -> Trials:
-        return Trials(len(store.products))
+        return View(learned.beliefs, learned.policy, interval, expected)
 
 
 class PoissonLearner:
