@@ -18,19 +18,21 @@ from app.readers.vocabulary import month_number
 Readings = dict[DateOrder, date]
 ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 
-# The zone is dropped, not applied: a sale belongs to its own local day.
-_TIME = re.compile(
+TIME = re.compile(
     r"(?:T|,? (?:at |- |kl\.? |à )?|_)(?:[01]?\d|2[0-3]):[0-5]\d(?::[0-6]\d(?:[.,]\d+)?)?(?: ?[ap]\.? ?m\.?)?"
     r"(?: ?(?:[A-Z]{1,4}|Uhr))?(?: ?[-+]\d\d?(?::?\d\d)?)?(?: \([^()]+\))?(?= \d{4}$|$)",
     re.IGNORECASE,
 )
 # `23.30` in Finland and Italy, `23h30` in France, and `-23.30.00.000000` in Db2.
-_TIME_WITHOUT_COLON = re.compile(r"(?<=[-/.\d]{6})[ -]([01]?\d|2[0-3])[.h]([0-5]\d)(?:\.[0-5]\d(?:\.\d+)?)?$")
+_TIME_WITHOUT_COLON = re.compile(
+    r"(?<=[-/.\d]{6})[ -]([01]?\d|2[0-3])[.h]([0-5]\d)(?:\.([0-5]\d)(?:\.\d+)?)?$"
+)
 _WEEKDAY = re.compile(
     r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(mo|di|mi|do|fr|sa|so)(\.,?|,) ", re.IGNORECASE
 )
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-/.]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?", re.ASCII)
-_COMPACT = re.compile(r"((?:19|20|21)\d\d)(\d\d)(\d\d)(?:T?\d{6}Z?|\.0)?", re.ASCII)
+_COMPACT = re.compile(r"((?:19|20|21)\d\d)(\d\d)(\d\d)(?:\.0)?", re.ASCII)
+_COMPACT_TIME = re.compile(r"((?:19|20|21)\d{6})T?(\d\d)(\d\d)(\d\dZ?)", re.ASCII)
 _COMPACT_YEAR_LAST = re.compile(r"(\d\d)(\d\d)(20\d\d)", re.ASCII)
 _YEAR_WORD = re.compile(r"(?<=\d{4}) ?[гr]\.?$")
 _EAST_ASIAN = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]")
@@ -55,17 +57,18 @@ def date_readings(cell: Cell) -> Readings:
     """What a cell means under each order that can read it. Equal answers share one dictionary."""
     if isinstance(cell, date):
         cell = (cell.date() if isinstance(cell, datetime) else cell).isoformat()
-    text = in_plain_signs(text_of(cell))
+    return _day_readings(without_time(text_of(cell))[0])
+
+
+def without_time(text: str) -> tuple[str, str]:
+    """A timestamp's day, and its time with any zone. The zone is not applied."""
+    text = in_plain_signs(text)
     if ":" not in text:
-        text = _TIME_WITHOUT_COLON.sub(r" \1:\2", text)
-    return _day_readings(_TIME.sub("", text, 1) if ":" in text else text[:60])
-
-
-def time_of_day(cell: Cell) -> str:
-    if isinstance(cell, int | float):
-        return f"{cell % 1:.5f}"
-    found = _TIME.search(text_of(cell)) or _TIME_WITHOUT_COLON.search(text_of(cell))
-    return re.sub(r"\D", "", found[0])[:4] if found else ""
+        text = _TIME_WITHOUT_COLON.sub(lambda found: f" {found[1]}:{found[2]}:{found[3] or '00'}", text)
+    if compact := _COMPACT_TIME.fullmatch(text):
+        return compact[1], f"{compact[2]}:{compact[3]}:{compact[4]}"
+    found = TIME.search(text) if ":" in text else None
+    return (text[: found.start()] + text[found.end() :], found[0]) if found else (text[:60], "")
 
 
 @lru_cache(maxsize=8192)

@@ -16,6 +16,7 @@ from app.readers.vocabulary import Subject, fold, header_ranks
 
 _SEARCHED_ROWS = 100
 _AMOUNTS = {"sales": "units", "stock": "on_hand"}
+_FIRST_WILL_DO = ("status", "order", "returned", "till", "receipt", "line", "time")
 _LOOKS_LIKE_DATA = re.compile(r"^[-+(]?\d[\d.,:/ -]*$|@")
 
 
@@ -203,7 +204,7 @@ def _one_of(found: list[int], name: str, header: Header) -> int:
     plain = [i for i in found if "%" not in header.names[i]] or found
     own = [i for i in plain if fold(header.names[i]) == fold(name)]
     found = own if len(own) == 1 and name != "units" else plain
-    if len(found) > 1 and name not in ("status", "order", "returned"):
+    if len(found) > 1 and name not in _FIRST_WILL_DO:
         rivals = " and ".join(f"{header.names[i]!r} (#{i + 1})" for i in found[:5])
         cure = f"Choose with {{option:column={name}:#{found[0] + 1}}}."
         doubt = asking("column_unclear", f"The columns {rivals} could each be {name}.", cure, field=name)

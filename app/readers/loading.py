@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from app.platform.notices import notice
-from app.readers.cells import Cell, Row, text_of
+from app.readers.cells import Cell, Row, Source, text_of
 from app.readers.delimited import text_sources
 from app.readers.headers import Header, Refine, check_header, find_header
 from app.readers.options import FileOptions, Limits
@@ -35,15 +35,30 @@ _SHIFTED = notice(
 
 
 @contextmanager
+def _sources(path: Path, options: FileOptions, limits: Limits) -> Iterator[list[Source]]:
+    with TemporaryDirectory(prefix="nextshelf-") as scratch:
+        if kind := workbook_format(path, limits):
+            yield workbook_sources(path, kind, Path(scratch), options, limits)
+        else:
+            yield text_sources(path, options, limits)
+
+
+def header_cells(path: Path, subject: Subject, options: FileOptions, limits: Limits) -> list[str]:
+    """The headers as `FileReport.headers` has them, even if columns are missing or unclear.
+
+    Those that name a week or a day are left out, as the same export has others next week.
+    """
+    with _sources(path, options, limits) as sources:
+        header = find_header(sources, subject, options)
+    return [name for position, name in enumerate(header.names) if position not in header.periods]
+
+
+@contextmanager
 def opened(
     path: Path, subject: Subject, options: FileOptions, limits: Limits, refine: Refine | None = None
 ) -> Iterator[tuple[Header, FileReport]]:
     """The file's header, and a report that any refusal from here on carries with it."""
-    with TemporaryDirectory(prefix="nextshelf-") as scratch:
-        if kind := workbook_format(path, limits):
-            sources = workbook_sources(path, kind, Path(scratch), options, limits)
-        else:
-            sources = text_sources(path, options, limits)
+    with _sources(path, options, limits) as sources:
         header = find_header(sources, subject, options, refine)
         report = FileReport(**header.source.facts, header_row=header.row, headers=header.names)
         report.mapping = header.mapping
@@ -70,9 +85,11 @@ class _Encoder:
 def load_table(header: Header, report: FileReport, limits: Limits) -> Table:
     """Reads the used columns. Those of periods are named `#0`, `#1`, … and share one list of values."""
     named = header.positions | header.side_positions
-    encoders = {name: _Encoder(itemgetter(position)) for name, position in named.items()}
+    by_position = {position: _Encoder(itemgetter(position)) for position in named.values()}
+    encoders = {name: by_position[position] for name, position in named.items()}
     shared: dict[Cell, int] = defaultdict(count().__next__)
     encoders |= {f"#{n}": _Encoder(itemgetter(position), shared) for n, position in enumerate(header.periods)}
+    distinct_encoders = list({id(encoder): encoder for encoder in encoders.values()}.values())
     width, sku_position = len(header.names), header.positions["sku"]
     used_width, padded = 1 + max([*named.values(), *header.periods]), 0
     spare_cells_allowed, spill = _spare_cells_allowed(header), _spill_column(header)
@@ -94,7 +111,7 @@ def load_table(header: Header, report: FileReport, limits: Limits) -> Table:
             if len(row) > spill and _AFTER_A_COMMA.fullmatch(text_of(row[spill])):
                 marked["shifted"].append(index)
         known = len(skus)
-        for encoder in encoders.values():
+        for encoder in distinct_encoders:
             encoder.add(batch)
         blank_skus.update(
             sku for sku, _ in zip(reversed(skus), range(len(skus) - known), strict=False) if not text_of(sku)

@@ -2,7 +2,9 @@
 
 import codecs
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal, Self
+from zoneinfo import available_timezones
 
 from pydantic import Field, field_validator
 
@@ -86,12 +88,34 @@ class SalesFileOptions(FileOptions):
     sales_sign: Literal["positive", "negative"] | None = Field(
         default=None, description="Files: `negative` for a stock ledger, where a sale lowers the stock."
     )
+    timezone: str | None = Field(
+        default=None, description="Files: the shop's, such as `Europe/Lisbon`, for timestamps in another."
+    )
+    file_timezone: str | None = Field(
+        default=None, description="Files: that of timestamps which name none, such as `UTC`."
+    )
     sale_type: list[str] = Field(
         default=[], description="Files: the values of the type column that mean a sale; others are skipped."
     )
     refund_type: list[str] = Field(
         default=[], description="Files: values of the type column that mean a refund."
     )
+
+    @field_validator("timezone", "file_timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        if not name:
+            return None
+        if found := _zones().get(name.strip().lower().replace(" ", "_")):
+            return found
+        raise ValueError(
+            f"{name[:40]!r} is not a time zone. Write it as Europe/Lisbon, America/Chicago or UTC."
+        )
+
+
+@cache
+def _zones() -> dict[str, str]:
+    return {name.lower(): name for name in available_timezones()}
 
 
 class StockFileOptions(FileOptions):

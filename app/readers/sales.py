@@ -1,6 +1,7 @@
 """A file of sales, as the parallel lists that the shared validation takes."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from app.platform.calendar import Calendar
 from app.platform.notices import notice
 from app.readers.cells import Cell, is_dash, is_missing, quoted, quoted_list, text_of
 from app.readers.codes import EMPTY_SKU, KnownCodes
+from app.readers.identities import find_identities, has_receipt, read_identities
 from app.readers.loading import load_table, opened
 from app.readers.numbers import read_flag, read_numbers
 from app.readers.options import DEFAULT_LIMITS, Limits, SalesFileOptions
@@ -19,7 +21,8 @@ from app.readers.report import asking, refusal
 from app.readers.sales_periods import read_periods
 from app.readers.side_columns import check_units_of_measure, find_side_columns, subtract_refunds_by_amount
 from app.readers.table import ColumnEntries, Table
-from app.readers.totals import skip_footer, skip_totals
+from app.readers.times import read_times, split_off_times
+from app.readers.totals import row_sums, skip_footer, skip_totals
 from app.readers.transactions import (
     ORDER_FIELDS,
     apply_signs,
@@ -32,8 +35,17 @@ from app.readers.unused_columns import examine_unused_columns
 from app.readers.vocabulary import fold
 
 
+@dataclass(frozen=True)
 class SalesFile(ColumnEntries):
-    """Its columns are the fields of a sale."""
+    """Its columns are the fields of a sale. Read `as_lines`, it adds those of these that the file has.
+
+    `till`, `receipt`, `line` and `time` are `CodedTexts`; a file with receipts gives no `time`.
+    `cancelled` is true for a line of no units that takes back what an earlier file said of its receipt.
+    `returned` has the units that came back, if `units` are known to be net of them.
+    """
+
+    left_out: dict[str, list[str | None]]
+    """The `store`, `sku`, `week` and `date` of faulty rows, without repeats. None where it is unreadable."""
 
 
 def read_sales(
@@ -43,6 +55,8 @@ def read_sales(
     known_skus: Collection[str] = (),
     known_stores: Collection[str] = (),
     limits: Limits = DEFAULT_LIMITS,
+    *,
+    as_lines: bool = False,
 ) -> SalesFile:
     """The file's sales. Faults of single rows wait for `settle`, so that validation can add its own."""
     with opened(path, "sales", options, limits) as (header, report):
@@ -50,21 +64,30 @@ def read_sales(
             cure = "Name its store with {option:store}, or the column with {option:column=store:HEADER}."
             cause = asking("store_column_missing", "The file has no column of stores.", cure)
             raise refusal(cause, row=header.row or None, column="store", parameter="store")
+        find_identities(header, options)
         examine_unused_columns(header, options)
         find_side_columns(header, options)
         table = load_table(header, report, limits)
         fill_down(table, "order", ORDER_FIELDS)
+        split_off_times(table)
         skip_footer(table, known_skus)
         skip_totals(table, {"sku": known_skus, "store": known_stores})
         table.require_rows()
         continue_orders(table)
         if header.periods:
             unpivot(table, header, options, limits)
-        skip_cancelled(table)
-        refunds = sort_by_type(table, options)
+        identities = read_identities(table) if as_lines else {}
+        on_receipt = has_receipt(identities, len(table.rows))
+        skip_cancelled(table, on_receipt)
+        refunds = sort_by_type(table, options, on_receipt)
+        _empty_void_lines(table)
         fields = {"store": _read_stores(table, options, known_stores), "sku": read_skus(table, known_skus)}
-        fields["week"], fields["date"] = read_periods(table, options, calendar)
+        times = read_times(table)
+        fields["week"], fields["date"] = read_periods(table, times, options, calendar)
+        if table.void.any():
+            table.live[table.void] &= np.array([sku in known_skus for sku in fields["sku"][table.void]])
         fields["units"] = _read_units(table, options)
+        returned = _read_returned(table, fields["units"], options)
         check_units_of_measure(table, fields["sku"])
         was_positive = fields["units"] > 0
         apply_signs(table, fields["units"], refunds, options)
@@ -76,11 +99,31 @@ def read_sales(
             )
         if "promoted" in table.columns:
             fields["promoted"] = table.columns["promoted"].spread(table.parse("promoted", read_flag))
+    if as_lines and returned is not None:
+        fields["returned"] = returned
+    if "receipt" in identities:
+        fields["cancelled"] = table.void
+    elif as_lines and (clocks := times.texts()):
+        identities["time"] = clocks
     entries = table.usable()
-    columns = {name: values[entries].tolist() for name, values in fields.items()}
+    columns: dict[str, Any] = {name: values[entries].tolist() for name, values in fields.items()}
+    columns |= {name: texts[entries] for name, texts in identities.items()}
     for name in {"days_on_shelf", "promoted"} - columns.keys():
         columns[name] = [None] * len(entries)
-    return SalesFile(table, entries, options.skip_invalid, columns)
+    return SalesFile(table, entries, options.skip_invalid, columns, _left_out(table, fields))
+
+
+def _left_out(table: Table, fields: dict[str, NDArray[Any]]) -> dict[str, list[str | None]]:
+    names = ("store", "sku", "week", "date")
+    rows = dict.fromkeys(zip(*(fields[name][table.faulty].tolist() for name in names), strict=True))
+    return {name: [row[position] for row in rows] for position, name in enumerate(names)}
+
+
+def _empty_void_lines(table: Table) -> None:
+    for name, nothing in (("units", "0"), ("returned", ""), ("days_on_shelf", "")):
+        if (column := table.columns.get(name)) and table.void.any():
+            column.codes[table.void] = len(column.values)
+            column.values.append(nothing)
 
 
 def read_skus(table: Table, known_skus: Collection[str]) -> NDArray[Any]:
@@ -123,21 +166,38 @@ def _read_stores(table: Table, options: SalesFileOptions, known_stores: Collecti
     return table.columns["store"].spread(stores)
 
 
-def _read_units(table: Table, options: SalesFileOptions) -> NDArray[np.float64]:
-    def counts(name: str) -> NDArray[np.float64]:
-        numbers = read_numbers(table, name, options.decimal_mark)
-        return table.columns[name].spread({cell: n.value for cell, n in numbers.items()}, float, 0.0)
+def _counts(table: Table, name: str, options: SalesFileOptions) -> NDArray[np.float64]:
+    numbers = read_numbers(table, name, options.decimal_mark)
+    return table.columns[name].spread({cell: n.value for cell, n in numbers.items()}, float, 0.0)
 
-    column, units = table.columns["units"], counts("units")
-    missing = column.where(lambda cell: is_missing(cell) and not is_dash(cell))
+
+def _read_units(table: Table, options: SalesFileOptions) -> NDArray[np.float64]:
+    units = _counts(table, "units", options)
+    missing = table.columns["units"].where(lambda cell: is_missing(cell) and not is_dash(cell))
     detail = "The units are missing. Write 0 if nothing was sold."
     table.fault(missing, "units", notice("units_missing", detail))
-    if returned := table.columns.get("returned"):
-        if options.names_column("returned"):
-            return units - np.abs(counts("returned"))
-        del table.report.mapping["returned"]
-        if not fold(column.header).startswith("net"):
-            cause = f"{returned.header} was not subtracted from {column.header}."
-            cure = "If it should be, {send:column=returned:{header}}."
-            table.warn(asking("returns_not_subtracted", cause, cure, header=returned.header))
     return units
+
+
+def _read_returned(
+    table: Table, units: NDArray[np.float64], options: SalesFileOptions
+) -> NDArray[np.float64] | None:
+    """The units that came back, if `units` are net of them. On request it subtracts them, in place."""
+    if (returned := table.columns.get("returned")) is None:
+        return None
+    if options.names_column("returned"):
+        counts = np.abs(_counts(table, "returned", options))
+        units -= counts
+        return counts
+    header = table.columns["units"].header
+    if fold(header).startswith("net"):
+        # Nobody asked for this column, so what cannot be read in it is no fault.
+        usual = "comma" if table.report.separator == "semicolon" else "point"
+        return np.abs(
+            row_sums([returned], options.decimal_mark or table.report.decimal_mark.get(header, usual))
+        )
+    del table.report.mapping["returned"]
+    cause = f"{returned.header} was not subtracted from {header}."
+    cure = "If it should be, {send:column=returned:{header}}."
+    table.warn(asking("returns_not_subtracted", cause, cure, header=returned.header))
+    return None

@@ -11,17 +11,19 @@ from numpy.typing import NDArray
 from app.platform.calendar import Calendar
 from app.platform.notices import notice
 from app.readers.cells import Cell, excerpt, is_missing, quoted, text_of
-from app.readers.dates import time_of_day
 from app.readers.options import SalesFileOptions
 from app.readers.periods import WeekNumber, read_days, spans_a_week, week_number
 from app.readers.report import asking, refusal
 from app.readers.table import Column, Mask, Table
+from app.readers.times import Times, days_to_add
 from app.readers.vocabulary import header_hints
 
 Texts = NDArray[Any]
 
 
-def read_periods(table: Table, options: SalesFileOptions, calendar: Calendar) -> tuple[Texts, Texts]:
+def read_periods(
+    table: Table, times: Times, options: SalesFileOptions, calendar: Calendar
+) -> tuple[Texts, Texts]:
     """Each row's `week` and `date` as the shared validation takes them: one is text and the other None."""
     _add_given_period(table, options)
     nowhere = np.zeros(len(table.rows), bool)
@@ -42,16 +44,23 @@ def read_periods(table: Table, options: SalesFileOptions, calendar: Calendar) ->
             weeks = _read_weeks(table, "date", has_week, options, calendar)
         else:
             days = read_days(table, "date", cells, options.date_order)
-            if not options.grain:
+            if not options.grain and not times.vary(has_date):  # Totals carry no times of sale.
                 _check_daily(table, days, beside_weeks=bool((has_week & has_date).any()))
-            texts = {day: day.isoformat() for day in set(days.values())}
-            spread = column.spread({cell: texts[day] for cell, day in days.items()})
+            spread = _day_texts(column, days, days_to_add(table, times, days, has_date, options))
             (weeks if options.grain == "week" else dates)[has_date] = spread[has_date]
     if "week" in table.columns and (has_week := has_week & ~has_date).any():
         weeks[has_week] = _read_weeks(table, "week", has_week, options, calendar)[has_week]
     daily = has_date.any() and options.grain != "week"
     table.report.grain = "week" if not daily else "mixed" if has_week.any() else "day"
     return weeks, dates
+
+
+def _day_texts(column: Column, days: dict[Cell, date], shifts: NDArray[np.int64] | None) -> Texts:
+    texts = column.spread({cell: day.isoformat() for cell, day in days.items()})
+    for shift in np.unique(shifts[shifts != 0]).tolist() if shifts is not None else ():
+        moved = column.spread({cell: (day + timedelta(shift)).isoformat() for cell, day in days.items()})
+        texts[shifts == shift] = moved[shifts == shift]
+    return texts
 
 
 def _is_week_label(cell: Cell) -> bool:
@@ -88,9 +97,6 @@ def _check_daily(table: Table, days: dict[Cell, date], *, beside_weeks: bool) ->
     if not one_weekday and not _are_months(distinct):
         return
     first = next(iter(days))
-    first_time = time_of_day(first)
-    if any(time_of_day(cell) != first_time for cell in days):
-        return  # Totals carry no times of sale.
     cause = "The dates are whole months apart, and monthly totals cannot be split into weeks."
     cure = "{Send:grain=day} if each row is the sales of that one day."
     if one_weekday:

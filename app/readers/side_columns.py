@@ -26,6 +26,7 @@ def find_side_columns(header: Header, options: SalesFileOptions) -> None:
     # Net of returns at other prices, a quantity and its amount may well differ in sign.
     is_net = header.periods or fold(units).startswith("net")
     wanted = {
+        "time": (),
         "unit_of_measure": () if in_base_units else ("unit_of_measure",),
         "amount": () if is_net else ("amount", "price"),
     }
@@ -58,7 +59,9 @@ def check_units_of_measure(table: Table, skus: NDArray[np.object_]) -> None:
     if len(set(measures.values())) < 2:
         return
     first: dict[str, Cell] = {}
-    for index in np.flatnonzero(table.live & ~table.faulty & column.where(measures.__contains__)).tolist():
+    for index in np.flatnonzero(
+        table.live & ~table.faulty & ~table.void & column.where(measures.__contains__)
+    ).tolist():
         sku, cell = skus[index], column[index]
         if measures[first.setdefault(sku, cell)] != measures[cell]:
             cause = f"{quoted(sku)} is counted in {quoted(first[sku])} and in {quoted(cell)},"

@@ -66,18 +66,26 @@ class Table:
     side_columns: dict[str, Column] = field(init=False, default_factory=dict)
     live: Mask = field(init=False)
     faulty: Mask = field(init=False)
+    void: Mask = field(init=False)
+    """Live rows that only take back what an earlier file said. A fault drops such a row without a word."""
     _faults: list[Fault] = field(init=False, default_factory=list)
 
     def __post_init__(self) -> None:
         self.live, self.faulty = np.ones(len(self.rows), bool), np.zeros(len(self.rows), bool)
+        self.void = self.faulty.copy()
 
     def repeat_rows(self, indices: Indices) -> None:
         self.rows, self.live, self.faulty = self.rows[indices], self.live[indices], self.faulty[indices]
+        self.void = self.void[indices]
         for column in (*self.columns.values(), *self.side_columns.values()):
             column.codes = column.codes[indices]
 
-    def skip(self, rows: Mask, reason: str) -> None:
-        numbers = _distinct(self.rows[rows & self.live])
+    def skip(self, rows: Mask, reason: str, *, but_void: Mask | None = None) -> None:
+        """The rows among them that are `but_void` are reported alike, and stay as entries of no units."""
+        numbers = _distinct(self.rows[rows & self.live & ~self.void])
+        if but_void is not None:
+            self.void |= rows & self.live & but_void
+            rows = rows & ~but_void
         self.live &= ~rows
         if not len(numbers):
             return
@@ -98,6 +106,7 @@ class Table:
         self._faults.append(Fault.of(cause, row=row, column=column))
 
     def fault(self, rows: Mask, name: str | None, cause: Notice | Callable[[int], Notice]) -> None:
+        self.live &= ~(rows & self.void)
         rows = rows & self.live
         self.faulty |= rows
         for index in np.flatnonzero(rows)[:MOST_FAULTS_LISTED].tolist():
@@ -163,7 +172,7 @@ class Table:
 
     def settle(self, skip_invalid: bool) -> None:
         """Refuse a file with faults, or skip their rows."""
-        self.report.rows_used = len(_distinct(self.rows[self.usable()]))
+        self.report.rows_used = len(_distinct(self.rows[self.live & ~self.faulty & ~self.void]))
         faults, count = self._first_faults(), len(_distinct(self.rows[self.faulty]))
         if faults and not (skip_invalid and self.report.rows_used):
             cure = "No row is valid." if skip_invalid else "Nothing was stored."

@@ -41,6 +41,8 @@ def continue_orders(table: Table) -> None:
     blank = table.live & ~np.logical_or.reduce([column.filled() for column in columns])
     above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
     if (continued := blank & table.columns["order"].filled()[above]).any():
+        if times := table.side_columns.get("time"):
+            columns.append(times)
         for column in columns:
             column.codes[continued] = column.codes[above[continued]]
         row = int(table.rows[continued][0])
@@ -63,12 +65,17 @@ def _is_cancelled(cell: Cell) -> bool:
         raise ValueError(asking("cancellation_unclear", cause, cure, cell=excerpt(cell))) from None
 
 
-def skip_cancelled(table: Table) -> None:
+def skip_cancelled(table: Table, kept: Mask) -> None:
+    """Cancelled lines among those `kept` become void."""
     if column := table.columns.get("cancelled"):
-        table.skip(column.spread(table.parse("cancelled", _is_cancelled), bool, False), "cancelled")
+        flagged = column.spread(table.parse("cancelled", _is_cancelled), bool, False)
+        table.skip(flagged, "cancelled", but_void=kept)
     if column := table.columns.get("status"):
-        table.skip(column.where(lambda cell: fold(text_of(cell)) in words("cancelled")), "cancelled")
-        refunded = table.live & column.where(lambda cell: fold(text_of(cell)) in words("refund"))
+        cancelled = column.where(lambda cell: fold(text_of(cell)) in words("cancelled"))
+        table.skip(cancelled, "cancelled", but_void=kept)
+        refunded = (
+            table.live & ~table.void & column.where(lambda cell: fold(text_of(cell)) in words("refund"))
+        )
         if refunded.any() and "type" not in table.columns:
             status, row = quoted(column[int(np.argmax(refunded))]), int(table.rows[refunded][0])
             cause = (
@@ -96,7 +103,7 @@ def _kinds_in(header: str, present: set[str]) -> dict[str, str]:
     return kinds
 
 
-def sort_by_type(table: Table, options: SalesFileOptions) -> Mask:
+def sort_by_type(table: Table, options: SalesFileOptions, kept: Mask) -> Mask:
     """Skip what is neither a sale nor a refund. Returns the refunds."""
     column, nowhere = table.columns.get("type"), np.zeros(len(table.rows), bool)
     if column is None:
@@ -133,13 +140,13 @@ def sort_by_type(table: Table, options: SalesFileOptions) -> Mask:
 
     kind_by_row = column.spread(table.parse("type", kind_of))
     table.skip(kind_by_row == "not_a_sale", "neither a sale nor a refund")
-    table.skip(kind_by_row == "cancelled", "cancelled")
+    table.skip(kind_by_row == "cancelled", "cancelled", but_void=kept)
     return kind_by_row == "refund"
 
 
 def apply_signs(table: Table, units: NDArray[np.float64], refunds: Mask, options: SalesFileOptions) -> None:
     """Make sales positive and refunds negative, in place."""
-    usable = table.live & ~table.faulty
+    usable = table.live & ~table.faulty & ~table.void
     sign = options.sales_sign or _sign_of_sales(table, units, usable & ~refunds)
     if sign == "negative":
         np.subtract(0, units, out=units)

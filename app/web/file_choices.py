@@ -14,6 +14,8 @@ FIELD_LABELS = {
     "type": "Type of entry",
     "status": "Order status",
     "order": "Order number",
+    "receipt": "Receipt number",
+    "line": "Line number",
     "returned": "Units returned",
     "amount": "Amount, negative for refunds",
     "unit_of_measure": "Unit of measure",
@@ -61,6 +63,10 @@ OPTIONS = {
     "header_row": Option("Header row", kind="number", hint="0 if there is none."),
     "date_order": Option("Dates", {"dmy": "day first", "mdy": "month first", "ymd": "year first"}),
     "grain": Option("A date stands for", {"day": "that day", "week": "its whole week"}),
+    "timezone": Option(
+        "The shop's time zone", hint="Such as Europe/Lisbon, if the file's times are in another."
+    ),
+    "file_timezone": Option("The file's time zone", hint="Such as UTC, if its times name none."),
     "decimal_mark": Option("Decimal mark", {"point": "point", "comma": "comma"}),
     "separator": Option("Separator", {name: name for name in ("comma", "semicolon", "tab", "pipe")}),
     "encoding": Option("Encoding", hint="Such as cp1252 or shift_jis."),

@@ -26,9 +26,10 @@ def saved(content):
         yield path
 
 
-def sales_file(content, *, skus=(), stores=(), ours="iso", limits=DEFAULT_LIMITS, **options):
+def sales_file(content, *, skus=(), stores=(), ours="iso", limits=DEFAULT_LIMITS, as_lines=False, **options):
     with saved(content) as path:
-        found = read_sales(path, SalesFileOptions(**options), Calendar(ours), set(skus), set(stores), limits)
+        known = Calendar(ours), set(skus), set(stores)
+        found = read_sales(path, SalesFileOptions(**options), *known, limits, as_lines=as_lines)
     found.settle()
     return found
 

@@ -124,7 +124,7 @@ def test_one_date_shows_the_order_of_its_column():
 
 @pytest.mark.parametrize("cell", ["05/06/2026", "5-6-2026", "05/06/26", "05.06.2026", "05/06/2026 14:00"])
 def test_day_or_month_first_is_asked(cell):
-    assert cell in refused(with_column("date", cell, "2026-06-24")).detail
+    assert repr(cell.removesuffix(" 14:00")) in refused(with_column("date", cell, "2026-06-24")).detail
     assert periods("date", cell, date_order="dmy") == ["2026-06-05"]
     assert periods("date", cell, date_order="mdy") == ["2026-05-06"]
 
