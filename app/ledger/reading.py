@@ -22,13 +22,13 @@ from app.ledger.totals import WeekTotals
 from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog
 from app.records.products import IS_PRODUCT
-from app.records.seasons import Schedule
+from app.records.seasons import DemandModel, Schedule
 from app.records.shelves import Shelf
 from app.records.tables import former_categories, products, sales
 from core._learners.priors import History
 from core.adaptive.history import SalesTable
 from core.arrays import Bools, Floats, Ints
-from core.exposure import WeekOnShelf, WeekRows, on_shelf
+from core.exposure import WeekOnShelf, WeekRows, _without_strays, on_shelf
 from core.observations import Observations
 
 EARLIER_WEEKS = 52
@@ -55,10 +55,12 @@ class Reading(NamedTuple):
     slots: int
     schedule: Schedule = "shelf"
     heeds_commitments: bool = True
+    demand_model: DemandModel = "poisson"
+    """The adaptive model reads gross sales, and leaves out stray ones. The paper's reads net units."""
 
     @staticmethod
     def of(shelf: Shelf) -> "Reading":
-        return Reading(shelf.slots, shelf.season.schedule)
+        return Reading(shelf.slots, shelf.season.schedule, demand_model=shelf.season.demand_model)
 
 
 class _Source(NamedTuple):
@@ -156,6 +158,7 @@ class Ledger:
     def _sources(self, place: Place, reading: Reading, shelf_id: int | None) -> Iterator[_Source]:
         """The place's own category first."""
         store, week, own = place
+        is_adaptive = reading.demand_model == "adaptive"
         for category, arrivals in ((own, None), *self._arrivals.get(own, {}).items()):
             if (report := self._reports.by_place.get(origin := (store, week, category))) is None:
                 continue
@@ -167,7 +170,9 @@ class Ledger:
                 elsewhere = [self._totals.products((store, week, other)) for other in others]
                 committed = committed[~np.isin(committed, np.concatenate([committed[:0], *elsewhere]))]
             progress = self._reports.progress(origin, reading.schedule)
-            rows = self._totals.at(origin, progress)
+            rows = self._totals.at(origin, progress, gross=is_adaptive)
+            if is_adaptive and committed is not None:
+                rows = _without_strays(rows, committed)
             shown = on_shelf(rows, committed, reading.slots, 0 if report.complete is False else progress.days)
             yield _Source(rows, shown, committed, progress.is_open, arrivals)
 

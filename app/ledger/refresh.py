@@ -23,7 +23,7 @@ from app.platform.database.schema import configuration, new_version
 from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog, load_catalog
 from app.records.shelves import Shelf, find_shelves
-from app.records.tables import observations, reports, sales, shelves, stock_stamps
+from app.records.tables import observations, reports, sales, seasons, shelves, stock_stamps
 from core.arrays import Ints
 
 _STORES_AT_A_TIME = 100
@@ -101,10 +101,13 @@ def refresh_stocked_variants(tx: Transaction) -> None:
 
 
 def refresh_outdated_histories(tx: Transaction) -> None:
-    """Read every shelf's `history_weeks` again, if a migration has changed the rule and asked for it."""
+    """Read again the shelves whose rules have changed since the release, if a migration has asked for it."""
     tx.lock_catalog()
     if tx.execute(delete(configuration).where(configuration.c.name == HISTORIES_OUTDATED)).rowcount:
-        rebuild_shelves(tx, find_shelves(tx, shelves.c.history_weeks > 0))
+        adaptive = select(seasons.c.id).where(seasons.c.demand_model == "adaptive").correlate(None)
+        rebuild_shelves(
+            tx, find_shelves(tx, (shelves.c.history_weeks > 0) | shelves.c.season_id.in_(adaptive))
+        )
 
 
 def read_observations(tx: Transaction, shelf: Shelf, catalog: Catalog) -> dict[int, WeekObservations]:

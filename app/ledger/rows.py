@@ -6,16 +6,17 @@ of distinct store-weeks: the unit in which the ledger is read, compared and repl
 
 from collections.abc import Iterable, Iterator
 from datetime import date
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sqlalchemy import ColumnElement, Table, func, select
+from sqlalchemy import BigInteger, ColumnElement, Integer, Select, Table, cast, func, literal_column, select
 
 from app.platform.database.arrays import as_tuples, insert_array
 from app.platform.database.bulk import delete_rows, ordinal, read_array
 from app.platform.database.transaction import Transaction
 from app.records.tables import sales
-from core.arrays import Bools, Ints
+from core.arrays import Bools, Floats, Ints
 
 Rows = NDArray[np.void]
 NO_DAY = -1
@@ -32,11 +33,21 @@ ROW = np.dtype(
         ("promoted", "?"),
         ("named_day", "i1"),
         ("import_id", "i4"),
+        ("returned", "f8"),
     ]
 )
 """The columns of `sales`. NULL is NaN, or NO_DAY."""
 
 _STORES_A_QUERY = 500
+
+# Reading takes time for each value fetched, so the database packs these columns, of so many bits, into three.
+_WORDS = (
+    (("store_id", 31), ("week", 32)),
+    (("product_id", 31), ("day", 3), ("named_day", 3), ("promoted", 1)),
+    (("category_id", 31), ("import_id", 32)),
+)
+_REALS = ("units", "days_on_shelf", "returned")
+_PACKED = np.dtype([*((str(word), "i8") for word in range(len(_WORDS))), *((name, "f8") for name in _REALS)])
 
 
 def store_week(store_ids: ArrayLike, weeks: ArrayLike) -> Ints:
@@ -84,17 +95,48 @@ def matches(wanted: Ints, ordered: Ints) -> tuple[Bools, Ints]:
     return found, at[found]
 
 
+def least_returned(rows: Rows) -> Floats:
+    """The returns of rows that may leave them unsaid, as NaN: negative units are returns."""
+    return np.fmax(rows["returned"], np.maximum(0 - rows["units"], 0))
+
+
 def load_rows(tx: Transaction, scope: Ints, *conditions: ColumnElement[bool], table: Table = sales) -> Rows:
     """The rows of `scope`, in order of their keys."""
-    computed = {"week": ordinal(tx, table.c.week), "named_day": func.coalesce(table.c.named_day, NO_DAY)}
-    query = select(*(computed.get(column.name, column) for column in table.c)).where(*conditions)
-    parts = [np.zeros(0, ROW)]
+    query = tx.cache.get("ledger query", table.name, lambda: _packed_query(tx, table)).where(*conditions)
+    parts = [np.zeros(0, _PACKED)]
     for part in parts_of(scope):
         around = query.where(table.c.store_id.in_(stores_in(part)), table.c.week.in_(weeks_in(part)))
-        rows = read_array(tx, around, ROW)
-        parts.append(rows[np.isin(store_weeks(rows), part)])
-    rows = np.concatenate(parts)
-    return rows[np.argsort(keys(rows, scope), kind="stable")]
+        packed = read_array(tx, around, _PACKED)
+        parts.append(packed.compress(matches(packed["0"], part)[0]))
+    rows = _unpacked(np.concatenate(parts))
+    return rows.take(np.argsort(keys(rows, scope), kind="stable"))
+
+
+def _packed_query(tx: Transaction, table: Table) -> Select[*tuple[Any, ...]]:
+    computed = {
+        "week": ordinal(tx, table.c.week),
+        "named_day": func.coalesce(table.c.named_day, NO_DAY) - NO_DAY,
+        "promoted": cast(table.c.promoted, Integer),
+    }
+    words = []
+    for (first, _), *others in _WORDS:
+        word: ColumnElement[int] = cast(table.c[first], BigInteger)
+        for name, bits in others:
+            word = word * literal_column(str(1 << bits)) + computed.get(name, table.c[name])
+        words.append(word)
+    return select(*words, *(table.c[name] for name in _REALS))
+
+
+def _unpacked(packed: NDArray[np.void]) -> Rows:
+    rows = np.empty(len(packed), ROW)
+    for number, fields in enumerate(_WORDS):
+        word = packed[str(number)]
+        for name, bits in reversed(fields):
+            rows[name], word = word & (1 << bits) - 1, word >> bits
+    rows["named_day"] += NO_DAY
+    for name in _REALS:
+        rows[name] = packed[name]
+    return rows
 
 
 def add_rows(tx: Transaction, table: Table, rows: Rows) -> None:

@@ -132,9 +132,16 @@ class ShelfFacts:
 
     def with_slots(self, tx: Transaction, slots: int) -> Self:
         """The slots tell a dense export from a sparse one, so the ledger is read again."""
-        shelf, first = replace(self.shelf, slots=slots), self.shelf.season.first_week.toordinal()
-        weeks = {(week - first) // 7: one for week, one in read_observations(tx, shelf, self.catalog).items()}
-        return replace(self, shelf=shelf, observations=_counted(shelf, self.catalog, weeks))
+        shelf = replace(self.shelf, slots=slots)
+        return replace(self, shelf=shelf, observations=_read_again(tx, shelf, self.catalog))
+
+    def net_sales(self, tx: Transaction) -> Observations:
+        """The season's weeks as a person reads them: net of returns and with every sale, under any model."""
+        shelf, seen = self.shelf, self.observations
+        if shelf.season.demand_model != "poisson":
+            plain = replace(shelf, history_weeks=0, season=replace(shelf.season, demand_model="poisson"))
+            seen = _read_again(tx, plain, self.catalog)
+        return seen[seen.weeks >= 0]
 
     @cached_property
     def _offered(self) -> Bools:
@@ -215,6 +222,11 @@ def _facts(
         tracked_weeks=tracked,
         absent={number: week.absent for number, week in weeks.items() if week.absent},
     )
+
+
+def _read_again(tx: Transaction, shelf: Shelf, catalog: Catalog) -> Observations:
+    first, found = shelf.season.first_week.toordinal(), read_observations(tx, shelf, catalog)
+    return _counted(shelf, catalog, {(week - first) // 7: one for week, one in found.items()})
 
 
 def _counted(shelf: Shelf, catalog: Catalog, weeks: Mapping[int, WeekObservations]) -> Observations:

@@ -26,7 +26,7 @@ class WeekTotals:
     def __init__(self, rows: Rows, scope: Ints, families: Families | None = None) -> None:
         row_keys = keys(rows, scope)
         order = np.argsort(row_keys, kind="stable")
-        rows, starts = rows[order], starts_of(row_keys[order] >> 3)
+        rows, starts = rows.take(order), starts_of(row_keys[order] >> 3)
         found = _by_sku(rows, starts)
         if families is not None and (families.products[rows["product_id"]] != rows["product_id"]).any():
             counted_days = found.daily.repeat(np.diff(starts, append=len(rows)))
@@ -34,11 +34,12 @@ class WeekTotals:
         totals, daily, days_lost = found
         places = keys(totals, scope, "category_id") >> 3
         order = np.argsort(places, kind="stable")
-        totals, self._daily, self._days_lost = totals[order], daily[order], days_lost[order]
+        totals, self._daily, self._days_lost = totals.take(order), daily[order], days_lost[order]
         self._products = totals["product_id"].astype(np.int64)
         self._units, self._days, self._promoted = (
             totals[name].copy() for name in ("units", "days_on_shelf", "promoted")
         )
+        self._gross = (self._units + totals["returned"]).round(6)
         starts = starts_of(places[order])
         bounds = [*starts.tolist(), len(totals)]
         firsts = totals[starts][["store_id", "week", "category_id"]].tolist()
@@ -47,12 +48,12 @@ class WeekTotals:
     def products(self, place: Place) -> Ints:
         return self._products[self._slices.get(place, slice(0))]
 
-    def at(self, place: Place, progress: Progress) -> WeekRows:
+    def at(self, place: Place, progress: Progress, *, gross: bool) -> WeekRows:
         part, length = self._slices.get(place, slice(0)), progress.day_length
         given = np.minimum(self._days[part] * length, 7)
         return WeekRows(
             products=self._products[part],
-            units=self._units[part],
+            units=(self._gross if gross else self._units)[part],
             days_on_shelf=np.fmax(given, progress.days - self._days_lost[part] * length),
             days_reported=np.where(self._daily[part], progress.days, progress.whole),
             promoted=self._promoted[part],
@@ -62,18 +63,27 @@ class WeekTotals:
 def _by_sku(rows: Rows, starts: Ints) -> _Totals:
     counts = np.diff(starts, append=len(rows))
     # A weekly row sorts after the days of its week.
-    totals = rows[starts + counts - 1]
+    totals = rows.take(starts + counts - 1)
     daily = totals["day"] != WHOLE_WEEK
     days_lost = np.full(len(totals), np.nan)
     if daily.any():
         given = ~np.isnan(rows["days_on_shelf"])
         giving = np.add.reduceat(given.astype(np.int64), starts)
         days = np.add.reduceat(np.where(given, rows["days_on_shelf"], 0), starts)
-        totals["units"][daily] = np.add.reduceat(rows["units"], starts).round(6)[daily]
+        for name in ("units", "returned"):
+            totals[name][daily] = np.add.reduceat(rows[name], starts).round(6)[daily]
         totals["promoted"][daily] = np.logical_or.reduceat(rows["promoted"], starts)[daily]
         totals["days_on_shelf"][daily] = np.where(giving == counts, days, np.nan)[daily]
         # Where only some days say so, they mark the exceptions in an otherwise full week.
         days_lost = np.where(daily & (giving > 0) & (giving < counts), giving - days, np.nan)
+    if (hiding := ~daily & (counts > 1)).any():
+        # A total that only repeats its days says less about the returns than they do.
+        units, returned = (
+            np.add.reduceat(rows[name] * (rows["day"] != WHOLE_WEEK), starts).round(6)
+            for name in ("units", "returned")
+        )
+        repeats = hiding & (units == totals["units"])
+        totals["returned"][repeats] = np.maximum(totals["returned"], returned)[repeats]
     return _Totals(totals, daily, days_lost)
 
 
@@ -88,7 +98,8 @@ def _by_product(skus: _Totals, days_shown: Rows, scope: Ints, families: Families
     rows, lost, product_keys = rows[order], skus.days_lost[order], product_keys[order]
     starts = starts_of(product_keys)
     totals = rows[starts]
-    totals["units"] = np.add.reduceat(rows["units"], starts).round(6)
+    for name in ("units", "returned"):
+        totals[name] = np.add.reduceat(rows[name], starts).round(6)
     totals["promoted"] = np.logical_or.reduceat(rows["promoted"], starts)
 
     days, days_lost = np.fmax.reduceat(rows["days_on_shelf"], starts), np.fmin.reduceat(lost, starts)

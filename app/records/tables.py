@@ -280,6 +280,8 @@ def _sale_columns(*, superseded: bool) -> list[Column[Any]]:
         # The day that named the week, if a date did: a second date betrays a daily feed.
         Column("named_day", SmallInteger),
         Column("import_id", Integer, nullable=False, primary_key=superseded),
+        # What `units` is net of, so the two add up to the gross sales.
+        Column("returned", Double, nullable=False, server_default="0"),
     ]
 
 

@@ -78,6 +78,7 @@ PRESETS: dict[Preset, dict[str, Any]] = {
         "change_cost": "auto",
     },
 }
+_DECIDING_WHAT_COUNTS = ("first_week", "weeks", "schedule", "demand_model")
 
 
 def _from_the_preset(value: object, description: str | None = None) -> Any:
@@ -186,7 +187,7 @@ def change_season(tx: Transaction, code: str, change: SeasonChange) -> SeasonOut
     if values:
         tx.execute(update(seasons).where(seasons.c.id == old.id).values(values))
     tx.execute(update(shelves).where(shelves.c.season_id == old.id).values(version=new_version()))
-    if (new.first_week, new.weeks, new.schedule) != (old.first_week, old.weeks, old.schedule):
+    if any(getattr(new, name) != getattr(old, name) for name in _DECIDING_WHAT_COUNTS):
         rebuild_shelves(tx, find_shelves(tx, shelves.c.season_id == old.id))
     return get_season(tx, code)
 

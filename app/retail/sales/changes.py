@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.ledger.rows import NO_DAY, Rows, keys, matches, starts_of
+from app.ledger.rows import NO_DAY, Rows, keys, least_returned, matches, starts_of
 from app.records.tables import WHOLE_WEEK
 from core.arrays import Bools, Ints
 
@@ -47,8 +47,12 @@ def changes_to(stored: Rows, posted: Rows, scope: Ints, replace: bool) -> Change
     posted["category_id"][found] = old["category_id"]
     named = posted["named_day"][found]
     posted["named_day"][found] = np.where(named == NO_DAY, old["named_day"], named)
+    # A net figure that repeats the stored one, as our own exports do, leaves its returns as they are.
+    repeats = np.isnan(posted["returned"][found]) & (posted["units"][found] == old["units"])
+    posted["returned"][np.flatnonzero(found)[repeats]] = old["returned"][repeats]
+    posted["returned"] = least_returned(posted)
     changed = ~found
-    changed[found] = ~_same_values(posted[found], old)
+    changed[found] = ~_same_values(posted[found], old) | (posted["returned"][found] != old["returned"])
     superseded = np.zeros(len(stored), dtype=bool)
     superseded[at] = changed[found]
     kept = stored[~superseded & ~removed]
@@ -104,6 +108,7 @@ def _compared_with_days(rows: Rows, ledger: Rows, scope: Ints) -> tuple[Bools, B
     weekly, repeats = rows[has_days], has_days.copy()
     repeats[has_days] = (
         (weekly["units"] == np.add.reduceat(daily["units"], starts).round(6)[at])
+        & (weekly["returned"] <= np.add.reduceat(daily["returned"], starts).round(6)[at])
         & np.isnan(weekly["days_on_shelf"])
         & (weekly["promoted"] <= np.logical_or.reduceat(daily["promoted"], starts)[at])
     )

@@ -6,13 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from app.ledger.rows import NO_DAY, Rows, keys, starts_of, store_weeks
+from app.ledger.rows import NO_DAY, Rows, keys, least_returned, starts_of, store_weeks
 from app.platform.calendar import Calendar
 from app.platform.errors import RowFault
 from app.platform.fields import HIGHEST_UNITS
 from app.platform.notices import Notice, notice, of_field
 from app.retail.sales.validation import Faults
-from core.arrays import Bools, Ints
+from core.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,7 @@ def merge(rows: Rows, faults: Faults, calendar: Calendar) -> Merged:
     merged = rows[starts]
     # Rounding makes a sum of fractions the same in any order.
     merged["units"] = np.add.reduceat(rows["units"], starts).round(6) + 0.0
+    merged["returned"] = _returns(rows, starts, merged["units"])
     merged["days_on_shelf"] = np.fmax.reduceat(rows["days_on_shelf"], starts)
     merged["promoted"] = np.logical_or.reduceat(rows["promoted"], starts)
     merged["named_day"] = _first_named_days(rows, group, len(starts))
@@ -67,6 +68,13 @@ def merge(rows: Rows, faults: Faults, calendar: Calendar) -> Merged:
     sources = np.full(len(faults.good), -1)
     sources[positions] = np.where(spoiled, -1, np.cumsum(~spoiled) - 1)[group]
     return Merged(merged[~spoiled], sources)
+
+
+def _returns(rows: Rows, starts: Ints, units: Floats) -> Floats:
+    """NaN where the rows say no more of the returns than their sum does."""
+    returned = np.add.reduceat(least_returned(rows), starts).round(6)
+    is_given = np.logical_or.reduceat(~np.isnan(rows["returned"]), starts)
+    return np.where(is_given | (returned > np.maximum(-units, 0)), returned, np.nan)
 
 
 def _first_named_days(rows: Rows, group: Ints, count: int) -> Ints:

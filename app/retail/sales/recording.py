@@ -60,7 +60,7 @@ def record_import(tx: Transaction, source: str, scope: Ints, changes: Changes) -
     )
     removals = changes.removed.copy()
     removals["units"] = removals["days_on_shelf"] = np.nan
-    removals["promoted"] = False
+    removals["promoted"], removals["returned"] = False, 0
     removals["import_id"] = changes.written["import_id"] = import_id
     outgoing = np.concatenate([changes.superseded, changes.removed])
     add_rows(tx, sales_revisions, np.concatenate([outgoing, removals]))

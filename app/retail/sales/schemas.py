@@ -20,6 +20,11 @@ class SalesRow(TypedDict):
     week: NotRequired[Annotated[str | None, Field(description="`2026-W10`, or any date inside the week.")]]
     date: NotRequired[Annotated[str | None, Field(description="`2026-03-02`, or a timestamp.")]]
     units: Annotated[Number, Field(description="Net of returns.")]
+    returned: NotRequired[
+        Annotated[
+            Number | None, Field(description="The returns that `units` is net of, for the adaptive model.")
+        ]
+    ]
     days_on_shelf: NotRequired[
         Annotated[Number | None, Field(description="0 to 7 for a week, 0 to 1 for a day. 0 is out of stock.")]
     ]

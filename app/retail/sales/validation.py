@@ -41,6 +41,7 @@ class SalesColumns:
     units: Sequence[float]
     days_on_shelf: Sequence[float | None]
     promoted: Sequence[bool | None]
+    returned: Sequence[float | None] | None = None
 
     @classmethod
     def of(cls, rows: Sequence[SalesRow]) -> Self:
@@ -102,9 +103,13 @@ def checked_rows(tx: Transaction, columns: SalesColumns, faults: Faults) -> tupl
     rows["units"] = np.array(columns.units, dtype=float)
     rows["days_on_shelf"] = np.array(columns.days_on_shelf, dtype=float)
     rows["promoted"] = np.array(columns.promoted, dtype=bool)
-    units, days = rows["units"], rows["days_on_shelf"]
+    rows["returned"] = np.array(columns.returned, dtype=float)
+    units, days, returned = rows["units"], rows["days_on_shelf"], rows["returned"]
     days[np.abs(days) < _SHORTEST_DAYS] = 0
     faults.where(~(np.abs(units) <= HIGHEST_UNITS), "units", of_field("units", TOO_HIGH))
+    faults.where(returned > HIGHEST_UNITS, "returned", of_field("returned", TOO_HIGH))
+    cause = notice("returns_negative", "Returns are counted from 0 up. Leave out the minus sign.")
+    faults.where(returned < 0, "returned", of_field("returned", cause))
     for wrong, detail in [
         ((days < 0) | (days > 7), "A week has 0 to 7 days on the shelf. Check the number."),
         (

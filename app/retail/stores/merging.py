@@ -213,7 +213,8 @@ def _without_overlap(
         )
         raise Conflict(notice("sales_overlap", detail, sku=sku, week=week, count=count))
     found, at = matches(own_keys, their_keys)
-    rows["units"][found] = (rows["units"][found] + theirs["units"][at]).round(6)
+    for name in ("units", "returned"):
+        rows[name][found] = (rows[name][found] + theirs[name][at]).round(6)
     rows["promoted"][found] |= theirs["promoted"][at]
     rows["days_on_shelf"][found] = np.maximum(rows["days_on_shelf"][found], theirs["days_on_shelf"][at])
     return rows, count

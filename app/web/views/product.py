@@ -79,8 +79,8 @@ def _history(tx: Transaction, facts: ShelfFacts, sku: str, weeks: int) -> StoreH
     if facts.shelf.season.pooling == "stores":
         weekly = [*weekly, learn(tx, facts).beliefs]
     beliefs = Beliefs(*np.array([(one.shape[product], one.rate[product]) for one in weekly]).T)
-    seen = facts.observations
-    seen = seen[(seen.products == product) & (seen.weeks >= 0)]
+    seen = facts.net_sales(tx)
+    seen = seen[seen.products == product]
     sold = dict(zip(seen.weeks.tolist(), seen.units.tolist(), strict=True))
     return StoreHistory(
         shelf=facts.shelf,

@@ -53,7 +53,7 @@ def picture_season(tx: Transaction, shelf_id: int, search: str = "", page: int =
     """The products shown latest come first, and among them those shown longest."""
     facts = load_facts(tx, find_shelf(tx, shelf_id))
     catalog, season = facts.catalog, facts.shelf.season
-    seen = facts.observations[facts.observations.weeks >= 0]
+    seen = facts.net_sales(tx)
     shape = (len(catalog), season.weeks)
     sold, planned = np.full(shape, np.nan), np.zeros(shape, dtype=bool)
     sold[seen.products, seen.weeks] = seen.units
@@ -127,7 +127,8 @@ def week_record(tx: Transaction, shelf_id: int, week: str) -> WeekRecord:
     facts = load_facts(tx, find_shelf(tx, shelf_id))
     number = facts.shelf.season.number_within(tx.parse_week("week", week), "week")
     commitment = get_assortment(tx, shelf_id, week) if number in facts.committed else None
-    seen, catalog = facts.observations[facts.observations.weeks == number], facts.catalog
+    seen, catalog = facts.net_sales(tx), facts.catalog
+    seen = seen[seen.weeks == number]
     sold = dict(zip(seen.products.tolist(), seen.units.tolist(), strict=True))
     column, shown = week_column(facts, number), facts.committed.get(number, seen.products)
     is_undecided = not (commitment or column.is_reported) and column.stage in ("pipeline", "deciding")
