@@ -33,6 +33,7 @@ from app.api.routes import (
     report,
     rules,
     sales,
+    scorecard,
     season_rules,
     seasons,
     shelves,
@@ -69,6 +70,7 @@ _RESOURCES = (
     stock,
     shipments,
     report,
+    scorecard,
     jobs,
     operations,
 )

@@ -1,7 +1,8 @@
 """Recommend a shelf's next assortment, and commit it."""
 
 from app.decisions.deciding import Decision, decide, remaining_pipeline
-from app.decisions.presenting import pipeline_weeks, present
+from app.decisions.forecasts import accepted_commitments
+from app.decisions.presenting import draft, pipeline_weeks, present
 from app.decisions.schemas import Recommendation
 from app.learning.shelf import learn
 from app.ledger.committing import store_commitments
@@ -40,8 +41,9 @@ def commit_recommendation(
     if tracked_warehouses(tx, shelf.category_id):
         lock_supply(tx)
     decision = decision_for(tx, load_facts(tx, shelf).at_week(tx, current_week))
-    store_commitments(tx, decision.commitments(), reason)
-    return present(decision.once_committed())
+    drafted = draft(decision.once_committed())
+    store_commitments(tx, accepted_commitments(decision, drafted), reason)
+    return drafted.worded()
 
 
 def decision_for(tx: Transaction, facts: ShelfFacts) -> Decision:

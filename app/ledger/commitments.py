@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Row, select, union
+from sqlalchemy import Column, Row, select, union
 
 from app.ledger.reports import Place
 from app.ledger.rows import parts_of, stores_in, weeks_in
@@ -35,12 +35,19 @@ def load_commitments(tx: Transaction, scope: Ints) -> dict[Place, dict[int, Ints
 
 def stored_weeks(tx: Transaction, weeks: Collection[tuple[int, date]]) -> dict[tuple[int, date], list[int]]:
     """The product ids of those (shelf id, week) that are committed."""
-    query = select(assortments.c.shelf_id, assortments.c.week, assortments.c.product_ids)
-    found: dict[tuple[int, date], list[int]] = {}
+    return stored_column(tx, assortments.c.product_ids, weeks)
+
+
+def stored_column(
+    tx: Transaction, column: Column[Any], weeks: Collection[tuple[int, date]]
+) -> dict[tuple[int, date], Any]:
+    """A column of `assortments`, for those (shelf id, week) that are committed."""
+    query = select(assortments.c.shelf_id, assortments.c.week, column)
+    found: dict[tuple[int, date], Any] = {}
     for batch in batches(weeks):
         shelf_ids, days = map(set, zip(*batch, strict=True))
         rows = tx.all(query.where(assortments.c.shelf_id.in_(shelf_ids), assortments.c.week.in_(days)))
-        found |= {(shelf_id, day): product_ids for shelf_id, day, product_ids in rows}
+        found |= {(shelf_id, day): value for shelf_id, day, value in rows}
     return {week: found[week] for week in weeks if week in found}
 
 

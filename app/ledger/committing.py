@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sqlalchemy import update
 
 from app.ledger.commitment_history import WeekChange, record_changes
-from app.ledger.commitments import stored_weeks
+from app.ledger.commitments import stored_column, stored_weeks
 from app.ledger.refresh import refresh
 from app.ledger.rows import scope_of
 from app.ledger.shelf_facts import ShelfFacts
@@ -29,6 +29,7 @@ class CommitmentRow(NamedTuple):
     """None takes the week's commitment back, if it has one."""
     is_reported: bool
     sending: Sending | None = None
+    forecasts: bytes | None = None
 
 
 class Commitment(NamedTuple):
@@ -38,6 +39,8 @@ class Commitment(NamedTuple):
     """None takes the week's commitment back."""
     sending: Sending | None = None
     """Without it, the products that stay keep their shipments."""
+    forecasts: bytes | None = None
+    """An array of `app.ledger.forecasts.FORECAST`. Without it, the week keeps those that it has."""
 
     @property
     def day(self) -> date:
@@ -47,7 +50,9 @@ class Commitment(NamedTuple):
     def row(self) -> CommitmentRow:
         shelf, reported = self.facts.shelf, self.facts.reported
         ids = None if self.products is None else self.facts.catalog.ids[self.products].tolist()
-        return CommitmentRow(shelf.id, shelf.store_id, self.day, ids, self.week in reported, self.sending)
+        return CommitmentRow(
+            shelf.id, shelf.store_id, self.day, ids, self.week in reported, self.sending, self.forecasts
+        )
 
 
 def is_recorded(facts: ShelfFacts, week: int) -> bool:
@@ -61,19 +66,22 @@ def store_commitments(tx: Transaction, commitments: Sequence[Commitment], reason
 
 def write_commitments(tx: Transaction, rows: Sequence[CommitmentRow], reason: str | None = None) -> None:
     """Commit, replace or take back weeks, with shipments, history and events. A week's last row holds."""
-    wanted = {(row.shelf_id, row.day): row.product_ids for row in rows}
-    stored, time = stored_weeks(tx, wanted), now()
+    latest = {(row.shelf_id, row.day): row for row in rows}
+    stored, time = stored_weeks(tx, latest), now()
     changes = [
-        WeekChange(*week, stored.get(week), product_ids)
-        for week, product_ids in wanted.items()
-        if product_ids is not None or week in stored
+        WeekChange(*week, stored.get(week), row.product_ids)
+        for week, row in latest.items()
+        if row.product_ids is not None or week in stored
     ]
     if not changes:
         return
+    forecasts = {week: row.forecasts for week, row in latest.items() if row.product_ids is not None}
+    unchanged = [week for week, packed in forecasts.items() if packed is None and week in stored]
+    forecasts |= stored_column(tx, assortments.c.forecasts, unchanged)
     delete_rows(tx, assortments, [(shelf_id, day.isoformat()) for shelf_id, day in stored])
     signature = stored_time(tx, time), tx.caller.name
     new = (
-        (one.shelf_id, one.day.isoformat(), dumps(one.after), *signature)
+        (one.shelf_id, one.day.isoformat(), dumps(one.after), *signature, forecasts[one.shelf_id, one.day])
         for one in changes
         if one.after is not None
     )
@@ -81,8 +89,7 @@ def write_commitments(tx: Transaction, rows: Sequence[CommitmentRow], reason: st
     record_changes(tx, changes, time, reason)
     for shelf_ids in batches({one.shelf_id for one in changes}):
         tx.execute(update(shelves).where(shelves.c.id.in_(shelf_ids)).values(version=new_version()))
-    latest = {(row.shelf_id, row.day): row for row in rows}.values()
-    ahead = (row for row in latest if row.sending or not row.is_reported)
+    ahead = (row for row in latest.values() if row.sending or not row.is_reported)
     ship_weeks(tx, [WeekOrder(row.shelf_id, row.day, row.product_ids or (), row.sending) for row in ahead])
     # A commitment changes which rows count only where there are rows.
     refresh(tx, scope_of((row.store_id, row.day) for row in rows if row.is_reported))

@@ -63,6 +63,11 @@ class Season:
         is_running = self.schedule == "chain" and self.chain_week < self.weeks
         return self.start_of(self.chain_week) if is_running else None
 
+    @property
+    def first_week_ahead(self) -> int:
+        """Sales from this week on are in doubt, and do not count until the chain reaches them."""
+        return self.chain_week + 1 if self.schedule == "chain" else self.weeks
+
     def start_of(self, number: int) -> date:
         return self.first_week + timedelta(weeks=number)
 

@@ -61,8 +61,7 @@ class Shelf:
 
     @property
     def first_week_ahead(self) -> int:
-        """Sales from this week on are in doubt, and do not count until the chain reaches them."""
-        return self.season.chain_week + 1 if self.season.schedule == "chain" else self.season.weeks
+        return self.season.first_week_ahead
 
     @property
     def is_newcomer(self) -> bool:

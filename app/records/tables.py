@@ -212,6 +212,8 @@ assortments = Table(
     Column("product_ids", JSON, nullable=False),
     Column("committed_at", Timestamp, nullable=False),
     Column("committed_by", Text, nullable=False),
+    # An array of `app.ledger.forecasts.FORECAST`. NULL if none were made.
+    Column("forecasts", LargeBinary),
 )
 
 # It outlasts shelves, seasons and products, and so holds the season's code and the SKUs.
@@ -371,7 +373,7 @@ planned_shelves = Table(
     Column("detail", Text),
     Column("has_warnings", Boolean, nullable=False),
     Column("learns_alone", Boolean, nullable=False),
-    # [[week, product ids, whether it is reported]], for the job's last step to commit.
+    # Each week as `app.decisions.plans.deciding.Outcome` has it, for the job's last step to commit.
     Column("commitments", JSON, nullable=False),
     # See `app.decisions.plans.deciding`.
     Column("recommendation", LargeBinary),

@@ -54,6 +54,9 @@ class Restocked(NamedTuple):
 Restock = Callable[[Transaction, ShelfFacts, int], Restocked | None]
 """Works out the shipments once a week has changed. That takes a forecast, which a higher folder makes."""
 
+Forecaster = Callable[[Transaction, ShelfFacts, int, Ints], bytes | None]
+"""Gives the forecasts to keep with a week's products, as `Commitment` takes them."""
+
 
 def list_assortments(tx: Transaction, shelf_id: int, paging: Paging) -> Page[Assortment]:
     shelf, (after,) = find_shelf(tx, shelf_id), paging.after_numbers(1) or (0,)
@@ -76,6 +79,8 @@ def commit_assortment(
     reason: str | None = None,
     restock: Restock | None = None,
     current_week: str | None = None,
+    *,
+    forecaster: Forecaster,
 ) -> AssortmentSaved:
     """`if_match` and `if_none_match` are the HTTP headers' values."""
     shelf = lock_shelf(tx, shelf_id)
@@ -83,8 +88,9 @@ def commit_assortment(
     number = shelf.season.number_within(day, "week")
     _check_version(_find(tx, shelf, day), day, if_match, if_none_match)
     products = _checked_products(tx, facts, number, skus)
-    store_commitments(tx, [Commitment(facts, number, products)], reason)
     facts = facts.at_week(tx, current_week)
+    forecasts = forecaster(tx, facts, number, products)
+    store_commitments(tx, [Commitment(facts, number, products, forecasts=forecasts)], reason)
     facts, supplied = (restock and restock(tx, facts, number)) or (facts, None)
     warnings = _warnings(facts, number, products)
     if supplied is not None:

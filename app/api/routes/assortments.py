@@ -1,9 +1,11 @@
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Header, Path, Response
 
 from app.api.access import Planner, Reader
 from app.api.parameters import IdInPath, PagingQuery, example
+from app.decisions.forecasts import forecast_beforehand
 from app.decisions.restocking import restock
 from app.decisions.steadiness import cost_warnings
 from app.platform.fields import Reason, WeekText
@@ -35,9 +37,9 @@ def commit_assortment(
     if_none_match: IfNoneMatch = None,
 ) -> AssortmentSaved:
     """Commit any week of the season. For a reported week, this records what was really shown."""
-    saved = context.write(
-        assortments.commit_assortment, id, week, body.skus, if_match, if_none_match, body.reason, restock
-    )
+    forecaster = context.read(forecast_beforehand, id, week, body.skus)
+    commit = partial(assortments.commit_assortment, restock=restock, forecaster=forecaster)
+    saved = context.write(commit, id, week, body.skus, if_match, if_none_match, body.reason)
     # Apart from the write, so that the store is not locked while the shelf is learned.
     saved.notices += context.read(cost_warnings, id, saved.week)
     response.headers["ETag"] = saved.etag

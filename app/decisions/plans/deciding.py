@@ -1,5 +1,6 @@
 """Many shelves' decisions: those that asking and committing one by one, in order of id, would give."""
 
+from base64 import b64encode
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ from pydantic import TypeAdapter
 from pydantic_core import to_json
 
 from app.decisions.deciding import decide
+from app.decisions.forecasts import accepted_commitments
 from app.decisions.plans.schemas import PlanRequest, Status
 from app.decisions.presenting import FIGURES, Draft, draft
 from app.decisions.reasons import ItemStock
@@ -44,7 +46,8 @@ class Outcome(NamedTuple):
     detail: str | None = None
     has_warnings: bool = False
     learns_alone: bool = False
-    commitments: Sequence[tuple[str, list[int] | None, bool, Sending | None]] = ()
+    commitments: Sequence[tuple[str, list[int] | None, bool, Sending | None, str]] = ()
+    """The fields of each `CommitmentRow` from its day on, with the forecasts in base 64."""
     recommendation: bytes | None = None
     cause: dict[str, Any] | None = None
     """The notice that `detail` is from."""
@@ -144,7 +147,8 @@ def _decide(
         drafted = draft(decision.once_committed() if request.commit else decision)
     except Problem as problem:
         return without_recommendation("failed", problem.notice)
-    commitments, reply = decision.commitments(), drafted.heading
+    commitments = accepted_commitments(decision, drafted) if request.commit else decision.commitments()
+    reply = drafted.heading
     if group:
         group.expect({one.week: decision.proposals[one.week] for one in commitments})
     if shared and decision.stocked and commitments:
@@ -156,7 +160,16 @@ def _decide(
         "planned",
         has_warnings=bool(reply.notices),
         learns_alone=reply.pooling is not None and reply.pooling.status != "pooled",
-        commitments=[(row.day.isoformat(), row.product_ids, row.is_reported, row.sending) for row in rows],
+        commitments=[
+            (
+                row.day.isoformat(),
+                row.product_ids,
+                row.is_reported,
+                row.sending,
+                b64encode(row.forecasts or b"").decode(),
+            )
+            for row in rows
+        ],
         recommendation=pack(drafted),
     )
 

@@ -1,6 +1,7 @@
 """Keep a plan's outcomes, and commit them all at once."""
 
 import json
+from base64 import b64decode
 from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any
@@ -74,7 +75,7 @@ def _commit(tx: Transaction, plan_id: int, shelf_ids: Sequence[int], reason: str
         found = tx.all(query.where(planned_shelves.c.plan_id == plan_id, shelves.c.id.in_(batch)))
         rows = [
             CommitmentRow(
-                shelf_id, store_id, date.fromisoformat(day), product_ids, is_reported, _sending(*rest)
+                shelf_id, store_id, date.fromisoformat(day), product_ids, is_reported, *_extras(*rest)
             )
             for shelf_id, store_id, commitments in found
             for day, product_ids, is_reported, *rest in commitments
@@ -84,5 +85,6 @@ def _commit(tx: Transaction, plan_id: int, shelf_ids: Sequence[int], reason: str
     return weeks
 
 
-def _sending(stored: list[Any] | None = None) -> Sending | None:
-    return Sending(*stored) if stored else None
+def _extras(sending: list[Any] | None = None, forecasts: str = "") -> tuple[Sending | None, bytes | None]:
+    """A plan that was queued before an upgrade may lack either."""
+    return Sending(*sending) if sending else None, b64decode(forecasts) or None

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from app.decisions.deciding import commitments_for
+from app.decisions.forecasts import forecast_by_hand
 from app.decisions.restocking import restock
 from app.ledger.shelf_facts import load_facts
 from app.platform.database.transaction import Transaction
@@ -72,10 +74,11 @@ def commit_as_seen(
     current_week: str | None = None,
 ) -> list[Notice]:
     """One week, which must still have the commitment of `etag`, or still have none."""
+    commit = partial(
+        commit_assortment, restock=restock, current_week=current_week, forecaster=forecast_by_hand
+    )
     try:
-        return commit_assortment(
-            tx, shelf_id, week, skus, etag, None if etag else "*", None, restock, current_week
-        ).notices
+        return commit(tx, shelf_id, week, skus, etag, None if etag else "*").notices
     except PreconditionFailed as conflict:
         # Two people who chose alike, or one who sent the form twice, have nothing to settle.
         if (theirs := conflict.extras["assortment"]) and set(theirs.skus) == set(skus):

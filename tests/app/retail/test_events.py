@@ -5,6 +5,7 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import delete, func, select, update
 
+from app.decisions.forecasts import forecast_by_hand
 from app.platform.clock import now
 from app.records.events.stores import announce_store
 from app.records.stores import store_ids
@@ -58,7 +59,7 @@ def test_dry_runs_refusals_rollbacks_and_replays_emit_nothing(shop, client):
     shelf.post(shelf.row(1, "A", 1), dry_run=True)
     refused(client.post("/v1/sales", json={"sales": [shelf.row(1, "Z", 1)]}))
     with pytest.raises(ZeroDivisionError), client.app.state.database.writing() as tx:
-        commit_assortment(tx, shelf.id, week(1), ["A"])
+        commit_assortment(tx, shelf.id, week(1), ["A"], forecaster=forecast_by_hand)
         raise ZeroDivisionError
     assert news(client) == []
     for _ in range(2):
@@ -149,7 +150,7 @@ def test_openapi_types_each_event_s_data(client):
 def test_a_slow_writer_holds_nobody_up_and_is_numbered_when_it_commits(shop, client):
     slow, quick = shop.shelf("Slow"), shop.shelf("Quick")
     with client.app.state.database.writing() as tx:
-        commit_assortment(tx, slow.id, week(1), ["A"])
+        commit_assortment(tx, slow.id, week(1), ["A"], forecaster=forecast_by_hand)
         quick.commit(1, "A")
         assert news(client) == [changed("Quick", 1)]
     assert news(client, after=2) == [changed("Slow", 1)]

@@ -1,0 +1,150 @@
+"""What is forecast for a week as it is committed, whether it is accepted as recommended or chosen by hand.
+
+A week whose sales have begun gets no new forecast, as that would know part of the answer.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from app.decisions.deciding import Decision, decide, remaining_pipeline
+from app.decisions.presenting import Draft
+from app.learning.shelf import LearnedShelf, learn
+from app.ledger.committing import Commitment, is_recorded
+from app.ledger.forecasts import FORECAST, Forecasts, Role, present_ids, stored_forecasts
+from app.ledger.shelf_facts import ShelfFacts, load_facts
+from app.platform.database.transaction import Transaction
+from app.platform.errors import Problem
+from app.records.shelves import find_shelf
+from app.retail.assortments import Forecaster
+from core.arrays import Ints
+from core.selection.top import Selection, ranked
+from core.substitution import total_demand
+
+
+def accepted_commitments(decision: Decision, drafted: Draft) -> list[Commitment]:
+    """What accepting a decision stores, with the forecasts that its `drafted` reply gives."""
+    facts, figures = decision.facts, drafted.figures
+
+    def forecasts(week: int) -> Forecasts:
+        products = decision.proposals[week]
+        if is_recorded(facts, week):
+            return _entries(facts, products)
+        if week != facts.decision_week:
+            return _of_demand(decision.learned, week, products)
+        sales = figures["expected_units"], figures["units_low"], figures["units_high"]
+        return _entries(facts, products, sales, decision.stocked is not None)
+
+    return [one._replace(forecasts=forecasts(one.week).tobytes()) for one in decision.commitments()]
+
+
+def forecast_by_hand(tx: Transaction, facts: ShelfFacts, week: int, products: Ints) -> bytes | None:
+    """The `Forecaster` of a week that somebody chooses. `facts` are as before the change.
+
+    The week being decided is held against today's recommendation. Any other is held against the one that
+    it was committed with, if there was one, and the products that stay keep their forecasts.
+    """
+    earlier = stored_forecasts(tx, facts.shelf.id, facts.shelf.season.start_of(week))
+    if week < facts.current_week or is_recorded(facts, week):
+        return None if earlier is None else _revised(tx, earlier, _entries(facts, products)).tobytes()
+    learned = learn(tx, facts)
+    try:
+        if week == facts.decision_week and not facts.is_decided:
+            return _against_recommendation(tx, decide(tx, learned), products).tobytes()
+        if week < facts.decision_week and (earlier is None or _is_unadvised(earlier)):
+            proposed = _proposal(tx, learned, week)
+            earlier = _of_demand(learned, week, proposed)
+    except Problem:
+        # A shelf whose rules conflict has no recommendation, and can still be committed by hand.
+        pass
+    chosen = _of_demand(learned, week, products)
+    if earlier is None:
+        chosen["role"] = Role.UNADVISED
+        return chosen.tobytes()
+    return _revised(tx, earlier, chosen).tobytes()
+
+
+def forecast_beforehand(tx: Transaction, shelf_id: int, week: str, skus: Sequence[str]) -> Forecaster:
+    """`forecast_by_hand`, worked out from a snapshot so that the store is not locked while the shelf learns.
+
+    It is worked out again if the shelf has changed by the time of the write.
+    """
+    shelf = find_shelf(tx, shelf_id)
+    facts, number = load_facts(tx, shelf), shelf.season.number_within(tx.parse_week("week", week), "week")
+    ready = forecast_by_hand(tx, facts, number, np.flatnonzero(facts.catalog.mask(skus)))
+
+    def forecaster(tx: Transaction, facts: ShelfFacts, week: int, products: Ints) -> bytes | None:
+        return ready if facts.shelf == shelf else forecast_by_hand(tx, facts, week, products)
+
+    return forecaster
+
+
+def _against_recommendation(tx: Transaction, decision: Decision, products: Ints) -> Forecasts:
+    def of(one: Decision) -> Forecasts:
+        shown = one.plan.selection.products
+        if not len(shown):
+            return _entries(one.facts, shown)
+        sales = one.sales(shown)
+        return _entries(one.facts, shown, (sales.units, sales.low, sales.high), one.stocked is not None)
+
+    selection = Selection(ranked(decision.state, products, decision.plan.scores))
+    recommended, chosen = of(decision), of(decision.overridden_with(selection))
+    chosen["role"][~np.isin(chosen["product_id"], recommended["product_id"])] = Role.ADDED
+    replaced = recommended[~np.isin(recommended["product_id"], chosen["product_id"])]
+    replaced["role"] = Role.REPLACED
+    return np.concatenate([chosen, replaced])
+
+
+def _proposal(tx: Transaction, learned: LearnedShelf, week: int) -> Ints:
+    """What would be proposed for a week of the pipeline, if it were not committed."""
+    facts = learned.facts
+    others = {number: products for number, products in facts.committed.items() if number != week}
+    learned = replace(learned, facts=replace(facts, committed=others))
+    pipeline = remaining_pipeline(tx, learned) if facts.is_decided else decide(tx, learned).plan.pipeline
+    return pipeline[week - facts.current_week]
+
+
+def _revised(tx: Transaction, earlier: Forecasts, chosen: Forecasts) -> Forecasts:
+    """The `earlier` forecasts once `chosen` is committed instead. Only its newcomers bring their own."""
+    ids, roles, revised = present_ids(tx, earlier), earlier["role"], earlier.copy()
+    stays, was_recommended = (
+        np.isin(ids, chosen["product_id"]),
+        np.isin(roles, [Role.ACCEPTED, Role.REPLACED]),
+    )
+    revised["role"][was_recommended] = np.where(stays[was_recommended], Role.ACCEPTED, Role.REPLACED)
+    newcomers = chosen[~np.isin(chosen["product_id"], ids)]
+    newcomers["role"] = Role.UNADVISED if _is_unadvised(earlier) else Role.ADDED
+    return np.concatenate([revised[stays | was_recommended], newcomers])
+
+
+def _is_unadvised(forecasts: Forecasts) -> bool:
+    return bool((forecasts["role"] == Role.UNADVISED).all())
+
+
+def _of_demand(learned: LearnedShelf, week: int, products: Ints) -> Forecasts:
+    """For showing `products` in any coming week, without regard to stock."""
+    facts, demand = learned.facts, learned.beliefs
+    if not len(products):
+        return _entries(facts, products)
+    if learned.substitution:
+        demand = total_demand(learned.substitution, demand, facts.available(week), products)
+    return _entries(facts, products, learned.model.forecast(demand[products], products, week))
+
+
+def _entries(
+    facts: ShelfFacts,
+    products: Ints,
+    sales: Sequence[ArrayLike] = (np.nan,) * 3,
+    is_within_stock: bool = False,
+) -> Forecasts:
+    """As accepted. `sales` are the expected units and their range."""
+    entries = np.zeros(len(products), FORECAST)
+    entries["product_id"], entries["unit_margin"] = (
+        facts.catalog.ids[products],
+        facts.catalog.margins[products],
+    )
+    entries["units"], entries["low"], entries["high"] = sales
+    entries["is_within_stock"] = is_within_stock
+    return entries

@@ -1,0 +1,1 @@
+"""A season's scorecard: the forecasts that were kept with its commitments, against what then sold."""
