@@ -53,11 +53,11 @@ class StockPolicy:
             net = variants.totals(variants.worth * net_sales)
             return np.where(variants.made_to_order, unlimited, net + np.maximum(net, 0) * trying)
 
-        net_sales = stock.needs(pipeline, slice(None)).rough_net_sales()
+        net_sales = stock.rough_net_sales(pipeline)
         plausible = _best(state, week, scored(net_sales), _PLAUSIBLE_A_SLOT * state.slots)
         exact = np.union1d(plausible, pipeline[-1]) if pipeline else plausible
         sizes, _ = variants.of(exact)
-        net_sales[sizes] = stock.needs(pipeline, sizes).net_sales()
+        net_sales[sizes] = stock.net_sales(pipeline, sizes)
         scores = scored(net_sales)
         if len(plausible) > state.slots:
             # No product wins a slot by the error in its rough score.
@@ -82,7 +82,7 @@ class StockPolicy:
             True
         )
         position = stock.position(pipeline)
-        short = position.stock + position.free < stock.demand.means
+        short = position.stock + position.free < stock.means
         if stock.prices:
             short |= stock.prices.values > 0
         causes = np.zeros(len(shown), dtype=np.int8)

@@ -10,14 +10,18 @@ with the chance s is stranded, which loses p. So the n-th unit is sent while
 D holds the pipeline's sales too, as they decide what will be left. The week earns r on its expected sales. It
 pays p for those that the store's own stock would not cover over a stay of H weeks, and p/H for each unit sent
 that the stay would not sell.
+
+These rules are compiled, so import this module only where it runs.
 """
 
-from dataclasses import dataclass
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from core._stock.demand import Demand
+from core._stock.demand import level, rough_sales, sales
 from core.arrays import Floats, Ints
+from core.bound.compiled import inlined, kernel
 
 LEAST_CHANCE, SOON = 0.07, 2
 """Beyond the display minimum, no unit is sent with less than this chance of selling in so many weeks."""
@@ -26,11 +30,11 @@ _STRANDING, _LONGEST_STAY, _USUAL_STAY = 0.6, 8, 4
 _LEAST_CHANCE_THIS_WEEK = 0.01
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Needs:
-    """Some variants in one store, as a week begins."""
+class Needs(NamedTuple):
+    """Each variant in one store, as a week begins."""
 
-    demand: Demand
+    means: Floats
+    shapes: Floats
     stock: Floats
     """Expected, before anything is sent for the week."""
     pending_sales: Floats
@@ -45,40 +49,67 @@ class Needs:
     packs: Ints
     minimums: Ints
 
-    def to_send(self) -> Ints:
-        means, shares = self.demand.means, self.price_shares
-        later = np.minimum(self.weeks_left - 1, _LONGEST_STAY)
-        at_risk = shares * _STRANDING / (_STRANDING + later * np.sqrt(means))
-        chances = np.maximum(at_risk / (1 - shares + at_risk), _LEAST_CHANCE_THIS_WEEK)
-        soon = means * np.minimum(self.weeks_left, SOON)
-        demand = self.demand.over(means + self.pending_sales, soon + self.pending_sales)
-        levels = demand.level(np.concatenate([chances, np.full(len(means), LEAST_CHANCE)]))
-        paying, selling = levels.reshape(2, -1) - np.rint(self.stock + self.pending_sales)
+
+@kernel
+def to_send(needs: Needs, variants: Ints) -> Ints:
+    sent = np.empty_like(variants)
+    for entry, at in enumerate(variants):
+        mean, shape, share = needs.means[at], needs.shapes[at], needs.price_shares[at]
+        weeks, pending, pack = needs.weeks_left[at], needs.pending_sales[at], needs.packs[at]
+        at_risk = share * _STRANDING / (_STRANDING + min(weeks - 1, _LONGEST_STAY) * math.sqrt(mean))
+        chance = max(at_risk / (1 - share + at_risk), _LEAST_CHANCE_THIS_WEEK)
+        held = np.rint(needs.stock[at] + pending)
+        paying = level(mean + pending, shape, chance) - held
+        selling = level(mean * min(weeks, SOON) + pending, shape, LEAST_CHANCE) - held
         # A pack pays if its middle unit does, but even its last must be likely enough to sell.
-        return self._within_limits(np.minimum(np.floor(paying / self.packs + 0.5), selling // self.packs))
+        sent[entry] = _within_limits(needs, at, np.floor(min(paying / pack + 0.5, selling / pack)))
+    return sent
 
-    def net_sales(self) -> Floats:
-        """What the week earns, over r."""
-        sent, stay = self.to_send(), np.minimum(self.weeks_left, _USUAL_STAY)
-        means, units = self.demand.means, self.stock + sent
-        demand = self.demand.over(means, means * stay, means * stay)
-        return self._net(sent, stay, *demand.sales(np.concatenate([units, units, self.stock])).reshape(3, -1))
 
-    def rough_net_sales(self) -> Floats:
-        """Near enough to tell which products deserve `net_sales`."""
-        means, stay = self.demand.means, np.minimum(self.weeks_left, _USUAL_STAY)
-        wanted = means + (2.5 - 2 * self.price_shares) * np.sqrt(means * (1 + means / self.demand.shapes))
-        sent = self._within_limits(np.floor((wanted - self.stock) / self.packs + 0.5))
-        longer, units = Demand(means * stay, self.demand.shapes), self.stock + sent
-        sales = self.demand.rough_sales(units), longer.rough_sales(units), longer.rough_sales(self.stock)
-        return self._net(sent, stay, *sales)
+@kernel
+def net_sales(needs: Needs, variants: Ints, sent: Ints) -> Floats:
+    """What the week earns from these `variants` once they are `sent`, over r."""
+    net = np.empty(len(variants))
+    for entry, at in enumerate(variants):
+        mean, shape, stock = needs.means[at], needs.shapes[at], needs.stock[at]
+        units, longer = stock + sent[entry], mean * _stay(needs, at)
+        sold = sales(mean, shape, units), sales(longer, shape, units), sales(longer, shape, stock)
+        net[entry] = _net(needs, at, float(sent[entry]), sold)
+    return net
 
-    def _within_limits(self, packs: Floats) -> Ints:
-        fair = np.ceil(self.cover * self.demand.means / self.packs)
-        for_display = np.maximum(np.ceil((self.minimums - self.stock - 0.5) / self.packs), 0)
-        packs = np.minimum(np.maximum(np.minimum(packs, fair), for_display), np.floor(self.free / self.packs))
-        return packs.astype(np.int64) * self.packs
 
-    def _net(self, sent: Ints, stay: Ints, sales: Floats, in_stay: Floats, from_own: Floats) -> Floats:
-        bought = sales * (1 - from_own / (self.demand.means * stay)) * (self.free >= self.packs)
-        return sales - self.price_shares * (bought + np.maximum(sent - (in_stay - from_own), 0) / stay)
+@kernel
+def rough_net_sales(needs: Needs) -> Floats:
+    """For every variant, and near enough to tell which products deserve `net_sales`."""
+    net = np.empty(len(needs.means))
+    for at in range(len(net)):
+        mean, stock = needs.means[at], needs.stock[at]
+        deviation = math.sqrt(mean * (1 + mean / needs.shapes[at]))
+        wanted = mean + (2.5 - 2 * needs.price_shares[at]) * deviation
+        sent = _within_limits(needs, at, np.floor((wanted - stock) / needs.packs[at] + 0.5))
+        units, longer = stock + sent, mean * _stay(needs, at)
+        sold = rough_sales(mean, units), rough_sales(longer, units), rough_sales(longer, stock)
+        net[at] = _net(needs, at, sent, sold)
+    return net
+
+
+@inlined
+def _stay(needs: Needs, at: int) -> int:
+    return min(needs.weeks_left[at], _USUAL_STAY)
+
+
+@inlined
+def _within_limits(needs: Needs, at: int, packs: float) -> float:
+    """The units to send, where so many `packs` are wanted."""
+    pack = needs.packs[at]
+    fair = np.ceil(needs.cover[at] * needs.means[at] / pack)
+    for_display = max(np.ceil((needs.minimums[at] - needs.stock[at] - 0.5) / pack), 0.0)
+    return min(max(min(packs, fair), for_display), np.floor(needs.free[at] / pack)) * pack
+
+
+@inlined
+def _net(needs: Needs, at: int, sent: float, sold: tuple[float, float, float]) -> float:
+    """`sold` is in the week, over a stay, and over a stay from the store's own stock."""
+    (in_week, in_stay, from_own), stay = sold, _stay(needs, at)
+    bought = in_week * (1 - from_own / (needs.means[at] * stay)) * (needs.free[at] >= needs.packs[at])
+    return in_week - needs.price_shares[at] * (bought + max(sent - (in_stay - from_own), 0.0) / stay)

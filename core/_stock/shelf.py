@@ -3,17 +3,20 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from scipy import special
 
-from core._stock.demand import Demand, sales_given_total
 from core._stock.prices import RESALE_CHANCE, Prices
-from core._stock.sending import Needs
 from core._stock.variants import Variants
 from core.arrays import Bools, Floats, Ints
 from core.belief import Beliefs
 from core.shelf import ShelfState
+
+# The compiled modules are imported where they run, so that a service without stock never loads numba.
+if TYPE_CHECKING:
+    from core._stock.sending import Needs
 
 LEAST_STOCK = 0.5
 """A product of which fewer units are expected has run out."""
@@ -93,18 +96,32 @@ class ShelfStock:
         return replace(state, margins=margins, available=state.availability & self.supplied & (margins > 0))
 
     def position(self, pipeline: Sequence[Ints]) -> Position:
-        key = tuple(products.tobytes() for products in pipeline)
-        if key not in self._positions:
+        if (key := _key(pipeline)) not in self._positions:
             stock, sold, free = self._after(pipeline) if pipeline else self._start
             self._positions[key] = Position(stock + self.arriving.get(len(pipeline), 0), sold, free)
         return self._positions[key]
 
     def send(self, pipeline: Sequence[Ints], products: Ints) -> Ints:
         """The units of each variant to send for showing `products`, beyond what is `arriving`."""
+        from core._stock.sending import to_send
+
         sizes, _ = self.variants.of(products[~self.variants.made_to_order[products]])
         sent = np.zeros(len(self.variants), dtype=np.int64)
-        sent[sizes] = self.needs(pipeline, sizes).to_send()
+        sent[sizes] = to_send(self._needs(pipeline), sizes)
         return sent
+
+    def net_sales(self, pipeline: Sequence[Ints], sizes: Ints) -> Floats:
+        """What these variants would earn on the shelf, less the price of their units, over their worth."""
+        from core._stock.sending import net_sales, to_send
+
+        needs = self._needs(pipeline)
+        return net_sales(needs, sizes, to_send(needs, sizes))
+
+    def rough_net_sales(self, pipeline: Sequence[Ints]) -> Floats:
+        """Nearly `net_sales`, for every variant."""
+        from core._stock.sending import rough_net_sales
+
+        return rough_net_sales(self._needs(pipeline))
 
     def sales(
         self,
@@ -115,6 +132,8 @@ class ShelfStock:
         interval: Callable[[Beliefs], Sequence[Ints]] = Beliefs.sales_interval,
     ) -> Sales:
         """Of `products` once `sent` arrives. `demand` is theirs alone, and `interval` gives its range."""
+        from core._stock.demand import sales_of_each
+
         demand = self.state.beliefs[products] if demand is None else demand
         sizes, owners = self.variants.of(products)
         units, limited = (self.position(pipeline).stock + sent)[sizes], ~self.variants.made_to_order[products]
@@ -124,37 +143,44 @@ class ShelfStock:
 
         shares = self.curve[sizes] * ((units > 0) | ~limited[owners])
         stocked = np.maximum(total(shares), 1e-9)
-        by_size = Demand(demand.mean[owners] * self.curve[sizes], self._shapes(demand, products)[owners])
+        by_size = demand.mean[owners] * self.curve[sizes], self._shapes(demand, products)[owners]
         # Sales rise with the demand for the sizes in stock, so its quantiles carry over.
         low, high = interval(Beliefs(demand.shape, demand.rate / stocked))
         shares = np.minimum(shares / stocked[owners], 1)
-        fewest, most = (total(sales_given_total(one[owners], shares, units)) for one in (low, high))
+        fewest, most = (total(_sales_given_total(one[owners], shares, units)) for one in (low, high))
         return Sales(
-            np.where(limited, total(by_size.sales(units)), demand.mean),
+            np.where(limited, total(sales_of_each(*by_size, units)), demand.mean),
             np.where(limited, np.floor(fewest + 1e-2), low).astype(np.int64),
             np.where(limited, np.ceil(most - 1e-6), high).astype(np.int64),
         )
 
-    def needs(self, pipeline: Sequence[Ints], sizes: Ints | slice) -> Needs:
-        variants, position = self.variants, self.position(pipeline)
-        weeks_left = np.maximum(self.state.weeks_left(len(pipeline)), 1)
-        return Needs(
-            demand=self.demand[sizes],
-            stock=position.stock[sizes],
-            pending_sales=position.pending_sales[sizes],
-            weeks_left=weeks_left[variants.products[sizes]],
-            price_shares=self._price_shares[sizes],
-            cover=self.prices.cover[sizes] if self.prices else np.full(len(variants), np.inf)[sizes],
-            free=position.free[sizes],
-            packs=variants.packs[sizes],
-            minimums=self._minimums(position)[sizes],
-        )
+    @cached_property
+    def means(self) -> Floats:
+        """Each variant's weekly demand."""
+        return np.maximum(self.state.beliefs.mean[self.variants.products] * self.curve, 1e-12)
+
+    def _needs(self, pipeline: Sequence[Ints]) -> "Needs":
+        from core._stock.sending import Needs
+
+        if (key := _key(pipeline)) not in self._known_needs:
+            variants, position = self.variants, self.position(pipeline)
+            self._known_needs[key] = Needs(
+                means=self.means,
+                shapes=self._variant_shapes,
+                stock=position.stock,
+                pending_sales=position.pending_sales,
+                weeks_left=np.maximum(self.state.weeks_left(len(pipeline)), 1)[variants.products],
+                price_shares=self._price_shares,
+                cover=self.prices.cover if self.prices else np.full(len(variants), np.inf),
+                free=position.free,
+                packs=variants.packs,
+                minimums=self._minimums(position),
+            )
+        return self._known_needs[key]
 
     @cached_property
-    def demand(self) -> Demand:
-        beliefs, products = self.state.beliefs, self.variants.products
-        shapes = self._shapes(beliefs, np.arange(len(beliefs)))
-        return Demand(np.maximum(beliefs.mean[products] * self.curve, 1e-12), shapes[products])
+    def _variant_shapes(self) -> Floats:
+        return self._shapes(self.state.beliefs, np.arange(self.state.count))[self.variants.products]
 
     def _shapes(self, beliefs: Beliefs, products: Ints) -> Floats:
         if self.dispersion is None:
@@ -183,12 +209,18 @@ class ShelfStock:
     def _positions(self) -> dict[tuple[bytes, ...], Position]:
         return {}
 
+    @cached_property
+    def _known_needs(self) -> dict[tuple[bytes, ...], "Needs"]:
+        return {}
+
     @property
     def _start(self) -> Position:
         return Position(np.maximum(self.on_hand, 0.0), np.zeros(len(self.variants)), np.maximum(self.free, 0))
 
     def _after(self, pipeline: Sequence[Ints]) -> Position:
         """At the end of its last week."""
+        from core._stock.demand import sales_of_each
+
         *before, shown = pipeline
         if not len(shown):
             return self.position(before)
@@ -197,7 +229,7 @@ class ShelfStock:
             sent = self.send(before, shown)
             stock, free = stock + sent, free - sent
         sizes, sales = self.variants.of(shown)[0], np.zeros(len(stock))
-        sales[sizes] = self.demand[sizes].sales(stock[sizes])
+        sales[sizes] = sales_of_each(self.means[sizes], self._variant_shapes[sizes], stock[sizes])
         return Position(np.maximum(stock - sales, 0), sold + sales, free)
 
     @cached_property
@@ -208,3 +240,15 @@ class ShelfStock:
             state.committed.get(week, nothing) for week in range(min(state.lead_time, state.weeks - 1))
         ]
         return [self.position(pipeline[:week]).stock for week in range(len(pipeline) + 1)]
+
+
+def _key(pipeline: Sequence[Ints]) -> tuple[bytes, ...]:
+    return tuple(products.tobytes() for products in pipeline)
+
+
+def _sales_given_total(totals: Ints, shares: Floats, units: Floats) -> Floats:
+    """E min(D, `units`), where D is the size's binomial share of a product's known total demand."""
+    whole = np.minimum(np.floor(units), totals)
+    fewer = np.maximum(totals - 1, 0)
+    within = special.bdtr(np.clip(whole - 1, 0, fewer), fewer, shares) * (whole > 0)
+    return totals * shares * within + units * special.bdtrc(whole, totals, shares)

@@ -6,7 +6,7 @@ from scipy import stats
 
 from benchmarks.stock_chain import Setting, best_planner
 from benchmarks.stock_season import played
-from core._stock.demand import Demand
+from core._stock.demand import level, sales_of_each
 from core._stock.policy import Cause, StockPolicy
 from core._stock.prices import Prices, prices_for
 from core._stock.sending import LEAST_CHANCE, SOON
@@ -32,9 +32,19 @@ def decided(stock, inner=None):
 def test_sales_and_levels_equal_sums_over_the_distribution(mean):
     beyond = sales_of(mean).sf(np.arange(9000))
     units, chances = np.array([0, 1, 7, 20, 21, 1000]), np.array([0.01, 0.1, 0.3, 0.5, 0.9, 0.99])
-    demand = Demand(np.full(6, mean), np.full(6, 4.0))
-    assert demand.sales(units + 0.25) == pytest.approx([beyond[:n].sum() + beyond[n] / 4 for n in units])
-    assert demand.level(chances).tolist() == [(beyond >= chance).sum() for chance in chances]
+    sold = sales_of_each(np.full(6, mean), np.full(6, 4.0), units + 0.25)
+    assert sold == pytest.approx([beyond[:n].sum() + beyond[n] / 4 for n in units])
+    assert [level(mean, 4.0, one) for one in chances] == [(beyond >= one).sum() for one in chances]
+
+
+@pytest.mark.parametrize(("mean", "shape"), [(1000, 1e6), (5000, 0.3), (5000, 40), (1e9, 40)])
+def test_a_vast_or_nearly_certain_demand_is_right_to_a_few_thousandths(mean, shape):
+    demand, larger = sales_of(mean, shape), sales_of(mean * (shape + 1) / shape, shape + 1)
+    units = np.array([mean / 2, mean, 1000 * mean])
+    exact = mean * larger.cdf(units - 1) + units * demand.sf(units)
+    sold = sales_of_each(np.full(3, mean, float), np.full(3, shape, float), units)
+    assert sold == pytest.approx(exact, rel=3e-3)
+    assert level(float(mean), float(shape), 0.07) == pytest.approx(demand.isf(0.07), rel=3e-3)
 
 
 @pytest.mark.parametrize("price", [1.0, 4.0, 7.5])
