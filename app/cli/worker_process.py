@@ -1,5 +1,6 @@
 """A worker as a process: of its own, or as the child of `serve`, where it cannot stall requests."""
 
+import gc
 import logging
 import os
 import signal
@@ -36,6 +37,8 @@ def work_until_stopped(database: Database, *, follow_parent: bool = False) -> No
     signal.signal(signal.SIGTERM, stop)
     signal.signal(signal.SIGINT, stop)
     worker.start()
+    # What start-up built lives for ever. Without this, every full collection in a plan walks it.
+    gc.freeze()
     if follow_parent:
         threading.Thread(target=listen, daemon=True).start()
     while not stopped.wait(0.5):

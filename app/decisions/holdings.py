@@ -29,10 +29,10 @@ class Holdings:
 
     def awaited(self, facts: ShelfFacts, rows: Shipments) -> Shipments:
         """Those of `rows` that the store's own `incoming` has not replaced."""
-        if not len(rows):
+        if not len(rows) or not self.store.replaced_until.any():
             return rows
         until = self.store.replaced_until[facts.catalog.variants.unit_of(rows["product_id"])]
-        return rows[(rows["ship_by"] > until) | (rows["week"] <= until)]
+        return rows.compress((rows["ship_by"] > until) | (rows["week"] <= until))
 
     def shelf_stock(
         self, learned: LearnedShelf, rows: Shipments, free: Ints, prices: Prices | None = None
@@ -43,7 +43,7 @@ class Holdings:
         start = facts.shelf.season.start_of(facts.current_week).toordinal()
         rows = self.awaited(facts, rows)
         for day in set(rows["week"].tolist()):
-            part, week = rows[rows["week"] == day], (day - start) // 7
+            part, week = rows.compress(rows["week"] == day), (day - start) // 7
             units = by_unit(facts.catalog.variants, part["product_id"], part["units"])
             arriving[week] = arriving.get(week, 0) + units
         return ShelfStock(
@@ -66,7 +66,7 @@ def load_holdings(tx: Transaction, many_facts: Sequence[ShelfFacts]) -> list[Hol
     tied, found = warehouses_of_stores(tx, store_ids), []
     for facts, store in zip(many_facts, load_store_stocks(tx, many_facts), strict=True):
         rows = coming.get(facts.shelf.store_id, NO_SHIPMENTS)
-        rows = rows[rows["week"] >= shelf.season.start_of(facts.current_week).toordinal()]
+        rows = rows.compress(rows["week"] >= shelf.season.start_of(facts.current_week).toordinal())
         found.append(Holdings(store, rows, tied.get(facts.shelf.store_id)))
     return found
 

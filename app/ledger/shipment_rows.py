@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import ColumnElement, Date, select
 
+from app.ledger.rows import starts_of
 from app.platform.database.bulk import batches, ordinal, read_array
 from app.platform.database.transaction import Transaction
 from app.records.shelves import Shelf, current_week_of, find_shelves
@@ -23,7 +24,7 @@ def load_shipments(tx: Transaction, *conditions: ColumnElement[bool]) -> Shipmen
     """In order of id."""
     columns: list[Any] = [ordinal(tx, one) if isinstance(one.type, Date) else one for one in shipments.c]
     rows = read_array(tx, select(*columns).where(*conditions), SHIPMENT)
-    return rows[np.argsort(rows["id"])]
+    return rows.take(np.argsort(rows["id"], kind="stable"))
 
 
 def shipments_to(
@@ -45,9 +46,10 @@ def joined(parts: Sequence[Shipments]) -> Shipments:
 
 def split_by(rows: Shipments, field: str) -> dict[int, Shipments]:
     """Each part keeps its order."""
-    rows = rows[np.argsort(rows[field], kind="stable")]
-    values, starts = np.unique(rows[field], return_index=True)
-    return dict(zip(values.tolist(), np.split(rows, starts[1:]), strict=False))
+    # For rows with fields, `take` and `compress` are many times as quick as an index.
+    rows = rows.take(np.argsort(rows[field], kind="stable"))
+    starts = starts_of(rows[field])
+    return dict(zip(rows[field][starts].tolist(), np.split(rows, starts[1:]), strict=False))
 
 
 def current_day(shelf: Shelf, current_week: int = 0) -> int:

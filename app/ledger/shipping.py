@@ -50,7 +50,7 @@ def write_shipments(tx: Transaction, category_id: int, changes: Shipments, store
     for at in growing.tolist():
         more = _room_to_grow(supply, catalog.variants, resized[at : at + 1], int(before[at]))
         resized["units"][at] = before[at] + more
-    added = joined(list(_allotted(supply, catalog.variants, changes[is_new])))
+    added = joined(list(_allotted(supply, catalog.variants, changes.compress(is_new))))
     grown = _with_units(resized[growing], (resized["units"] - before)[growing])
     add_outflows(tx, joined([grown, added]))
     _store(tx, resized[resized["units"] != before], added)
@@ -75,7 +75,7 @@ def _room_to_grow(supply: Supply, units: Variants, row: Shipments, before: int) 
 
 def _allotted(supply: Supply, units: Variants, wanted: Shipments) -> Iterator[Shipments]:
     """In whole packs, first come first served, from one warehouse after another."""
-    for today, rows in split_by(wanted[units.unit_of(wanted["product_id"]) >= 0], "ship_by").items():
+    for today, rows in split_by(wanted.compress(units.unit_of(wanted["product_id"]) >= 0), "ship_by").items():
         at = units.unit_of(rows["product_id"])
         packs = units.pack_sizes[at]
         lacking = rows["units"] // packs
@@ -84,7 +84,7 @@ def _allotted(supply: Supply, units: Variants, wanted: Shipments) -> Iterator[Sh
             asked = lacking * np.isin(rows["warehouse_id"], (ANY_WAREHOUSE, id))
             given = np.clip(warehouse.free(day)[at] // packs - totals_before(at, asked), 0, asked)
             lacking = lacking - given
-            part = _with_units(rows, given * packs)[given > 0]
+            part = _with_units(rows.compress(given > 0), (given * packs)[given > 0])
             part["warehouse_id"], part["ship_by"] = id, day
             supply[id] = warehouse.after(day, by_unit(units, part["product_id"], part["units"]))
             yield part

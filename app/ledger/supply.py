@@ -49,8 +49,10 @@ class WarehouseStock:
     def free(self, day: int) -> Ints:
         """What can leave on `day` and leave no other shipment short. Negative where too much is promised."""
         counted = self.counted
-        early = counted.on_hand - sum(units * (then < counted.due) for then, units in self.leaving.items())
         late = counted.on_hand + counted.ordered - sum(self.leaving.values())
+        if not counted.ordered.any():
+            return late
+        early = counted.on_hand - sum(units * (then < counted.due) for then, units in self.leaving.items())
         return np.where(counted.due <= day, late, np.minimum(early, late))
 
     def after(self, day: int, units: Ints) -> "WarehouseStock":

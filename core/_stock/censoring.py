@@ -81,17 +81,22 @@ def while_in_stock(seen: Observations, shortages: Shortages, priors: Beliefs | N
     sold_out = found & (shortages.units > 0)
     entries, shares, units = entries[sold_out], shortages.shares[sold_out], shortages.units[sold_out]
 
-    def exposure_at(times: Floats) -> Floats:
-        share = stocked + np.bincount(entries, shares * times, len(seen))
-        # A sale without a size proves that there was stock, and does not say of what.
-        return seen.exposure * np.where((share == 0) & (seen.units > 0), 1, share)
-
-    exposure = exposure_at(units / (units + 1))
+    # A sale without a size proves that there was stock, and does not say of what.
+    is_unexplained = (stocked == 0) & (seen.units > 0)
+    is_unexplained[entries] = False
+    certain, at_most = seen.exposure * np.where(is_unexplained, 1, stocked), shares * seen.exposure[entries]
+    times = units / (units + 1)
     if priors is not None and len(entries):
-        so_far, products = _SoFar(seen, entries), seen.products[entries]
-        demand = (priors.shape[products] + so_far(seen.units)) * shares * seen.exposure[entries]
+        products = seen.products[entries]
+        over_weeks, over_sell_outs = (
+            _SoFar(seen, entries, np.arange(len(seen))),
+            _SoFar(seen, entries, entries),
+        )
+        demand = (priors.shape[products] + over_weeks(seen.units)) * at_most
+        rates = priors.rate[products] + over_weeks(certain)
         for _ in range(_EM_STEPS):
-            exposure = exposure_at(time_in_stock(units, demand / (priors.rate[products] + so_far(exposure))))
+            times = time_in_stock(units, demand / (rates + over_sell_outs(at_most * times)))
+    exposure = certain + np.bincount(entries, at_most * times, len(seen))
     return replace(seen, exposure=exposure)[exposure > 0]
 
 
@@ -105,15 +110,19 @@ def _entries_of(seen: Observations, shortages: Shortages) -> Ints:
 
 
 class _SoFar:
-    """For some entries, the fading sum of a column over the same product's weeks up to theirs."""
+    """For some `entries`, a fading sum over those of the `others` with the same product, up to their week."""
 
-    def __init__(self, seen: Observations, entries: Ints) -> None:
-        _, columns = np.unique(seen.products, return_inverse=True)
-        rows = seen.weeks - seen.weeks.min()
-        self._shape = rows.max() + 1, columns.max() + 1
-        self._cells, self._growth, self._entries = rows * self._shape[1] + columns, _MEMORY**-rows, entries
+    def __init__(self, seen: Observations, entries: Ints, others: Ints) -> None:
+        weeks = seen.weeks - seen.weeks.min()
+        firsts = seen.products * (weeks.max() + 1)
+        keys = firsts + weeks
+        order = np.argsort(keys[others], kind="stable")
+        starts, ends = keys[others[order]].searchsorted([firsts[entries], keys[entries] + 1])
+        self._count, lengths = len(entries), ends - starts
+        self._owners = np.arange(len(entries)).repeat(lengths)
+        self._terms = order[(ends - lengths.cumsum())[self._owners] + np.arange(len(self._owners))]
+        self._weights = _MEMORY ** (weeks[entries][self._owners] - weeks[others][self._terms])
 
-    def __call__(self, column: Floats) -> Floats:
-        table = np.zeros(self._shape)
-        table.flat[self._cells] = column * self._growth
-        return table.cumsum(axis=0).ravel()[self._cells[self._entries]] / self._growth[self._entries]
+    def __call__(self, values: Floats) -> Floats:
+        """`values` are over the `others`."""
+        return np.bincount(self._owners, values[self._terms] * self._weights, self._count)

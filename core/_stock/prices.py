@@ -56,12 +56,12 @@ class Market:
         in_period = (self._periods == np.arange(self._periods[-1] + 1)[:, None]).astype(float)
         self._selling_weeks = in_period @ chain.available
         self._open = self._selling_weeks / in_period.sum(axis=1, keepdims=True)
-        self._rates = chain.means[:, variants.products] * chain.curve
+        self._rates = chain.means.take(variants.products, axis=1) * chain.curve
         doubt = chain.stores @ (chain.means / chain.shapes) / np.maximum(chain.stores @ chain.means, 1e-12)
         # About half of a store's doubt is local taste, which evens out over the chain.
         self.doubt = np.log1p(doubt) / 2
         """For each product, the part of σ² that sales would remove."""
-        self._slot_odds = np.zeros((len(in_period), len(chain.slots), 1))
+        self._slot_odds = np.ones((len(in_period), len(chain.slots), 1))
         self._shown = np.zeros((len(in_period), *chain.means.shape))
         self._shares = self._cleared()
 
@@ -73,8 +73,8 @@ class Market:
     def wanted(self) -> Floats:
         """[week, store, product]: the demand for a product if it alone had no limit."""
         variants = self.chain.variants
-        odds = _log_odds(variants.totals(self._rates * variants.worth))
-        shown = special.expit(odds - self._slot_odds)
+        odds = _odds(variants.totals(self._rates * variants.worth))
+        shown = odds / (odds + self._slot_odds)
         return shown[self._periods] * self.chain.available[:, None] * self.chain.means
 
     def _cleared(self) -> Floats:
@@ -91,7 +91,7 @@ class Market:
         shares = np.where(is_open, RESALE_CHANCE / 2, 1.0 * ~variants.unlimited)
         steps, last = np.full(len(variants), _LONGEST_STEP), np.zeros(len(variants))
         for step in range(_STEPS):
-            self._fill_slots(_log_odds(unpriced - variants.totals(bought * shares)), first=step == 0)
+            self._fill_slots(_odds(unpriced - variants.totals(bought * shares)), first=step == 0)
             excess = np.log(np.maximum(self._demand(), 1e-12) / np.maximum(supply, 1e-12))
             gap = (RESALE_CHANCE * special.ndtr(excess / deviations) - shares) * is_open
             # Demand may be flat or steep in the price, so each variant's step shrinks when it overshoots.
@@ -102,10 +102,13 @@ class Market:
     def _demand(self) -> Floats:
         """D."""
         chain, variants = self.chain, self.chain.variants
-        weeks = np.einsum("tjs,ts->js", self._shown, self._selling_weeks)[:, variants.products]
-        ever = (self._shown * (self._open > 0)[:, None]).max(axis=0)[:, variants.products]
-        needed = self._rates * weeks + _LEFT_ON_DISPLAY * variants.minimums * ever
-        return chain.stores @ np.maximum(needed - chain.stock, 0)
+        weeks = np.einsum("tjs,ts->js", self._shown, self._selling_weeks)
+        ever = (self._shown * (self._open > 0)[:, None]).max(axis=0)
+        needed = weeks.take(variants.products, axis=1)
+        needed *= self._rates
+        needed += ever.take(variants.products, axis=1) * (_LEFT_ON_DISPLAY * variants.minimums)
+        needed -= chain.stock
+        return chain.stores @ np.maximum(needed, 0, out=needed)
 
     def _binding_supply(self) -> Floats:
         """W. Until an order arrives, the units at hand have to do: they count as if they were to last."""
@@ -119,17 +122,24 @@ class Market:
         if first:
             ranked = -np.sort(-np.where(is_open > 0, odds, odds.min()), axis=2)
             self._slot_odds = np.take_along_axis(ranked, np.minimum(slots, odds.shape[1] - 1)[None], axis=2)
+        shown = self._shown
+
+        def show() -> None:
+            np.divide(odds, np.add(odds, self._slot_odds, out=shown), out=shown)
+
         for _ in range(6 if first else 2):
-            shown = special.expit(odds - self._slot_odds)
-            filled = shown * is_open
-            slope = (filled * (1 - shown)).sum(axis=2, keepdims=True)
-            step = (filled.sum(axis=2, keepdims=True) - slots) / np.maximum(slope, 1e-9)
-            self._slot_odds = self._slot_odds + np.clip(step, -2, 2)
-        self._shown = special.expit(odds - self._slot_odds) * (self.chain.means > 0)
+            show()
+            filled = shown @ self._open[..., None]
+            slope = filled - np.square(shown, out=shown) @ self._open[..., None]
+            step = (filled - slots) / np.maximum(slope, 1e-9)
+            self._slot_odds = self._slot_odds * np.exp(np.clip(step, -2, 2))
+        show()
+        shown *= self.chain.means > 0
 
 
-def _log_odds(values: Floats) -> Floats:
-    return np.log(np.maximum(values, 1e-9)) / _TEMPERATURE
+def _odds(values: Floats) -> Floats:
+    """v^(1/τ)."""
+    return np.maximum(values, 1e-9) ** (1 / _TEMPERATURE)
 
 
 def prices_for(chain: Chain) -> Prices:

@@ -72,6 +72,8 @@ class ShelfStock:
     @cached_property
     def supplied(self) -> Bools:
         """[week, product]: has the store any, or can it be sent some?"""
+        if self.sendable.all():
+            return np.ones((self.state.weeks, self.state.count), dtype=bool)
         by_week = np.array([self._supplied_with(one) for one in self._committed_stock])
         return by_week[np.minimum(np.arange(self.state.weeks), len(by_week) - 1)]
 

@@ -38,7 +38,7 @@ def insert_array(tx: Transaction, table: Table, rows: NDArray[np.void], nulls: N
                 layouts = 2 * layouts + mask
             for layout, first in zip(*np.unique(layouts, return_index=True), strict=True):
                 absent = {name for name, mask in its_nulls.items() if mask[first]}
-                copy.write(_on_the_wire(table, part[layouts == layout], absent))
+                copy.write(_on_the_wire(table, part.compress(layouts == layout), absent))
         copy.write(_TRAILER)
 
 

@@ -7,12 +7,31 @@ from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Integer, Select, Table, cast, func, literal_column
+from sqlalchemy import (
+    BigInteger,
+    ColumnElement,
+    Double,
+    Integer,
+    Select,
+    Table,
+    cast,
+    func,
+    literal_column,
+    select,
+)
 
 from app.platform.database.schema import Timestamp
 from app.platform.database.transaction import Transaction
 
 Item = TypeVar("Item")
+
+_ARRAY_HEADER_BYTES = 20
+# By NumPy's code for a field. The narrower ones travel as 32-bit integers.
+_ARRAY_TYPES: dict[str, tuple[Any, str]] = {
+    "i8": (BigInteger, ">i8"),
+    "f8": (Double, ">f8"),
+    "f4": (Double, ">f8"),
+}
 
 
 def batches(items: Iterable[Item], size: int = 5000) -> Iterator[list[Item]]:
@@ -59,10 +78,30 @@ def delete_rows(tx: Transaction, table: Table, keys: Iterable[Sequence[Any]]) ->
 
 def read_array(tx: Transaction, query: Select[Any], dtype: np.dtype[np.void]) -> NDArray[np.void]:
     """A query of plain numbers as a structured array. NULL becomes NaN in a float field."""
+    if tx.is_postgresql:
+        return _read_columns(tx, query, dtype)
     with tx.execute(query) as result:
         cursor: Any = result.cursor
         parts = [np.array(rows, dtype) for rows in iter(lambda: cursor.fetchmany(20_000), [])]
     return np.concatenate(parts) if parts else np.zeros(0, dtype)
+
+
+def _read_columns(tx: Transaction, query: Select[Any], dtype: np.dtype[np.void]) -> NDArray[np.void]:
+    """Each column comes as one array in PostgreSQL's binary form, so that no value becomes a Python object."""
+    names, arrays, wires = dtype.names or (), [], []
+    for name, column in zip(names, query.subquery().c, strict=True):
+        sql_type, wire_type = _ARRAY_TYPES.get(dtype[name].str[1:], (Integer, ">i4"))
+        values: ColumnElement[Any] = cast(column, sql_type)
+        if sql_type is Double:
+            values = func.coalesce(values, literal_column("'NaN'"))
+        arrays.append(func.array_send(func.array_agg(values)))
+        wires.append(np.dtype([("length", ">i4"), ("value", wire_type)]))
+    count, *columns = tx.first(select(func.count(), *arrays))
+    rows = np.empty(count, dtype)
+    for name, wire, packed in zip(names, wires, columns, strict=True) if count else ():
+        # A NULL has no value behind its length, so an array with one is too short and is refused here.
+        rows[name] = np.frombuffer(packed, wire, count, _ARRAY_HEADER_BYTES)["value"]
+    return rows
 
 
 def days_before(tx: Transaction, day: ColumnElement[Any], days: int) -> ColumnElement[Any]:
