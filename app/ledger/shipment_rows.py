@@ -74,3 +74,12 @@ def still_planned(tx: Transaction, rows: Shipments) -> Shipments:
     days = {shelf.id: over_until(shelf) for shelf in found}
     over = np.array([days.get(id, date.max.toordinal()) for id in ids.tolist()], dtype=np.int64)
     return rows[is_planned(rows, over[which])]
+
+
+def load_planned(tx: Transaction, category_id: int) -> Shipments:
+    """All of a category's shipments that can still change, in order of id."""
+    if not (found := find_shelves(tx, shelves.c.category_id == category_id)):
+        return NO_SHIPMENTS
+    is_ahead = shipments.c.ship_by >= date.fromordinal(min(map(over_until, found)))
+    rows = shipments_to(tx, {one.store_id for one in found}, category_id, is_ahead, ~shipments.c.is_released)
+    return still_planned(tx, rows.take(np.argsort(rows["id"], kind="stable")))

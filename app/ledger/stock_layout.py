@@ -24,6 +24,7 @@ class Layout:
         self.variants = units = catalog.variants
         self.stocked_as, self.runs = catalog.stocked_as, SizeRuns(catalog.stocked_as)
         self.slots = units.stored_ids.searchsorted(units.ids)
+        self.product_slots = units.stored_ids.searchsorted(catalog.ids)
         self.unlimited = (units.made_to_order | ~catalog.members)[units.products]
         """For each unit. A product that has left the category took its counts along."""
         self.newest_id = int(units.stored_ids.max(initial=0))

@@ -45,7 +45,7 @@ def stock_notices(tx: Transaction, facts: ShelfFacts) -> Iterable[Notice]:
         detail += "is worked out from sales and shipments since then. Post a new count to /v1/stock."
         yield notice("store_count_stale", detail, day=day, weeks=weeks)
     yield from _stale_warehouses(tx, facts, last)
-    yield from _oversold(facts)
+    yield from _unaccounted_sales(facts)
 
 
 def stock_notices_version(tx: Transaction, category_id: int) -> Hashable:
@@ -97,21 +97,27 @@ def _untracked(facts: ShelfFacts, others: int) -> Notice:
     return notice("store_untracked", detail, category=facts.shelf.category, count=others)
 
 
-def _oversold(facts: ShelfFacts) -> Iterator[Notice]:
+def _unaccounted_sales(facts: ShelfFacts) -> Iterator[Notice]:
     if (tracked := facts.tracked_weeks) is None:
         return
     recent = range(facts.current_week - _OVERSOLD_WEEKS, facts.current_week + 1)
-    found = {
-        week: one for week, one in zip(tracked.weeks, tracked.oversold, strict=True) if one and week in recent
-    }
-    if not found:
+    weeks = zip(tracked.weeks, tracked.oversold, strict=True)
+    if not (found := {week: np.frombuffer(one, "<i4") for week, one in weeks if one and week in recent}):
         return
-    variants, week = facts.catalog.variants, facts.shelf.season.start_of(min(found))
-    units = np.unique(variants.stored_units[np.frombuffer(b"".join(found.values()), "<i4")])
-    skus = [variants.skus[unit] for unit in units.tolist()]
-    detail = f"Since {week}, the store sold more of {listed(skus)} than its counts and shipments allow. The "
-    detail += "sales count in full, and the stock is taken as 0. Post a new count to /v1/stock."
-    yield notice("stock_impossible", detail, week=week, skus=skus, count=len(skus))
+    variants, slots = facts.catalog.variants, np.concatenate(list(found.values()))
+    numbers = np.repeat(list(found), [len(one) for one in found.values()])
+    if (is_size := variants.stored_units[slots] >= 0).any():
+        week = facts.shelf.season.start_of(int(numbers[is_size].min()))
+        skus = [variants.skus[unit] for unit in np.unique(variants.stored_units[slots[is_size]]).tolist()]
+        detail = f"Since {week}, the store sold more of {listed(skus)} than its counts and shipments allow. "
+        detail += "The sales count in full, and the stock is taken as 0. Post a new count to /v1/stock."
+        yield notice("stock_impossible", detail, week=week, skus=skus, count=len(skus))
+    if skus := facts.catalog.skus_at(np.unique(variants.stored_products[slots[~is_size]])):
+        detail = (
+            f"Recent sales of {listed(skus)} name no size, so they are taken from each size in proportion "
+        )
+        detail += "to its stock. Post sales under the sizes' SKUs, or give each barcode its `size`."
+        yield notice("sales_without_size", detail, skus=skus, count=len(skus))
 
 
 def _never_on_shelf(facts: ShelfFacts) -> Iterator[Notice]:

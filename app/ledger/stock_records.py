@@ -54,15 +54,18 @@ class Records(NamedTuple):
 
 
 def load_records(tx: Transaction, store_ids: list[int], catalog: Catalog, first: int, last: int) -> Records:
-    """From the first day of one week to the last day of another. `store_ids` must be ascending."""
+    """From the first day of one week to the last day of another. `store_ids` must be ascending.
+
+    The shipments that arrive after the last count and the last week with sales are left out.
+    """
     category_id = catalog.origins[0]
     sheets = _sheets(stock_counts, store_ids, category_id, first, last)
+    counts = read_array(tx, as_numbers(tx, stock_counts, _COUNT).where(*sheets), _COUNT)
+    full = _full_counts(tx, store_ids, category_id, first, last)
+    sold = _sales(tx, catalog, store_ids, [first] * len(store_ids), last)
+    latest = max(int(days.max(initial=1)) for days in (counts["day"], full["day"], sold["week"]))
     return Records(
-        np.array(store_ids),
-        read_array(tx, as_numbers(tx, stock_counts, _COUNT).where(*sheets), _COUNT),
-        _full_counts(tx, store_ids, category_id, first, last),
-        _sales(tx, catalog, store_ids, [first] * len(store_ids), last),
-        _shipments(tx, store_ids, category_id, first, last),
+        np.array(store_ids), counts, full, sold, _shipments(tx, store_ids, category_id, first, latest)
     )
 
 

@@ -109,6 +109,9 @@ def _summaries(layout: Layout, rolling: Rolling, stock: StockWeeks, before: list
 def _states(layout: Layout, rolling: Rolling, rolled: RolledWeek) -> list[tuple[bytes | None, bytes, bytes]]:
     """Each store's `in_stock`, `sold_out` and `oversold`."""
     stores, slots, count, states = rolling.stores, rolling.slots, len(rolled.openings), rolled.stock.states[0]
+    sold = rolled.stock.sold[0] + rolled.sold_without_size
+    is_guessed = (rolled.sold_without_size > 0) & (states != State.UNTRACKED)
+    states = np.where(is_guessed & (rolled.closing == 0), State.SOLD_OUT, states)
     is_stocked = (states == State.SOME_LEFT) | rolled.has_days_on_shelf
     bits = np.zeros((count, len(layout.variants.stored_ids)), dtype=bool)
     bits[stores[is_stocked], slots[is_stocked]] = True
@@ -116,6 +119,9 @@ def _states(layout: Layout, rolling: Rolling, rolled: RolledWeek) -> list[tuple[
         bitmap.tobytes().rstrip(b"\0") if is_tracked else None
         for bitmap, is_tracked in zip(np.packbits(bits, axis=1), rolled.was_tracked.tolist(), strict=True)
     ]
-    out, over = (states == State.SOLD_OUT) & ~is_stocked, rolled.stock.oversold[0]
-    sold_out = pack_by_store(count, stores[out], [slots[out], rolled.stock.sold[0, out]])
-    return list(zip(in_stock, sold_out, pack_by_store(count, stores[over], [slots[over]]), strict=True))
+    out = (states == State.SOLD_OUT) & ~is_stocked
+    sold_out = pack_by_store(count, stores[out], [slots[out], sold[out]])
+    over, own_slots = rolled.stock.oversold[0], layout.product_slots[layout.variants.products[rolling.units]]
+    doubtful = np.unique(np.r_[(stores << 32 | slots)[over], (stores << 32 | own_slots)[is_guessed]])
+    oversold = pack_by_store(count, doubtful >> 32, [doubtful & 0xFFFFFFFF])
+    return list(zip(in_stock, sold_out, oversold, strict=True))

@@ -5,6 +5,7 @@ result never depends on which others are rolled with it.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from app.ledger.stock_layout import Layout
 from app.ledger.stock_records import Records
 from app.ledger.stock_rows import StockRows
 from app.records.tables import WHOLE_WEEK
-from core._stock.rolling import Dated, State, StockWeeks, roll_forward
+from core._stock.rolling import Dated, State, StockWeeks, roll_forward, shared_out, sold_before
 from core.arrays import Bools, Floats, Ints
 
 
@@ -28,6 +29,10 @@ class RolledWeek(NamedTuple):
     """For each store, the week's start where the week's own counts say more of it than earlier ones do."""
     has_days_on_shelf: Bools
     """The cells whose exposure the sales rows give. Stock must not shorten it a second time."""
+    closing: Ints
+    """Unlike `stock`, this knows of the sales that name no size."""
+    sold_without_size: Ints
+    """For each cell, the units that it is taken to have lost to sales that name no size."""
 
 
 class _Sheet(NamedTuple):
@@ -56,6 +61,7 @@ class Rolling:
             wanted[self.numbers_of(ids), units.product_of(rows["product_id"])] = True
         stores, products = np.nonzero(wanted[:, :-1])
         self.units, owners = layout.stocked_as.of(products)
+        self._owners = owners
         self.stores, self.slots = stores[owners], layout.slots[self.units]
         self._cells = np.full((len(packed), len(units) + 1), -1, dtype=np.int32)
         self._cells[self.stores, self.units] = np.arange(len(self.units))
@@ -112,9 +118,10 @@ class Rolling:
         receive(start + 6)
         sales = _in_force(records.sales)
         stock = self._rolled(counts, sales, arrivals)
+        closing, without_size = self._less_sales_without_size(stock, sales, counts)
         unjudged = ~was_tracked[self.stores] | self._layout.unlimited[self.units]
         stock.states[0, unjudged], stock.oversold[0, unjudged] = State.UNTRACKED, False
-        self._holding = Holding(stock.closing[0], announced_on, incoming, due)
+        self._holding = Holding(closing, announced_on, incoming, due)
         openings: list[bytes | None] = [None] * len(has_opening)
         if has_opening.any():
             taken_back = np.maximum(stock.closing[0] + stock.sold[0] - shipped.totals(count), 0)
@@ -122,7 +129,9 @@ class Rolling:
             opening = Holding(*(np.where(is_recounted, new, old) for new, old in pairs))
             packed = opening.pack(self.stores, self.slots, self._last_counts)
             openings = [one if has else None for one, has in zip(packed, has_opening.tolist(), strict=True)]
-        return RolledWeek(stock, was_tracked, openings, self._with_days_on_shelf(sales))
+        return RolledWeek(
+            stock, was_tracked, openings, self._with_days_on_shelf(sales), closing, without_size
+        )
 
     def _cells_of(self, store_ids: Ints, product_ids: Ints) -> Ints:
         """−1 for a SKU that is no unit, such as an alias of a product with sizes."""
@@ -149,16 +158,35 @@ class Rolling:
         )
 
     def _rolled(self, counts: list[Dated], rows: Rows, arrivals: list[Dated]) -> StockWeeks:
-        at, is_weekly = self._cells_of(rows["store_id"], rows["product_id"]), rows["day"] == WHOLE_WEEK
-        sales = Dated(np.where(is_weekly, 0, rows["day"]).astype(np.int64), at, _whole(rows["units"]))[
-            at >= 0
-        ]
-        spans = np.where(is_weekly, 7, 1)[at >= 0]
+        at = self._cells_of(rows["store_id"], rows["product_id"])
+        sales, spans = _dated(rows.compress(at >= 0), at[at >= 0])
         if (sales.units < 0).any():
             # Day by day, or what a return adds to empty stock would depend on when other stores counted.
             nothing = np.zeros(7, dtype=np.int64)
             arrivals = [*arrivals, Dated(np.arange(7), nothing, nothing)]
         return roll_forward(len(self.units), range(1), _joined(counts), sales, _joined(arrivals), spans)
+
+    def _less_sales_without_size(
+        self, stock: StockWeeks, rows: Rows, counts: list[Dated]
+    ) -> tuple[Ints, Ints]:
+        """The closing stock after the sales on sized products' own SKUs and aliases, and what those took.
+
+        Those after the product's last count take from each size in proportion to what is left of it.
+        """
+        units, closing = self._layout.variants, stock.closing[0]
+        rows = rows.compress(units.unit_of(rows["product_id"]) < 0)
+        if not len(rows := rows.compress(units.product_of(rows["product_id"]) >= 0)):
+            return closing, np.zeros_like(closing)
+        first_sizes = units.starts[units.product_of(rows["product_id"])]
+        sales, spans = _dated(rows, self._owners[self._cells[self.numbers_of(rows["store_id"]), first_sizes]])
+        counted, count = _joined(counts), int(self._owners[-1]) + 1
+        last_counts = np.full(count, -1)
+        np.maximum.at(last_counts, self._owners[counted.variants], counted.days)
+        later = replace(sales, units=sales.units - sold_before(last_counts[sales.variants] + 1, sales, spans))
+        closing = closing - shared_out(_whole(later.totals(count)), closing, self._owners)
+        # What a count found missing may have been sold in the same way.
+        missing = np.maximum(stock.opening[0] - stock.sold[0] - closing, 0)
+        return closing, shared_out(_whole(sales.totals(count)), missing, self._owners)
 
     def _with_days_on_shelf(self, rows: Rows) -> Bools:
         if not (shown := rows["days_on_shelf"] > 0).any():
@@ -172,6 +200,13 @@ class Rolling:
         sizes = self._cells_of(rows["store_id"][shown], rows["product_id"][shown])
         found[sizes[sizes >= 0]] = True
         return found
+
+
+def _dated(rows: Rows, at: Ints) -> tuple[Dated, Ints]:
+    """One week's sales as those of `at`, and the days that each spans."""
+    is_weekly = rows["day"] == WHOLE_WEEK
+    days = np.where(is_weekly, 0, rows["day"]).astype(np.int64)
+    return Dated(days, at, _whole(rows["units"])), np.where(is_weekly, 7, 1)
 
 
 def _in_force(rows: Rows) -> Rows:

@@ -97,6 +97,28 @@ def roll_forward(
     return StockWeeks(weeks.start, opening, closing, sold, states, oversold)
 
 
+def sold_before(day: Ints | int, sales: Dated, spans: Ints) -> Ints:
+    """Of each sale, the units that fall before `day`."""
+    return sales.units * np.clip(day - sales.days, 0, spans) // spans
+
+
+def shared_out(units: Ints, stock: Ints, groups: Ints) -> Ints:
+    """Each group's `units`, taken whole from its entries in proportion to their `stock`, while that lasts.
+
+    `groups` must be ascending. The largest remainders are rounded up.
+
+    >>> shared_out(np.array([4, 9]), np.array([1, 6, 3, 2]), np.array([0, 0, 0, 1]))
+    array([1, 2, 1, 2])
+    """
+    held = np.bincount(groups, stock, len(units)).astype(np.int64)
+    units = np.clip(units, 0, held)
+    taken, remainders = np.divmod(units[groups] * stock, np.maximum(held, 1)[groups])
+    lacking = units - np.bincount(groups, taken, len(units))
+    ranks = np.empty(len(groups), dtype=np.int64)
+    ranks[np.lexsort((-remainders, groups))] = np.arange(len(groups)) - groups.searchsorted(groups)
+    return taken + (ranks < lacking[groups])
+
+
 def _rows_by_week(days: Ints, weeks: range) -> list[Ints]:
     order = np.argsort(days, kind="stable")
     ends = days[order].searchsorted(7 * np.arange(weeks.start, weeks.stop + 1))
@@ -106,12 +128,10 @@ def _rows_by_week(days: Ints, weeks: range) -> list[Ints]:
 def _after_week(
     stock: Ints, first_day: int, counts: Dated, sales: Dated, spans: Ints, arrivals: Dated
 ) -> Ints:
-    def sold_before(day: int) -> Ints:
-        return sales.units * np.clip(day - sales.days, 0, spans) // spans
-
     changes = np.unique(np.concatenate([[first_day, first_day + 7], counts.days + 1, arrivals.days]))
     for start, end in pairwise(changes.tolist()):
-        sold = Dated(sales.days, sales.variants, sold_before(end) - sold_before(start)).totals(len(stock))
+        between = sold_before(end, sales, spans) - sold_before(start, sales, spans)
+        sold = Dated(sales.days, sales.variants, between).totals(len(stock))
         stock = np.maximum(stock + arrivals[arrivals.days == start].totals(len(stock)) - sold, 0)
         counted = counts[counts.days == end - 1]
         stock[counted.variants] = np.maximum(counted.units, 0)

@@ -87,7 +87,7 @@ def read_array(tx: Transaction, query: Select[Any], dtype: np.dtype[np.void]) ->
 
 
 def _read_columns(tx: Transaction, query: Select[Any], dtype: np.dtype[np.void]) -> NDArray[np.void]:
-    """Each column comes as one array in PostgreSQL's binary form, so that no value becomes a Python object."""
+    """Each column comes as one array in PostgreSQL's binary form, and no value as a Python object."""
     names, arrays, wires = dtype.names or (), [], []
     for name, column in zip(names, query.subquery().c, strict=True):
         sql_type, wire_type = _ARRAY_TYPES.get(dtype[name].str[1:], (Integer, ">i4"))

@@ -1,12 +1,13 @@
 """Change one shipment, and release a week's to the warehouses."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 from sqlalchemy import select, update
 
-from app.ledger.shipment_rows import Shipments, load_shipments, shipments_to, still_planned
+from app.ledger.shipment_rows import Shipments, load_planned, load_shipments, shipments_to, still_planned
 from app.ledger.shipping import lock_supply, write_shipments
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
@@ -94,12 +95,11 @@ def release_shipments(tx: Transaction, wanted: ReleaseIn) -> ShipmentsReleased:
     )
 
 
-def cut_to_supply(tx: Transaction) -> list[Notice]:
+def cut_to_supply(tx: Transaction, category_ids: Collection[int] | None = None) -> list[Notice]:
     """Lower planned shipments to what the warehouses hold. The catalog must be locked."""
     cuts = Counter[int]()
-    for category_id in short_skus(tx):
-        rows = load_shipments(tx, shipments.c.category_id == category_id, ~shipments.c.is_released)
-        cuts += _cut_to_stock(tx, category_id, still_planned(tx, rows))
+    for category_id in short_skus(tx, category_ids):
+        cuts += _cut_to_stock(tx, category_id, load_planned(tx, category_id))
     return [_cut_notice(tx, cuts)] if cuts else []
 
 
@@ -140,6 +140,6 @@ def _cut_notice(tx: Transaction, cuts: Counter[int]) -> Notice:
     detail = (
         f"A warehouse holds less than was planned, so the shipments lost {counted(cuts.total(), 'unit')} "
     )
-    return notice(
-        "shipments_cut", f"{detail}of {listed(skus)}.", units=cuts.total(), skus=skus, count=len(skus)
-    )
+    detail += f"of {listed(skus)}. If it has more after all, correct its count, and then work them out again "
+    detail += "with POST /v1/shelves/{id}/shipments/recalculate."
+    return notice("shipments_cut", detail, units=cuts.total(), skus=skus, count=len(skus))

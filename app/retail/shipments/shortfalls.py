@@ -4,16 +4,16 @@ from collections.abc import Collection
 from datetime import date
 
 import numpy as np
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import select
 
 from app.ledger.outflows import load_outflows
-from app.ledger.shipment_rows import Shipments, load_shipments, split_by, still_planned
+from app.ledger.shipment_rows import Shipments, load_planned, split_by
 from app.ledger.supply import Supply, by_unit, load_supply
 from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice, notice
 from app.platform.phrases import listed
 from app.records.catalog import load_catalog
-from app.records.tables import categories, outflows, shipments
+from app.records.tables import categories, outflows
 from app.records.variants import Variants
 from core.arrays import Ints
 
@@ -25,8 +25,10 @@ def supply_of(tx: Transaction, category_id: int) -> tuple[Supply, Variants]:
 
 
 def shortfall_notice(skus: list[str]) -> Notice:
-    detail = f"A warehouse holds less than its shipments need of {listed(skus)}. Check its counts, or lower "
-    detail += "the shipments with PUT /v1/shipments/{id}. Releasing them cuts them to what it holds."
+    detail = (
+        f"A warehouse holds less of {listed(skus)} than the shipments that were released or have left since "
+    )
+    detail += "its count. Check its counts."
     return notice("warehouse_short", detail, skus=skus, count=len(skus))
 
 
@@ -63,10 +65,8 @@ def units_covered(tx: Transaction, category_id: int, rows: Shipments) -> Ints:
     covered[~np.isin(rows["warehouse_id"], list(supply)) | (at < 0)] = 0
     if not any((one.free(date.min.toordinal()) < 0).any() for one in supply.values()):
         return covered
-    others = load_shipments(
-        tx, shipments.c.category_id == category_id, ~shipments.c.is_released, _uncounted(supply)
-    )
-    others = still_planned(tx, others[~np.isin(others["id"], rows["id"])])
+    others = load_planned(tx, category_id)
+    others = others[~np.isin(others["id"], rows["id"])]
     for id, warehouse in supply.items():
         for day, part in split_by(others[others["warehouse_id"] == id], "ship_by").items():
             warehouse = warehouse.after(day, -by_unit(units, part["product_id"], part["units"]))
@@ -83,7 +83,3 @@ def units_covered(tx: Transaction, category_id: int, rows: Shipments) -> Ints:
                     free[unit], covered[row] = free[unit] + covered[row] - kept, kept
             warehouse = warehouse.after(day, before - free)
     return covered
-
-
-def _uncounted(supply: Supply) -> ColumnElement[bool]:
-    return shipments.c.ship_by > date.fromordinal(min(one.counted.days.min() for one in supply.values()))

@@ -11,7 +11,8 @@ from app.platform import clock
 from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice, notice
 from app.platform.phrases import counted, listed
-from app.records.tables import products, stores, warehouses
+from app.records.catalog import load_catalog
+from app.records.tables import categories, products, stores, warehouses
 
 NO_COUNTS = notice(
     "no_stock_rows", "This has no rows, so it counts nothing. Give an empty place a count of 0."
@@ -26,6 +27,11 @@ def count_warnings(tx: Transaction, rows: StockRows, repeats: int) -> list[Notic
     if len(found := rows[rows["on_hand"] < 0]):
         detail, values = _about(tx, found, "Negative counts are kept as given, and read as 0")
         warnings.append(notice("counts_negative", detail, **values))
+    if len(found := _without_size(tx, rows)):
+        detail, values = _about(
+            tx, found, "Some counts of products with sizes name no size, and are not used"
+        )
+        warnings.append(notice("counts_without_size", f"{detail} Count the sizes' own SKUs.", **values))
     if days := _days(rows[rows["day"] > today + _DAYS_AHEAD]):
         detail = f"Some counts are dated in the future, and outdate any before then: {listed(days)}. "
         detail += "If a date was mistyped, undo the import."
@@ -49,6 +55,16 @@ def count_warnings(tx: Transaction, rows: StockRows, repeats: int) -> list[Notic
         detail += "If they are of different bins, add them up in one row."
         warnings.append(notice("counts_repeated", detail, count=repeats))
     return warnings
+
+
+def _without_size(tx: Transaction, rows: StockRows) -> StockRows:
+    """The counts of some units on a sized product's own SKU or on an alias of it."""
+    is_unused = (rows["on_hand"] > 0) | (rows["incoming"] > 0)
+    query = select(categories.c.id, categories.c.version)
+    for id, version in tx.all(query.where(categories.c.id.in_(np.unique(rows["category_id"]).tolist()))):
+        own = rows["category_id"] == id
+        is_unused[own] &= load_catalog(tx, id, version).variants.unit_of(rows["product_id"][own]) < 0
+    return rows.compress(is_unused)
 
 
 def _days(rows: StockRows) -> list[date]:

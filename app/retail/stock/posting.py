@@ -8,9 +8,10 @@ from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidRows
 from app.records.stores import lock_stores
 from app.records.tables import full_counts, stock_counts
-from app.records.warehouses import claim_warehouses, new_warehouse_warnings
+from app.records.warehouses import claim_warehouses, new_warehouse_warnings, require_warehouses
 from app.retail.sales.posting import check_request
 from app.retail.sales.validation import Faults
+from app.retail.shipments.service import cut_to_supply
 from app.retail.shipments.shortfalls import shortfall_warnings
 from app.retail.stock.changes import changes_to
 from app.retail.stock.notices import NO_COUNTS, count_warnings
@@ -24,7 +25,12 @@ def post_stock(
 ) -> StockPosted:
     """`source` names the import in its list: "JSON", or a file's name."""
     check_request(tx, len(columns), replace=options.replace, skip_invalid=options.skip_invalid)
-    tx.share_catalog()
+    # A warehouse's count may cut any store's shipments.
+    if any(name is not None for name in columns.warehouse):
+        require_warehouses(tx)
+        tx.lock_catalog()
+    else:
+        tx.share_catalog()
     checked = checked_counts(tx, columns, faults := Faults(len(columns)))
     if faults.found and not options.skip_invalid:
         raise InvalidRows("stock", faults.found)
@@ -36,7 +42,8 @@ def post_stock(
         import_id = record_counts(tx, source, posted, changes)
         settle_stock(tx, changes_in(changes.written))
         if len(at_warehouses := posted[posted["place_id"] < 0]):
-            warnings += shortfall_warnings(tx, np.unique(at_warehouses["category_id"]).tolist())
+            category_ids = np.unique(at_warehouses["category_id"]).tolist()
+            warnings += [*cut_to_supply(tx, category_ids), *shortfall_warnings(tx, category_ids)]
     elif not len(columns):
         warnings.append(NO_COUNTS)
     tx.discarded = options.dry_run

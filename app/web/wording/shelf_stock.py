@@ -14,6 +14,8 @@ SENTENCES: dict[str, Entry] = {
     "Upload a count on the Upload page.",
     "stock_impossible": "Since {week:day}, the store sold more of {skus:listed} than its counts and "
     f"shipments allow. The sales count in full, and the stock is taken as 0. {_COUNT_AGAIN}",
+    "sales_without_size": "Recent sales of {skus:listed} name no size, so they are taken from each size in "
+    "proportion to its stock. Upload sales under the sizes' SKUs, or give each barcode its size.",
     "never_on_shelf": "{skus:listed} had no days on the shelf two weeks running, and can still be "
     "recommended. If the stock is gone, upload stock counts, or a product file that ends the availability.",
 }
@@ -23,5 +25,6 @@ GISTS: dict[str, Entry] = {
     "warehouse_count_stale": "The warehouse's count is {weeks} weeks old",
     "store_untracked": "The store has no stock counts",
     "stock_impossible": "More sold than was in stock, for {count:counted:SKU}",
+    "sales_without_size": "Sales without a size, for {count:counted:product}",
     "never_on_shelf": "No days on the shelf for {count:counted:product}",
 }

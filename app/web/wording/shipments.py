@@ -7,9 +7,9 @@ SENTENCES: dict[str, Entry] = {
         "Too few products can be supplied in the week of {week:day}, so slots stay empty. "
         "If there is more stock, upload its counts."
     ),
-    "warehouse_short": (
-        "A warehouse holds less than its shipments need of {skus:listed}. Check its counts. "
-        "Releasing the shipments cuts them to what it holds."
+    "shipments_cut": (
+        "A warehouse holds less than was planned, so the shipments lost {units:counted:unit} of "
+        "{skus:listed}. If it has more after all, upload the right count, and commit those weeks again."
     ),
     "place_has_shipments": "{place!r} has shipments, which would be lost.",
     "shipment_unknown": "That shipment no longer exists. Its week may have been changed.",

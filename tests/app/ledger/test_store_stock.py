@@ -144,6 +144,33 @@ def test_the_codes_of_one_unit_add_up(shop, shelf):
     assert shelf.on_hand() == {"D": 2}
 
 
+def test_sales_without_a_size_take_from_the_sizes_in_proportion(shop, shelf):
+    shop.products({"sku": "BARCODE", "variant_of": "A"})
+    shelf.count(EVE, {"A-S": 5, "A-M": 9, "B-S": 1, "C-S": 20})
+    shelf.count(week(1, 2), {"C-S": 14})
+    shelf.sold(1, {"A": 3, "BARCODE": 1, "A-S": 2, "B": 5, "C": 14})
+    # A's 4 come from the 3 and 9 that are left. Six of C's 14 were sold before its count.
+    assert shelf.on_hand() == {"A-S": 2, "A-M": 6, "C-S": 6}
+    assert shelf.notices()["sales_without_size"].values == {"skus": ["A", "B", "C"], "count": 3}
+
+
+@pytest.mark.parametrize("is_recounted", [False, True])
+def test_a_size_that_sales_without_one_emptied_sold_out(shop, is_recounted):
+    named, unnamed = shop.shelf(), shop.shelf("Porto")
+    for shelf, sold in ((named, {"A-S": 2, "A-M": 2}), (unnamed, {"A": 4})):
+        shelf.count(EVE, {"A-S": 2, "A-M": 2})
+        shelf.sold(1, sold)
+        if is_recounted:
+            shelf.count(week(1, 6), {"A-S": 0, "A-M": 0})
+    assert unnamed.learned() == named.learned() and 0 < named.learned()["A"][1] < 7
+
+
+def test_a_count_without_a_size_is_not_used_and_says_so(shelf):
+    (warning,) = shelf.count(EVE, {"A": 5, "B": 0, "D": 1})["notices"]
+    assert (warning["code"], warning["sku"], warning["count"]) == ("counts_without_size", "A", 1)
+    assert shelf.on_hand() == {"D": 1}
+
+
 def test_new_products_and_sizes_leave_the_stock_as_it_was(shop, shelf):
     shelf.count(EVE, dict.fromkeys(UNITS, 3))
     shelf.sold(1, {"B-M": 1})

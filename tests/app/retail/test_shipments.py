@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 from tests.keys import add_key, bearer
-from tests.shop import Shop, mentions, ok, refused, week
+from tests.shop import Shop, mentions, ok, refused, skus, week
 
 EVE = week(0, 6)
 BUSY = {"mean": 200, "variance": 200}
@@ -179,15 +179,91 @@ def test_after_a_release_an_override_only_adds(depot):
     ]
 
 
-def test_a_warehouse_that_turns_out_short_releases_what_it_holds(depot):
+def test_a_lower_count_cuts_the_newest_planned_shipments_at_once(depot):
+    first, second = depot.shelf(), depot.shelf("Porto")
+    depot.count(A=9, B=4)
+    first.commit(1, "AB")
+    ok(depot.resize(depot.shipments()[0], 5))
+    second.commit(1, "A")
+    row = {"warehouse": "Depot", "sku": "A", "date": EVE, "on_hand": 6}
+    assert codes(ok(depot.client.post("/v1/stock?dry_run=true", json={"stock": [row]}))) == {"shipments_cut"}
+    assert depot.sent("store", "sku", "units")[-1] == ("Porto", "A", 4)
+    assert [one["units"] for one in depot.count(A=6)["notices"]] == [3]
+    assert depot.sent("store", "sku", "units") == [("Lisbon", "A", 5), ("Lisbon", "B", 4), ("Porto", "A", 1)]
+    depot.count(A=2)
+    first.sell(1, A=2)
+    assert depot.sent("sku", "units", "status") == [("A", 2, "departed"), ("B", 4, "departed")]
+
+
+def test_a_withdrawn_order_cuts_the_shipments_that_relied_on_it(depot):
     shelf = depot.shelf()
-    depot.count(A=5, B=4)
-    shelf.commit(1, "AB")
-    assert "warehouse_short" in codes(depot.count(A=2))
-    assert "warehouse_short" in codes(shelf.recommend()) & codes(ok(depot.client.get("/v1/shipments")))
-    released = depot.release(1)
-    assert (released["units"], released["units_cut"], codes(released)) == (6, 3, {"shipments_cut"})
-    assert depot.sent() == [("A", 2), ("B", 4)]
+    depot.count(A=2, more={"incoming": 7, "incoming_date": week(1)})
+    shelf.commit(1, "A")
+    assert depot.sent() == [("A", 9)]
+    depot.count(A=2, more={"incoming": 7, "incoming_date": week(2)})
+    assert depot.sent() == [("A", 2)]
+
+
+def test_released_shipments_come_first_in_a_warehouse_that_turns_out_short(depot):
+    first, second = depot.shelf(), depot.shelf("Porto")
+    depot.count(A=9)
+    first.commit(1, "A")
+    ok(depot.resize(depot.shipments()[0], 5))
+    second.commit(1, "A")
+    depot.release(1, store="Porto")
+    assert codes(depot.count(A=3)) == {"shipments_cut", "warehouse_short"}
+    assert depot.sent("store", "units") == [("Porto", 4)]
+    assert "warehouse_short" in codes(first.recommend()) & codes(ok(depot.client.get("/v1/shipments")))
+
+
+def test_a_release_cuts_what_a_parted_code_took_with_it(depot):
+    depot.products({"sku": "OLD", "variant_of": "A"})
+    depot.count(A=2, OLD=3)
+    depot.shelf().commit(1, "A")
+    assert depot.sent() == [("A", 5)]
+    depot.products({"sku": "OLD", "variant_of": None})
+    assert depot.release(1)["units"] == 2
+
+
+def test_overlapping_seasons_share_one_warehouse(depot):
+    depot.season("Outlet", week(2), 6)
+    main, outlet = depot.shelf(), depot.shelf("Porto", season="Outlet")
+    depot.count(A=9, B=4)
+    outlet.commit(2, "A")
+    ok(depot.resize(depot.shipments()[0], 6))
+    # The outlet's units leave a week later, and are promised all the same.
+    assert sends(main.accept()) == {"A": 3, "B": 4}
+    assert "6 units at most" in refused(depot.resize(depot.shipments(season="Outlet")[0], 7), 409)["detail"]
+    depot.release(1)
+    depot.count(week(1, 6), A=5, B=0)
+    assert (depot.sent(season="Outlet"), depot.sent(season="SS26")) == ([("A", 5)], [("A", 3), ("B", 4)])
+    ok(depot.client.delete("/v1/seasons/Outlet?with_shelves=true"))
+    main.sell(1, A=3, B=4)
+    assert sends(main.recommend()) == {"A": 5}
+
+
+def test_a_store_in_two_seasons_is_not_sent_the_same_need_twice(depot):
+    depot.season("Outlet", week(1), 6)
+    slow = {"slots": 1, "prior": {"mean": 0.01, "variance": 0.0001}}
+    depot.count(A=9)
+    assert sends(depot.shelf(**slow).accept()) == {"A": 1}
+    second = depot.shelf(season="Outlet", **slow).accept()
+    assert (skus(second), sends(second)) == (["A"], {})
+
+
+def test_a_launch_that_runs_out_gives_up_its_slot_and_says_so(depot):
+    depot.products({"sku": "NEW", "category": "Tops", "unit_margin": 1, "available_from": week(2)})
+    first, second = (depot.shelf(store, slots=1) for store in ("Lisbon", "Porto"))
+    ok(depot.client.put("/v1/seasons/SS26/rules", json={"launches": {"stores": 2, "weeks": 2}}))
+    depot.count(A=9000, NEW=1)
+    for shelf in (first, second):
+        shelf.sell(1, A=200)
+    supplied, starved = depot.plan()
+    assert (sends(supplied), skus(starved)) == ({"NEW": 1}, ["A"])
+    assert codes(starved) & {"launch_out_of_stock", "launch_left_out"} == {"launch_out_of_stock"}
+    first.sell(2, NEW=1)
+    later = first.recommend()
+    assert skus(later) == ["A"] and {"launch_out_of_stock", "products_ran_out"} <= codes(later)
 
 
 def test_undoing_a_count_cuts_the_planned_shipments_that_relied_on_it(depot):
