@@ -181,7 +181,7 @@ def test_after_a_release_an_override_only_adds(depot):
 
 def test_a_lower_count_cuts_the_newest_planned_shipments_at_once(depot):
     first, second = depot.shelf(), depot.shelf("Porto")
-    depot.count(A=9, B=4)
+    depot.count(A=9, B=1)
     first.commit(1, "AB")
     ok(depot.resize(depot.shipments()[0], 5))
     second.commit(1, "A")
@@ -189,10 +189,10 @@ def test_a_lower_count_cuts_the_newest_planned_shipments_at_once(depot):
     assert codes(ok(depot.client.post("/v1/stock?dry_run=true", json={"stock": [row]}))) == {"shipments_cut"}
     assert depot.sent("store", "sku", "units")[-1] == ("Porto", "A", 4)
     assert [one["units"] for one in depot.count(A=6)["notices"]] == [3]
-    assert depot.sent("store", "sku", "units") == [("Lisbon", "A", 5), ("Lisbon", "B", 4), ("Porto", "A", 1)]
+    assert depot.sent("store", "sku", "units") == [("Lisbon", "A", 5), ("Lisbon", "B", 1), ("Porto", "A", 1)]
     depot.count(A=2)
     first.sell(1, A=2)
-    assert depot.sent("sku", "units", "status") == [("A", 2, "departed"), ("B", 4, "departed")]
+    assert depot.sent("sku", "units", "status") == [("A", 2, "departed"), ("B", 1, "departed")]
 
 
 def test_a_withdrawn_order_cuts_the_shipments_that_relied_on_it(depot):
