@@ -3,11 +3,13 @@
 import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import cache
 from importlib.metadata import version
 
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 from starlette.concurrency import run_in_threadpool
+from starlette.routing import BaseRoute
 
 from app.api.access import Gate
 from app.api.client_document import install_client_document
@@ -77,6 +79,17 @@ _RESOURCES = (
 _WITH_CLEAN_UP = (sales, imports, seasons)
 
 
+@cache
+def _routes() -> list[BaseRoute]:
+    """They hold no state, and take most of the time to build, so a process's applications share them."""
+    app = FastAPI(openapi_url=None)
+    for router in [one.router for one in _RESOURCES] + [one.clean_up for one in _WITH_CLEAN_UP]:
+        app.include_router(router)
+    add_download_routes(app)
+    install_pages(app)
+    return app.routes
+
+
 def create_app(settings: Settings | None = None, new_worker: NewWorker | None = Worker) -> FastAPI:
     database = open_database(settings or Settings())
     runner = Runner(database, new_worker)
@@ -102,10 +115,7 @@ def create_app(settings: Settings | None = None, new_worker: NewWorker | None = 
     app.state.metrics = Metrics(database)
     app.state.stopping = threading.Event()
     install_problem_handlers(app)
-    for router in [one.router for one in _RESOURCES] + [one.clean_up for one in _WITH_CLEAN_UP]:
-        app.include_router(router)
-    add_download_routes(app)
-    install_pages(app)
+    app.router.routes += _routes()
     complete_openapi(app)
     install_client_document(app)
     # A request passes through these from the last to the first.

@@ -9,7 +9,7 @@ from datetime import date
 
 import pytest
 from fastapi.testclient import TestClient
-from sqlalchemy import create_engine, make_url
+from sqlalchemy import Dialect, Engine, create_engine, event, make_url
 
 from app.main import create_app
 from app.opening import open_database
@@ -20,6 +20,28 @@ from tests.shop import Shop
 GIVEN_URL = os.environ.get("TEST_POSTGRESQL_URL")
 HAS_POSTGRESQL = bool(GIVEN_URL or find_binaries())
 NO_POSTGRESQL = "PostgreSQL tests were skipped: install its server binaries, or set TEST_POSTGRESQL_URL."
+
+
+class CompiledStatements(dict):
+    """One cache for all engines of a kind, or every test's new database would compile its SQL afresh."""
+
+    @staticmethod
+    def _shared(key):
+        return tuple(type(part) if isinstance(part, Dialect) else part for part in key)
+
+    def get(self, key, default=None):
+        return super().get(self._shared(key), default)
+
+    def __setitem__(self, key, compiled):
+        super().__setitem__(self._shared(key), compiled)
+
+
+COMPILED = CompiledStatements()
+
+
+@event.listens_for(Engine, "engine_connect")
+def share_compiled_statements(connection):
+    connection.execution_options(compiled_cache=COMPILED)
 
 
 def pytest_configure(config):

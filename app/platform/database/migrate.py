@@ -1,5 +1,6 @@
 """Bring the schema up to date."""
 
+from functools import cache
 from importlib import resources
 
 from alembic import command
@@ -21,10 +22,14 @@ def alembic_config() -> Config:
     return config
 
 
+@cache
+def _latest_revision() -> str | None:
+    return ScriptDirectory.from_config(alembic_config()).get_current_head()
+
+
 def is_up_to_date(database: Database) -> bool:
-    head = ScriptDirectory.from_config(alembic_config()).get_current_head()
     with database.reading() as tx:
-        return MigrationContext.configure(tx.connection).get_current_revision() == head
+        return MigrationContext.configure(tx.connection).get_current_revision() == _latest_revision()
 
 
 def migrate(database: Database, revision: str = "head") -> None:
