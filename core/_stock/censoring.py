@@ -125,4 +125,4 @@ class _SoFar:
 
     def __call__(self, values: Floats) -> Floats:
         """`values` are over the `others`."""
-        return np.bincount(self._owners, values[self._terms] * self._weights, self._count)
+        return np.bincount(self._owners, values[self._terms] * self._weights, self._count).astype(float)
