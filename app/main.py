@@ -27,6 +27,7 @@ from app.api.routes import (
     calendar,
     imports,
     jobs,
+    mappings,
     operations,
     orders,
     plans,
@@ -62,6 +63,7 @@ _RESOURCES = (
     recommendations,
     sales,
     imports,
+    mappings,
     assortments,
     plans,
     orders,
@@ -76,7 +78,7 @@ _RESOURCES = (
     jobs,
     operations,
 )
-_WITH_CLEAN_UP = (sales, imports, seasons)
+_WITH_CLEAN_UP = (sales, imports, mappings, seasons)
 
 
 @cache

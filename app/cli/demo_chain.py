@@ -10,7 +10,7 @@ from app.platform.database.transaction import Transaction
 from app.platform.fields import Prior
 from app.retail.catalog.posting import post_products
 from app.retail.catalog.schemas import ProductIn
-from app.retail.sales.posting import post_sales
+from app.retail.sales.posting import Origin, post_sales
 from app.retail.sales.schemas import PostOptions, SalesRow
 from app.retail.sales.validation import SalesColumns
 from app.retail.seasons import SeasonIn, create_season
@@ -69,7 +69,7 @@ def load_chain(tx: Transaction, today: date) -> int:
                 shown += [(store, sku) for sku in pipeline[0].skus]
         sold = zip(shown, rng.poisson([rates[pair] for pair in shown]).tolist(), strict=True)
         rows = [SalesRow(store=store, sku=sku, week=str(week), units=units) for (store, sku), units in sold]
-        post_sales(tx, SalesColumns.of(rows), PostOptions(), source="Generated")
+        post_sales(tx, SalesColumns.of(rows), PostOptions(), Origin("Generated"))
     return min(shelves)
 
 

@@ -1,22 +1,26 @@
 """Files go through the same validation as JSON. They are read before the write begins, so it stays short."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field, ValidationError
 
 from app.files.grouping import with_their_products
-from app.files.upload import UNNAMED, Upload
+from app.files.mappings import MappedFile, MappedOptions
+from app.files.upload import UNNAMED, Upload, digest_of
 from app.platform.calendar import Calendar
 from app.platform.database.engine import Context
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, InvalidRows, RowFault, explain
+from app.platform.fields import Name
 from app.platform.notices import notice
 from app.readers.options import FileOptions, Limits, ProductFileOptions, SalesFileOptions
 from app.readers.products import ProductsFile, read_products
 from app.readers.report import FileReport
-from app.readers.sales import SalesFile, read_sales
+from app.readers.sales import read_sales
 from app.readers.table import ColumnEntries, Entries
 from app.records.products import all_skus
 from app.records.stores import other_names, store_names
@@ -24,17 +28,19 @@ from app.retail.catalog.posting import post_products
 from app.retail.catalog.schemas import ProductIn, ProductsIn, ProductsPosted
 from app.retail.catalog.writing import stored_products
 from app.retail.imports.service import attach_file_report
-from app.retail.sales.posting import post_sales
+from app.retail.sales.posting import Origin, post_sales
 from app.retail.sales.schemas import PostOptions, SalesIn, SalesPosted
 from app.retail.sales.validation import Faults, SalesColumns, checked_rows
 from app.retail.stock.schemas import StockPosted
 
 
-class SalesOptions(SalesFileOptions, PostOptions):
+class SalesOptions(SalesFileOptions, MappedOptions, PostOptions):
     """The query of POST /v1/sales."""
 
+    till: Name | None = Field(default=None, description="Files: the till of a file that names none.")
 
-class ProductsOptions(ProductFileOptions):
+
+class ProductsOptions(ProductFileOptions, MappedOptions):
     """The query of POST /v1/products."""
 
     dry_run: bool = Field(default=False, description="Say what would change, and store nothing.")
@@ -50,7 +56,7 @@ class ProductsImported(ProductsPosted):
     first_rows: list[dict[str, Any]] = Field(default=[], exclude=True)
 
 
-_ALSO_FOR_JSON = {"complete", "replace", "dry_run", "skip_invalid"}
+_ALSO_FOR_JSON = {"complete", "replace", "existing", "dry_run", "skip_invalid"}
 # The upload page shows these as they were understood.
 _FIRST_ROWS = 3
 
@@ -60,7 +66,8 @@ def take_sales(context: Context, upload: Upload, options: SalesOptions) -> Sales
         return import_sales(context, upload.path, options, upload.name)
     refuse_file_options(options)
     columns = SalesColumns.of(upload.parsed(SalesIn, context.database.settings.max_rows).sales)
-    return context.write(lambda tx: SalesImported(**dict(post_sales(tx, columns, options))))
+    origin = Origin(digest=digest_of(upload.path))
+    return context.write(lambda tx: SalesImported(**dict(post_sales(tx, columns, options, origin))))
 
 
 def take_products(context: Context, upload: Upload, options: ProductsOptions) -> ProductsImported:
@@ -78,12 +85,42 @@ def refuse_file_options(options: FileOptions) -> None:
         raise InvalidInput.at(name, notice("option_needs_file", detail, name=name))
 
 
-def import_sales(context: Context, path: Path, options: SalesOptions, name: str = UNNAMED) -> SalesImported:
-    """`name` is what the list of imports shows."""
-    found = read_sales(path, options, *context.read(known_names), Limits.of(context.database.settings))
-    if found.is_doomed:
-        found.settle(context.read(_faults_of, SalesColumns(**found.columns)))
-    return context.write(_store_sales, found, options, name)
+def import_sales(
+    context: Context,
+    path: Path,
+    options: SalesOptions,
+    name: str = UNNAMED,
+    *,
+    is_confirmed: bool = False,
+    first: Callable[[Transaction], None] | None = None,
+) -> SalesImported:
+    """`name` is what the list of imports shows. `first` is called in the transaction that stores the rows."""
+
+    def read(options: SalesOptions) -> Callable[[Transaction], SalesImported]:
+        limits = Limits.of(context.database.settings)
+        found = read_sales(path, options, *context.read(known_names), limits, as_lines=True)
+        columns = _with_till(SalesColumns(**found.columns), options.till)
+        if found.is_doomed:
+            found.settle(context.read(_faults_of, columns))
+        # One file may well serve for two stores or weeks.
+        placement = options.store, options.week, options.date, options.year, options.till, found.report.sheet
+        origin = Origin(name, digest_of(path, placement), found.left_out)
+
+        def store(tx: Transaction) -> SalesImported:
+            if first:
+                first(tx)
+            return SalesImported(**store_columns(tx, found, lambda: post_sales(tx, columns, options, origin)))
+
+        return store
+
+    return MappedFile(context, "sales", path, options, is_confirmed).load(read)
+
+
+def _with_till(columns: SalesColumns, till: str | None) -> SalesColumns:
+    if till is None:
+        return columns
+    named = columns.till or [None] * len(columns)
+    return replace(columns, till=[own or till for own in named])
 
 
 def known_names(tx: Transaction) -> tuple[Calendar, set[str], set[str]]:
@@ -100,11 +137,6 @@ def _faults_of(tx: Transaction, columns: SalesColumns) -> list[RowFault]:
     return faults.found
 
 
-def _store_sales(tx: Transaction, found: SalesFile, options: SalesOptions, name: str) -> SalesImported:
-    columns = SalesColumns(**found.columns)
-    return SalesImported(**store_columns(tx, found, lambda: post_sales(tx, columns, options, name)))
-
-
 def store_columns(
     tx: Transaction, found: ColumnEntries, post: Callable[[], SalesPosted | StockPosted]
 ) -> dict[str, Any]:
@@ -117,7 +149,13 @@ def store_columns(
     found.settle(posted.faults)
     if posted.import_id:
         attach_file_report(tx, posted.import_id, found.report)
-    shown = range(min(len(found.indices), _FIRST_ROWS))
+    cancelled = found.columns.get("cancelled")
+    kept = (
+        row
+        for row, at in enumerate(found.indices)
+        if not (found.table.faulty[at] or (cancelled and cancelled[row]))
+    )
+    shown = list(islice(kept, _FIRST_ROWS))
     first_rows = [{name: values[row] for name, values in found.columns.items()} for row in shown]
     return _reply(posted, found) | {"first_rows": first_rows}
 
@@ -128,11 +166,18 @@ def _reply(posted: SalesPosted | StockPosted | ProductsPosted, found: Entries) -
 
 
 def import_products(
-    context: Context, path: Path, options: ProductsOptions, name: str = UNNAMED
+    context: Context, path: Path, options: ProductsOptions, name: str = UNNAMED, *, is_confirmed: bool = False
 ) -> ProductsImported:
     context.caller.require_chain()
-    found = read_products(path, options, set(context.read(all_skus)), Limits.of(context.database.settings))
-    return context.write(_store_products, found, *_validated(found.products()), options.dry_run, name)
+
+    def read(options: ProductsOptions) -> Callable[[Transaction], ProductsImported]:
+        found = read_products(
+            path, options, set(context.read(all_skus)), Limits.of(context.database.settings)
+        )
+        valid, faults = _validated(found.products())
+        return lambda tx: _store_products(tx, found, valid, faults, options.dry_run, name)
+
+    return MappedFile(context, "products", path, options, is_confirmed).load(read)
 
 
 def _validated(rows: Iterable[dict[str, Any]]) -> tuple[dict[int, ProductIn], list[RowFault]]:

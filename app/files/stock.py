@@ -1,11 +1,13 @@
 """Stock counts from a request's body, which go the way that `app.files.imports` gives sales."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field
 
 from app.files.imports import known_names, refuse_file_options, store_columns
+from app.files.mappings import MappedFile, MappedOptions
 from app.files.upload import UNNAMED, Upload
 from app.platform.database.engine import Context
 from app.platform.database.transaction import Transaction
@@ -21,7 +23,7 @@ from app.retail.stock.schemas import StockIn, StockPosted, StockPostOptions
 from app.retail.stock.validation import StockColumns, checked_counts
 
 
-class StockOptions(StockFileOptions, StockPostOptions):
+class StockOptions(StockFileOptions, MappedOptions, StockPostOptions):
     """The query of POST /v1/stock."""
 
 
@@ -38,12 +40,20 @@ def take_stock(context: Context, upload: Upload, options: StockOptions) -> Stock
     return context.write(lambda tx: StockImported(**dict(post_stock(tx, columns, options))))
 
 
-def import_stock(context: Context, path: Path, options: StockOptions, name: str = UNNAMED) -> StockImported:
+def import_stock(
+    context: Context, path: Path, options: StockOptions, name: str = UNNAMED, *, is_confirmed: bool = False
+) -> StockImported:
     """`name` is what the list of imports shows."""
-    found = read_stock(path, options, *context.read(_known, options), Limits.of(context.database.settings))
-    if found.is_doomed:
-        found.settle(context.read(_faults_of, StockColumns(**found.columns)))
-    return context.write(_store, found, options, name)
+
+    def read(options: StockOptions) -> Callable[[Transaction], StockImported]:
+        found = read_stock(
+            path, options, *context.read(_known, options), Limits.of(context.database.settings)
+        )
+        if found.is_doomed:
+            found.settle(context.read(_faults_of, StockColumns(**found.columns)))
+        return lambda tx: _store(tx, found, options, name)
+
+    return MappedFile(context, "stock", path, options, is_confirmed).load(read)
 
 
 def _known(tx: Transaction, options: StockOptions) -> tuple[set[str], Places]:

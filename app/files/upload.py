@@ -1,5 +1,6 @@
 """A request's body on disk, which may be JSON or a file."""
 
+import hashlib
 import json
 import re
 from dataclasses import dataclass, field
@@ -16,6 +17,14 @@ Model = TypeVar("Model", bound=BaseModel)
 
 UNNAMED = "File"
 _JSON_START = re.compile(rb'\s*(\{|\[\s*[\[\]{"]|$)')
+
+
+def digest_of(path: Path, *more: object) -> int:
+    """A positive 63-bit number that is the same only for the same content and `more`."""
+    with path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256")
+    digest.update(repr(more).encode())
+    return int.from_bytes(digest.digest()[:8]) >> 1 | 1
 
 
 @dataclass(frozen=True)

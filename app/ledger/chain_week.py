@@ -3,18 +3,23 @@
 A store writes only its own row, so stores still post side by side.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 
+import numpy as np
 from sqlalchemy import Integer, cast, delete, func, select
 
-from app.ledger.reports import Reports
+from app.ledger.reports import load_reports
 from app.ledger.rows import scope_of
 from app.platform.database.bulk import batches, insert_rows
 from app.platform.database.transaction import Transaction
 from app.records.seasons import Season, WeekMark, chain_week
 from app.records.shelves import Shelf
 from app.records.tables import observations, shelves, store_weeks_closed, stores
+
+_BUSY_WEEK_ROWS = 10
 
 
 def renew_marks(tx: Transaction, changed: Sequence[Shelf]) -> dict[int, Season]:
@@ -53,9 +58,18 @@ def _marks(tx: Transaction, season: Season, store_ids: list[int]) -> list[tuple[
         for week in sorted(weeks)[1:]
         if week - 1 not in weeks
     ]
-    reports = Reports(tx, scope_of(after_a_gap))
+    latest = [
+        (store_id, season.start_of(max(weeks))) for store_id, weeks in is_open.items() if len(weeks) > 1
+    ]
+    scope = scope_of(after_a_gap + latest)
+    rows: Counter[tuple[int, int]] = Counter()
+    for (store_id, start, _), report in load_reports(tx, np.union1d(scope, scope_of(latest) - 7)).items():
+        rows[store_id, season.number_of(date.fromordinal(start))] += report.row_count
     lone = {
-        (id, season.number_of(day)) for id, day in after_a_gap if reports.row_count(id, day.toordinal()) == 1
+        (id, week)
+        for id, day in after_a_gap + latest
+        for week in [season.number_of(day)]
+        if rows[id, week] == 1 and (week - 1 not in is_open[id] or rows[id, week - 1] >= _BUSY_WEEK_ROWS)
     }
 
     def mark(store_id: int, week: int, is_due: bool) -> WeekMark:

@@ -8,7 +8,7 @@ The rows of a product's variants are its own by the time that any rule sees them
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from itertools import dropwhile
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from sqlalchemy import ColumnElement, select
 
 from app.ledger.commitments import load_commitments
 from app.ledger.families import load_families
+from app.ledger.gaps import unknown_products
 from app.ledger.reports import Place, Reports
 from app.ledger.rows import Rows, load_rows, starts_of, store_week
 from app.ledger.totals import WeekTotals
@@ -72,13 +73,19 @@ class _Source(NamedTuple):
     is_open: bool
     arrivals: list[int] | None
     """The products that have moved here from that category. None for the shelf's own."""
+    unknown: list[int] | None
+    """The store's products, of any category, whose week lacks a row that had a fault."""
+
+
+_Columns = TypeVar("_Columns", WeekRows, WeekOnShelf)
 
 
 class Ledger:
     """The sales, reports and commitments of some store-weeks."""
 
     def __init__(self, tx: Transaction, scope: Ints, rows: Rows) -> None:
-        self._totals = WeekTotals(rows, scope, load_families(tx))
+        self._totals = WeekTotals(rows, scope, families := load_families(tx))
+        self._unknown = unknown_products(tx, scope, families)
         self._reports = Reports(tx, scope)
         self._commitments = load_commitments(tx, scope)
         self._arrivals = tx.once("arrivals", lambda: _load_arrivals(tx))
@@ -171,10 +178,14 @@ class Ledger:
                 committed = committed[~np.isin(committed, np.concatenate([committed[:0], *elsewhere]))]
             progress = self._reports.progress(origin, reading.schedule)
             rows = self._totals.at(origin, progress, gross=is_adaptive)
+            if (unknown := self._unknown.get((store, week))) and committed is not None:
+                committed = committed[~np.isin(committed, unknown)]
             if is_adaptive and committed is not None:
                 rows = _without_strays(rows, committed)
             shown = on_shelf(rows, committed, reading.slots, 0 if report.complete is False else progress.days)
-            yield _Source(rows, shown, committed, progress.is_open, arrivals)
+            if unknown:
+                rows, shown = _without(rows, unknown), _without(shown, unknown)
+            yield _Source(rows, shown, committed, progress.is_open, arrivals, unknown)
 
 
 def history_start(shelf: Shelf) -> date:
@@ -192,6 +203,11 @@ def observations_of(catalog: Catalog, weeks: Sequence[int], packed_entries: Sequ
         exposure=entries["exposure"].copy(),
         promoted=entries["promoted"].copy(),
     )
+
+
+def _without(columns: _Columns, products: list[int]) -> _Columns:
+    kept = ~np.isin(columns.products, products)
+    return type(columns)(*(column[kept] for column in vars(columns).values()))
 
 
 def _absent(source: _Source, slots: int) -> bytes | None:
@@ -222,7 +238,9 @@ def _table(catalog: Catalog, weeks: Sequence[Sequence[_Source]]) -> SalesTable:
             covered[its] = True
             settled[its] |= source.committed is not None or source.is_open
         table.exposure[week, covered & ~settled] = np.nan
-        for rows, shown, _, _, arrivals in reversed(sources):
+        if sources and sources[0].unknown:
+            table.exposure[week, np.isin(catalog.ids, sources[0].unknown)] = 0
+        for rows, shown, _, _, arrivals, _ in reversed(sources):
             has_row, is_shown = (
                 slice(None) if arrivals is None else np.isin(ids, arrivals)
                 for ids in (rows.products, shown.products)

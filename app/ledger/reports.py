@@ -98,6 +98,9 @@ class Reports:
     def row_count(self, store: int, week: int) -> int:
         return sum(report.row_count for report in self._of_store(store, week))
 
+    def is_closed_by_hand(self, store: int, week: int) -> bool:
+        return any(report.complete for report in self._of_store(store, week))
+
     def reaches_its_end(self, store: int, week: int) -> bool:
         """Whether rows have come for the last open day. A date far from the others may be a mistake."""
         trading, covered = self.trading_days(store, week)[1], self.days_with_rows(store, week)

@@ -34,6 +34,7 @@ ROW = np.dtype(
         ("named_day", "i1"),
         ("import_id", "i4"),
         ("returned", "f8"),
+        ("is_summed", "?"),
     ]
 )
 """The columns of `sales`. NULL is NaN, or NO_DAY."""
@@ -43,7 +44,7 @@ _STORES_A_QUERY = 500
 # Reading takes time for each value fetched, so the database packs these columns, of so many bits, into three.
 _WORDS = (
     (("store_id", 31), ("week", 32)),
-    (("product_id", 31), ("day", 3), ("named_day", 3), ("promoted", 1)),
+    (("product_id", 31), ("day", 3), ("named_day", 3), ("promoted", 1), ("is_summed", 1)),
     (("category_id", 31), ("import_id", 32)),
 )
 _REALS = ("units", "days_on_shelf", "returned")
@@ -95,6 +96,11 @@ def matches(wanted: Ints, ordered: Ints) -> tuple[Bools, Ints]:
     return found, at[found]
 
 
+def as_rows(records: NDArray[np.void]) -> Rows:
+    """Without their further fields."""
+    return records[list(ROW.names or ())].astype(ROW)
+
+
 def least_returned(rows: Rows) -> Floats:
     """The returns of rows that may leave them unsaid, as NaN: negative units are returns."""
     return np.fmax(rows["returned"], np.maximum(0 - rows["units"], 0))
@@ -116,7 +122,7 @@ def _packed_query(tx: Transaction, table: Table) -> Select[*tuple[Any, ...]]:
     computed = {
         "week": ordinal(tx, table.c.week),
         "named_day": func.coalesce(table.c.named_day, NO_DAY) - NO_DAY,
-        "promoted": cast(table.c.promoted, Integer),
+        **{name: cast(table.c[name], Integer) for name in ("promoted", "is_summed")},
     }
     words = []
     for (first, _), *others in _WORDS:

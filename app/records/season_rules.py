@@ -72,6 +72,14 @@ def write_season_rules(tx: Transaction, season_id: int, rules: StoredRules) -> N
     tx.execute(update(shelves).where(shelves.c.season_id == season_id).values(version=new_version()))
 
 
+def stores_in_rules(tx: Transaction) -> set[int]:
+    """The ids that any season's rules name."""
+    every = (StoredRules(**stored) for stored in tx.scalars(select(season_rules.c.rules)))
+    return {
+        id for rules in every for one in (*rules.must_carry, *rules.exclude) for id in one.store_ids or ()
+    }
+
+
 def repoint_store(tx: Transaction, old_id: int, new_id: int) -> None:
     """For a merge: every season's rules for one store pass to another. The catalog must be locked."""
     for season_id, stored in tx.all(select(season_rules.c.season_id, season_rules.c.rules)):

@@ -32,7 +32,7 @@ class WeekMark(StrEnum):
     DUE = "."
     CLOSED = "x"
     LONE_ROW = "?"
-    """Closed by a single row, after a week without any."""
+    """Closed by a single row, after a week with none or with many."""
 
 
 @dataclass(frozen=True)

@@ -91,6 +91,8 @@ stores = Table(
     Column("closes", Date),
     # Bit 0 is Monday.
     Column("closed_days", SmallInteger, nullable=False, server_default="0"),
+    # True while only sales have named it: it then goes when they are undone.
+    Column("is_provisional", Boolean, nullable=False, server_default=false()),
     sqlite_autoincrement=True,
 )
 
@@ -284,6 +286,8 @@ def _sale_columns(*, superseded: bool) -> list[Column[Any]]:
         Column("import_id", Integer, nullable=False, primary_key=superseded),
         # What `units` is net of, so the two add up to the gross sales.
         Column("returned", Double, nullable=False, server_default="0"),
+        # Whether it follows from `sale_lines`, and was not posted as it is.
+        Column("is_summed", Boolean, nullable=False, server_default=false()),
     ]
 
 
@@ -311,6 +315,52 @@ imports = Table(
     Column("removed", Integer, nullable=False),
     Column("undone_at", Timestamp),
     Column("undone_by", Text),
+    # A hash of the file or body of sales, by which it is known when it comes again.
+    Column("digest", BigInteger, index=True),
+    sqlite_autoincrement=True,
+)
+
+# The transaction lines of the imports that stand. See `app.ledger.lines` for the columns after the key.
+sale_lines = Table(
+    "sale_lines",
+    metadata,
+    Column("store_id", Integer, primary_key=True),
+    Column("week", Date, primary_key=True),
+    Column("import_id", ForeignKey("imports.id"), primary_key=True, index=True),
+    Column("identity", SmallInteger, nullable=False),
+    Column("mode", SmallInteger, nullable=False),
+    Column("layout", SmallInteger, nullable=False),
+    Column("entries", LargeBinary, nullable=False),
+)
+
+# Each import that left out a row for a fault, or gave it later. The latest says whether the gap is open.
+sales_gaps = Table(
+    "sales_gaps",
+    metadata,
+    Column("store_id", Integer, primary_key=True),
+    Column("week", Date, primary_key=True),
+    Column("product_id", ForeignKey("products.id", ondelete="CASCADE"), primary_key=True),
+    Column("day", SmallInteger, primary_key=True),
+    Column("import_id", Integer, primary_key=True, index=True),
+    Column("category_id", Integer, nullable=False),
+    Column("is_open", Boolean, nullable=False),
+)
+
+# How files were read. A change is a new row, so that undoing its import brings back the one before.
+mappings = Table(
+    "mappings",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("kind", Text, nullable=False),
+    # The name of a key that is confined to some stores. NULL for the whole chain's.
+    Column("owner", Text),
+    Column("name", Text),
+    Column("headers", JSON, nullable=False),
+    Column("options", JSON, nullable=False),
+    Column("is_confirmed", Boolean, nullable=False),
+    Column("import_id", Integer, index=True),
+    Column("saved_at", Timestamp, nullable=False),
+    Column("saved_by", Text, nullable=False),
     sqlite_autoincrement=True,
 )
 

@@ -15,6 +15,7 @@ from app.records.tables import (
     commitment_history,
     events,
     imports,
+    sale_lines,
     sales,
     sales_revisions,
     seasons,
@@ -53,7 +54,7 @@ def set_calendar(tx: Transaction, name: CalendarName) -> CalendarSetting:
 def _has_sales(tx: Transaction) -> bool:
     """In force, or such as an undo could bring back."""
     restorable = exists().where(sales_revisions.c.import_id == imports.c.id, imports.c.undone_at.is_(None))
-    return bool(tx.scalar(select(exists(sales.select()) | restorable)))
+    return bool(tx.scalar(select(exists(sales.select()) | restorable | exists(sale_lines.select()))))
 
 
 def _move_weeks(tx: Transaction) -> None:

@@ -58,6 +58,11 @@ OPTIONS = {
     "category": Option("Category of the whole file", hint="If its rows name none."),
     "week": Option("Week of the whole file", kind="date", hint="Any day of that week."),
     "date": Option("Day of the whole file", kind="date"),
+    "till": Option("Till of the whole file", hint="If each till has a file of its own."),
+    "existing": Option(
+        "Sales that are stored already", {"add": "add these to them", "replace": "replace them"}
+    ),
+    "mapping": Option("Remembered mapping", hint="A name to save these choices under, or to take them from."),
     "year": Option("Year of its week numbers", kind="number"),
     "sheet": Option("Sheet"),
     "header_row": Option("Header row", kind="number", hint="0 if there is none."),

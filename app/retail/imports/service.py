@@ -2,10 +2,8 @@
 
 from typing import Any
 
-import numpy as np
-from sqlalchemy import ColumnElement, Row, exists, select, true, update
+from sqlalchemy import ColumnElement, Row, delete, exists, select, true, update
 
-from app.ledger.rows import Rows, add_rows, keys, load_rows, remove_rows, starts_of, store_week, store_weeks
 from app.ledger.stock_rows import place_of_warehouse
 from app.platform.clock import now
 from app.platform.database.transaction import Transaction
@@ -18,17 +16,15 @@ from app.readers.report import FileReport
 from app.records.events.emitting import emit
 from app.records.events.schemas import ImportEventData
 from app.records.stores import lock_stores
-from app.records.tables import import_stores, import_warehouses, imports, sales, sales_revisions, stores
+from app.records.tables import import_stores, import_warehouses, imports, mappings, stores
 from app.records.warehouses import require_warehouses
 from app.retail.imports.products import undo_products
 from app.retail.imports.schemas import Import, ImportKind, ImportUndone
-from app.retail.sales.closures import take_back_closures
-from app.retail.sales.notices import shelf_warnings
-from app.retail.sales.recording import settle
+from app.retail.sales.undoing import take_back_sales
 from app.retail.shipments.service import cut_to_supply
 from app.retail.shipments.shortfalls import shortfall_warnings
 from app.retail.stock.recording import take_back_counts
-from core.arrays import Ints
+from app.retail.stores.service import provisional_stores, remove_unused_stores
 
 
 def list_imports(tx: Transaction, paging: Paging, kind: ImportKind | None = None) -> Page[Import]:
@@ -52,8 +48,9 @@ def attach_file_report(tx: Transaction, import_id: int, report: FileReport) -> N
 
 def undo_import(tx: Transaction, import_id: int) -> ImportUndone:
     record, store_ids = _find(tx, import_id), _stores_of(tx, import_id)
+    removable = provisional_stores(tx, store_ids)
     # Without a warehouse's count, any store's shipments may have to be cut.
-    if record.kind == "products" or _warehouses_of(tx, import_id):
+    if record.kind == "products" or removable or _warehouses_of(tx, import_id):
         tx.lock_catalog()
     else:
         lock_stores(tx, store_ids)
@@ -64,11 +61,12 @@ def undo_import(tx: Transaction, import_id: int) -> ImportUndone:
     tx.execute(
         update(imports).where(imports.c.id == import_id).values(undone_at=now(), undone_by=tx.caller.name)
     )
+    tx.execute(delete(mappings).where(mappings.c.import_id == import_id))
     audience = [] if _warehouses_of(tx, import_id) else store_ids
     emit(tx, "import.undone", ImportEventData(import_id=import_id, kind=record.kind), audience)
     if record.kind == "stock":
         return _undo_stock(tx, record)
-    return undo_products(tx, import_id) if record.kind == "products" else _undo_sales(tx, record, store_ids)
+    return undo_products(tx, import_id) if record.kind == "products" else _undo_sales(tx, record, removable)
 
 
 def _undo_stock(tx: Transaction, record: Row[Any]) -> ImportUndone:
@@ -87,37 +85,11 @@ def _changed_since(count: int) -> list[Notice]:
     return [notice("rows_changed_since", detail, count=count)] if count else []
 
 
-def _undo_sales(tx: Transaction, record: Row[Any], store_ids: list[int]) -> ImportUndone:
-    import_id = record.id
-    weeks = np.arange(record.first_week.toordinal(), record.last_week.toordinal() + 1, 7)
-    scope = store_week(np.array(store_ids)[:, None], weeks).ravel()
-    own = [
-        load_rows(tx, scope, table.c.import_id == import_id, table=table)
-        for table in (sales, sales_revisions)
-    ]
-    closures = take_back_closures(tx, import_id)
-    reopened = store_week([place[0] for place in closures], [place[1] for place in closures])
-    scope = np.union1d(store_weeks(np.concatenate(own)), reopened)
-    current = load_rows(tx, scope)
-    outgoing, kept = current[current["import_id"] == import_id], current[current["import_id"] != import_id]
-    restored = _latest_standing(tx, scope)
-    restored = restored[~np.isnan(restored["units"]) & ~np.isin(keys(restored, scope), keys(kept, scope))]
-    remove_rows(tx, sales, outgoing)
-    remove_rows(tx, sales_revisions, restored)
-    add_rows(tx, sales_revisions, outgoing)
-    add_rows(tx, sales, restored)
-    warnings = shelf_warnings(settle(tx, scope, np.concatenate([kept, restored]), restored=closures))
-    warnings += _changed_since(int(np.count_nonzero(~np.isnan(own[1]["units"]))))
-    removed = np.count_nonzero(~np.isin(keys(outgoing, scope), keys(restored, scope)))
-    return ImportUndone(restored=len(restored), removed=int(removed), notices=warnings)
-
-
-def _latest_standing(tx: Transaction, scope: Ints) -> Rows:
-    """For each key, the latest of its revisions whose import is not undone."""
-    undone = select(imports.c.id).where(imports.c.undone_at.is_not(None))
-    rows = load_rows(tx, scope, sales_revisions.c.import_id.not_in(undone), table=sales_revisions)
-    rows = rows[np.lexsort((-rows["import_id"], keys(rows, scope)))]
-    return rows[starts_of(keys(rows, scope))]
+def _undo_sales(tx: Transaction, record: Row[Any], removable: list[int]) -> ImportUndone:
+    # Read under the locks: a merge may have given the import another store.
+    taken = take_back_sales(tx, record, _stores_of(tx, record.id))
+    notices = taken.warnings + _changed_since(taken.overwritten) + remove_unused_stores(tx, removable)
+    return ImportUndone(restored=taken.restored, removed=taken.removed, notices=notices)
 
 
 def _find(tx: Transaction, import_id: int) -> Row[Any]:

@@ -1,6 +1,7 @@
 """What posted rows change in the stored ones. Both come in order of their keys."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -18,9 +19,17 @@ class Changes:
     removed: Rows
     after: Rows
     """Every row of the scope afterwards, in order of key."""
+    emptied: Bools
+    """Which of `removed` go because none of their lines counts any more."""
     unchanged: int = 0
     hiding: int = 0
     """Weekly totals that differ from the daily rows which they hide."""
+    struck: Rows | None = None
+    """Cells without a stored row, whose lines are to count no more."""
+
+    @classmethod
+    def none(cls, stored: Rows) -> Self:
+        return cls(stored[:0], stored[:0], stored[:0], stored, np.zeros(0, dtype=bool))
 
     @property
     def created(self) -> int:
@@ -39,9 +48,13 @@ def second_dates(posted: Rows, stored: Rows, scope: Ints) -> tuple[Ints, Ints]:
     return np.flatnonzero(found)[differs], old["named_day"][differs]
 
 
-def changes_to(stored: Rows, posted: Rows, scope: Ints, replace: bool) -> Changes:
+def changes_to(
+    stored: Rows, posted: Rows, scope: Ints, removed: Bools | None = None, emptied: Bools | None = None
+) -> Changes:
+    """The stored rows that go are `removed` as such, or `emptied` of their lines."""
     posted_keys, stored_keys = keys(posted, scope), keys(stored, scope)
-    removed = _omitted(stored, posted, scope) if replace else np.zeros(len(stored), dtype=bool)
+    emptied = np.zeros(len(stored), dtype=bool) if emptied is None else emptied
+    removed = emptied if removed is None else removed | emptied
     found, at = matches(posted_keys, stored_keys)
     posted, old = posted.copy(), stored[at]
     posted["category_id"][found] = old["category_id"]
@@ -52,7 +65,7 @@ def changes_to(stored: Rows, posted: Rows, scope: Ints, replace: bool) -> Change
     posted["returned"][np.flatnonzero(found)[repeats]] = old["returned"][repeats]
     posted["returned"] = least_returned(posted)
     changed = ~found
-    changed[found] = ~_same_values(posted[found], old) | (posted["returned"][found] != old["returned"])
+    changed[found] = ~same_sales(posted[found], old)
     superseded = np.zeros(len(stored), dtype=bool)
     superseded[at] = changed[found]
     kept = stored[~superseded & ~removed]
@@ -72,9 +85,19 @@ def changes_to(stored: Rows, posted: Rows, scope: Ints, replace: bool) -> Change
         superseded=stored[superseded],
         removed=stored[removed],
         after=after,
+        emptied=emptied[removed],
         unchanged=int(np.count_nonzero(~changed)),
         hiding=int(np.count_nonzero(hides & ~agrees)),
     )
+
+
+def same_sales(new: Rows, old: Rows) -> Bools:
+    return _same_values(new, old) & (new["returned"] == old["returned"])
+
+
+def only_repeat_days(rows: Rows, ledger: Rows, scope: Ints) -> Bools:
+    """Which of `rows` are weekly totals that say no more than the daily rows of `ledger`."""
+    return _compared_with_days(rows, ledger, scope)[1]
 
 
 def _same_values(new: Rows, old: Rows) -> Bools:
@@ -83,7 +106,7 @@ def _same_values(new: Rows, old: Rows) -> Bools:
     return same_days & (new["units"] == old["units"]) & (new["promoted"] == old["promoted"])
 
 
-def _omitted(stored: Rows, posted: Rows, scope: Ints) -> Bools:
+def omitted(stored: Rows, posted: Rows, scope: Ints) -> Bools:
     """Stored rows in a category's week or day that is posted without them."""
     by_product, by_category = keys(stored, scope), keys(stored, scope, "category_id")
     posted_products = keys(posted, scope)

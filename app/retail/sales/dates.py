@@ -8,15 +8,19 @@ from sqlalchemy import exists, select
 
 from app.ledger.refresh import Refreshed
 from app.ledger.reports import Reports
-from app.ledger.rows import Rows, store_week, store_weeks
+from app.ledger.rows import Rows, starts_of, store_week, store_weeks
+from app.platform.calendar import WEEKDAYS
 from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice, notice
 from app.platform.phrases import listed
 from app.records.shelves import Shelf
+from app.records.stores import EVERY_DAY
 from app.records.tables import WHOLE_WEEK, reports
 from core.arrays import Ints
 
 _UNLIKELY = 0.01
+_NEARLY_A_WEEK = 5
+_MANY_ROWS = 4
 
 
 def date_warnings(tx: Transaction, refreshed: Refreshed, rows: Rows, scope: Ints) -> list[Notice]:
@@ -69,6 +73,50 @@ def date_warnings(tx: Transaction, refreshed: Refreshed, rows: Rows, scope: Ints
             "unknown."
         )
         warnings.append(notice("days_count_as_unsold", detail, days=gaps, count=len(gaps)))
+    return warnings
+
+
+def ending_warnings(tx: Transaction, refreshed: Refreshed, posted: Rows) -> list[Notice]:
+    """About a post's last week in each store with a shelf: a lone row in it, or its last day missing."""
+    shelves = {shelf.store_id: shelf for _, shelf in refreshed.shelves}
+    starts = starts_of(places := store_weeks(posted))
+    counts = dict(zip(places[starts].tolist(), np.diff(starts, append=len(posted)).tolist(), strict=True))
+    last = {place >> 32: number for number, place in enumerate(counts) if place >> 32 in shelves}
+    masks = np.bitwise_or.reduceat((1 << posted["day"].astype(np.int16)) & EVERY_DAY, starts).tolist()
+    doubtful = [
+        number
+        for number in last.values()
+        if counts[places[starts[number]]] == 1 or _NEARLY_A_WEEK <= masks[number].bit_count() < 7
+    ]
+    if not doubtful:
+        return []
+    wanted = places[starts[doubtful]]
+    found, lone, short = Reports(tx, np.union1d(wanted, wanted - 7)), [], []
+    for number in doubtful:
+        store, week, day = posted[starts[number]][["store_id", "week", "day"]].tolist()
+        name, before = shelves[store].store, found.days_with_rows(store, week - 7)
+        if found.row_count(store, week) == 1:
+            # Either the same post has the week before, or this row cuts that week short by several days.
+            is_early = 0 < before < 1 << _NEARLY_A_WEEK - 1 and not found.is_closed_by_hand(store, week - 7)
+            if is_early or counts.get((store << 32 | week) - 7, 0) >= _MANY_ROWS:
+                lone.append({"store": name, "day": date.fromordinal(week + day % WHOLE_WEEK)})
+            continue
+        last_day = found.trading_days(store, week)[1].bit_length() - 1
+        stops = found.days_with_rows(store, week).bit_length() == last_day and not before >> last_day
+        if stops and not (found.row_count(store, week + 7) or found.is_closed_by_hand(store, week)):
+            short.append({"store": name, "weekday": WEEKDAYS[date.fromordinal(week + last_day).weekday()]})
+    warnings = []
+    if lone:
+        detail = f"These rows are alone in a week after all the others: {_days(lone)}. "
+        detail += "If a date was mistyped, undo the import with POST /v1/imports/{id}/undo."
+        warnings.append(notice("row_ahead", detail, days=lone, count=len(lone)))
+    if short:
+        names = listed([f"{one['weekday'].title()} in {one['store']}" for one in short])
+        detail = (
+            f"The week stays open until its last day has rows: {names}. If the store is shut on that day, "
+        )
+        detail += "set its `closed_days` once with POST /v1/stores."
+        warnings.append(notice("last_day_missing", detail, days=short, count=len(short)))
     return warnings
 
 

@@ -1,52 +1,87 @@
 """Post sales: validate, compare with the ledger, store, and update the beliefs."""
 
-import numpy as np
+from dataclasses import dataclass, field
 
+import numpy as np
+from sqlalchemy import update
+
+from app.ledger.gaps import record_gaps
+from app.ledger.line_sums import LineSums
+from app.ledger.lines import Identity, Journal, Lines, Mode, load_journal, store_journal
 from app.ledger.rows import Rows, keys, load_rows, store_weeks
+from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, InvalidRows, RowFault
-from app.platform.notices import notice
+from app.platform.notices import Notice, notice
 from app.readers.report import too_many_rows
-from app.records.stores import claim_stores, new_store_warnings
-from app.retail.sales.changes import changes_to, second_dates
-from app.retail.sales.dates import date_warnings
+from app.records.stores import claim_stores, new_store_warnings, store_ids
+from app.records.tables import stores
+from app.retail.sales.changes import Changes, changes_to, omitted, second_dates
+from app.retail.sales.dates import date_warnings, ending_warnings
+from app.retail.sales.left_out import Unread, faulty_rows, gaps_among
+from app.retail.sales.lines import earlier_posts, line_changes, lines_of, mode_of, reconciled
 from app.retail.sales.merging import Merged, merge, second_date
 from app.retail.sales.notices import NO_ROWS, change_warnings, history_warnings, shelf_warnings
-from app.retail.sales.recording import places_of, record_import, settle
+from app.retail.sales.overlaps import (
+    gap_warnings,
+    line_warnings,
+    lowered_warnings,
+    repeat_warnings,
+    staying_warnings,
+)
+from app.retail.sales.recording import open_sales_import, places_of, settle, store_changes
 from app.retail.sales.schemas import PostOptions, SalesPosted
 from app.retail.sales.validation import Faults, SalesColumns, checked_rows
 from core.arrays import Ints
 
 
+@dataclass(frozen=True)
+class Origin:
+    """Where posted rows came from."""
+
+    name: str = "JSON"
+    """What the list of imports shows."""
+    digest: int | None = None
+    """The same for every post of one file or body."""
+    unread: Unread | None = None
+    """None unless it is a file."""
+
+
+@dataclass
+class _Post:
+    """A request's valid rows, beside the stored ones. Its stores are locked."""
+
+    scope: Ints
+    stored: Rows
+    rows: Rows
+    """One for each cell that it names, in order of key."""
+    faulty: Rows
+    lines: Lines | None
+    identity: Identity
+    new_stores: list[str]
+    warnings: list[Notice] = field(default_factory=list)
+
+
 def post_sales(
-    tx: Transaction, columns: SalesColumns, options: PostOptions, source: str = "JSON"
+    tx: Transaction, columns: SalesColumns, options: PostOptions, origin: Origin | None = None
 ) -> SalesPosted:
-    """`source` names the import in its list: "JSON", or a file's name."""
+    origin = origin or Origin()
     check_request(tx, len(columns), replace=options.replace, skip_invalid=options.skip_invalid)
+    if options.replace and options.existing == "add":
+        detail = "Rows cannot both replace the stored ones and be added to them. Choose one of the two."
+        raise InvalidInput.at("existing", notice("replace_with_add", detail))
     tx.share_catalog()
-    faults = Faults(len(columns))
-    entries, store_names = checked_rows(tx, columns, faults)
-    tx.caller.require_stores(store_names)
-    merged = merge(entries, faults, tx.calendar)
-    if faults.found and not options.skip_invalid:
-        raise InvalidRows("sales", faults.found)
-    new_stores = _assign_stores(tx, merged.rows, store_names)
-    scope = np.unique(store_weeks(merged.rows))
-    stored = load_rows(tx, scope)
-    posted = _without_second_dates(tx, merged, stored, scope, faults)
-    if faults.found and not options.skip_invalid:
-        raise InvalidRows("sales", faults.found)
-    changes = changes_to(
-        stored, posted[np.argsort(keys(posted, scope), kind="stable")], scope, options.replace
-    )
-    warnings, import_id = new_store_warnings(tx, new_stores) + change_warnings(changes), None
-    if len(posted):
-        import_id, places = record_import(tx, source, scope, changes), places_of(posted, scope)
-        refreshed = settle(tx, scope, changes.after, places, options.complete, import_id=import_id)
-        warnings += shelf_warnings(refreshed) + history_warnings(refreshed, places)
-        warnings += date_warnings(tx, refreshed, changes.after, scope)
+    post = _checked(tx, columns, options, origin, faults := Faults(len(columns)))
+    changes, import_id = Changes.none(post.stored), None
+    if len(post.rows):
+        import_id = open_sales_import(tx, origin.name, post.scope, origin.digest)
+        if post.lines is None:
+            changes = _plain_changes(tx, post, options, origin)
+        else:
+            changes = _line_changes(tx, post, post.lines, import_id, mode_of(options), origin)
+        _store(tx, post, changes, import_id, options)
     elif not len(columns):
-        warnings.append(NO_ROWS)
+        post.warnings.append(NO_ROWS)
     tx.discarded = options.dry_run
     return SalesPosted(
         created=changes.created,
@@ -56,8 +91,8 @@ def post_sales(
         skipped=int(np.count_nonzero(~faults.good)),
         import_id=None if options.dry_run else import_id,
         dry_run=options.dry_run,
-        new_stores=new_stores,
-        notices=warnings,
+        new_stores=post.new_stores,
+        notices=new_store_warnings(tx, post.new_stores) + post.warnings,
         faults=sorted(faults.found),
     )
 
@@ -70,13 +105,89 @@ def check_request(tx: Transaction, rows: int, *, replace: bool, skip_invalid: bo
         raise InvalidInput.at("skip_invalid", notice("replace_with_skip", detail))
 
 
-def _assign_stores(tx: Transaction, rows: Rows, names: list[str]) -> list[str]:
-    """Lock the rows' stores, and put their ids in the rows. Returns the names of those that are new."""
-    used, which = np.unique(rows["store_id"], return_inverse=True)
-    used_names = [names[position] for position in used.tolist()]
-    ids, created = claim_stores(tx, used_names)
-    rows["store_id"] = np.array([ids[name] for name in used_names], dtype=np.int32)[which]
-    return created
+def _checked(
+    tx: Transaction, columns: SalesColumns, options: PostOptions, origin: Origin, faults: Faults
+) -> _Post:
+    entries, names = checked_rows(tx, columns, faults)
+    tx.caller.require_stores(names)
+    merged = merge(entries, faults, tx.calendar)
+    if faults.found and not options.skip_invalid:
+        raise InvalidRows("sales", faults.found)
+    faulty = faulty_rows(tx, entries, faults.good, names, origin.unread)
+    ids, new_stores = _claim_stores(tx, names, merged.rows, faulty)
+    for rows in (merged.rows, entries, faulty):
+        rows["store_id"] = ids[rows["store_id"]]
+    faulty = faulty[faulty["store_id"] > 0]
+    scope = np.union1d(store_weeks(merged.rows), store_weeks(faulty))
+    stored = load_rows(tx, scope)
+    posted = _without_second_dates(tx, merged, stored, scope, faults)
+    if faults.found and not options.skip_invalid:
+        raise InvalidRows("sales", faults.found)
+    lines, identity = lines_of(entries, columns, faults.good, mode_of(options))
+    if lines is not None and len(others := np.setdiff1d(earlier_posts(tx, origin.digest, scope), scope)):
+        stored = load_rows(tx, scope := np.union1d(scope, others))
+    posted = posted.take(np.argsort(keys(posted, scope), kind="stable"))
+    return _Post(scope, stored, posted, faulty, lines, identity, new_stores)
+
+
+def _claim_stores(tx: Transaction, names: list[str], rows: Rows, faulty: Rows) -> tuple[Ints, list[str]]:
+    """Lock the rows' stores. Returns an id for each of `names`, and those that are new.
+
+    A faulty row creates no store: such an id is 0, and so is the one after the last.
+    """
+    used, mentioned = ({names[at] for at in np.unique(one["store_id"]).tolist()} for one in (rows, faulty))
+    allowed = mentioned if tx.caller.stores is None else mentioned & tx.caller.stores
+    ids, created = claim_stores(tx, used | store_ids(tx, allowed - used).keys())
+    for batch in batches(created):
+        tx.execute(update(stores).where(stores.c.name.in_(batch)).values(is_provisional=True))
+    return np.array([*(ids.get(name, 0) for name in names), 0]), created
+
+
+def _plain_changes(tx: Transaction, post: _Post, options: PostOptions, origin: Origin) -> Changes:
+    removed = omitted(post.stored, post.rows, post.scope) if options.replace else None
+    changes = changes_to(post.stored, post.rows, post.scope, removed)
+    if mode_of(options) == Mode.USUAL:
+        post.warnings += lowered_warnings(tx, changes, post.scope)
+    # A program posts a few rows at a time, and knows it. A person's file is meant to be the whole week.
+    is_whole = options.complete is not False and not (options.replace or options.skip_invalid)
+    if is_whole and (origin.unread is not None or options.dry_run):
+        post.warnings += staying_warnings(tx, post.stored, post.rows, post.scope)
+    return changes
+
+
+def _line_changes(
+    tx: Transaction, post: _Post, lines: Lines, import_id: int, mode: Mode, origin: Origin
+) -> Changes:
+    lines, repeats = reconciled(lines)
+    earlier = load_journal(tx, post.scope)
+    own = Journal.of(lines, post.scope, import_id, post.identity, mode, origin.digest)
+    del lines
+    post.lines = own.lines
+    store_journal(tx, own)
+    sums = LineSums(tx, post.scope, post.stored, earlier + own)
+    changes = line_changes(post.stored, post.rows, sums, replace=mode == Mode.REPLACE_ALL)
+    is_loose = mode == Mode.ADD and post.identity != Identity.RECEIPT
+    post.warnings += repeat_warnings(
+        repeats, is_loose and not len(changes.written) and bool(post.rows["units"].any())
+    )
+    if mode == Mode.USUAL:
+        post.warnings += lowered_warnings(tx, changes, post.scope, sums, import_id)
+    if mode != Mode.REPLACE_ALL:
+        post.warnings += line_warnings(tx, sums, import_id)
+    return changes
+
+
+def _store(tx: Transaction, post: _Post, changes: Changes, import_id: int, options: PostOptions) -> None:
+    scope, places = post.scope, places_of(post.rows, post.scope)
+    gaps = gaps_among(post.faulty, post.stored, post.rows, scope, are_lines=post.lines is not None)
+    record_gaps(tx, import_id, scope, gaps, post.rows, "category_id" if options.replace else "product_id")
+    store_changes(tx, import_id, scope, changes)
+    refreshed = settle(tx, scope, changes.after, places, options.complete, import_id=import_id)
+    post.warnings += change_warnings(changes) + gap_warnings(tx, gaps)
+    post.warnings += shelf_warnings(refreshed) + history_warnings(refreshed, places)
+    post.warnings += date_warnings(tx, refreshed, changes.after, scope)
+    if options.complete is None:
+        post.warnings += ending_warnings(tx, refreshed, post.rows)
 
 
 def _without_second_dates(tx: Transaction, merged: Merged, stored: Rows, scope: Ints, faults: Faults) -> Rows:

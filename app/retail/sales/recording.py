@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
 import numpy as np
-from sqlalchemy import insert
+from sqlalchemy import insert, update
 
 from app.ledger.refresh import Refreshed, refresh
 from app.ledger.reports import (
@@ -28,7 +28,12 @@ from core.arrays import Ints
 
 
 def open_import(
-    tx: Transaction, kind: str, source: str, weeks: Sequence[date], store_ids: Sequence[int], **counts: int
+    tx: Transaction,
+    kind: str,
+    source: str,
+    weeks: Sequence[date],
+    store_ids: Sequence[int],
+    **counts: int | None,
 ) -> int:
     """Enter a post of sales or stock in the list of imports. `weeks` are in order."""
     statement = insert(imports).values(
@@ -45,29 +50,33 @@ def open_import(
     return import_id
 
 
-def record_import(tx: Transaction, source: str, scope: Ints, changes: Changes) -> int:
-    """Store `changes` as one import, keeping the versions that it replaces. The stores must be locked."""
-    import_id = open_import(
-        tx,
-        "sales",
-        source,
-        weeks_in(scope),
-        stores_in(scope),
+def open_sales_import(tx: Transaction, source: str, scope: Ints, digest: int | None = None) -> int:
+    """Its counts follow with `store_changes`. The stores must be locked."""
+    counts = dict.fromkeys(("created", "updated", "unchanged", "removed"), 0)
+    return open_import(tx, "sales", source, weeks_in(scope), stores_in(scope), digest=digest, **counts)
+
+
+def store_changes(tx: Transaction, import_id: int, scope: Ints, changes: Changes) -> None:
+    """Keeping the versions that they replace."""
+    statement = update(imports).values(
         created=changes.created,
         updated=len(changes.superseded),
         unchanged=changes.unchanged,
         removed=len(changes.removed),
     )
-    removals = changes.removed.copy()
+    tx.execute(statement.where(imports.c.id == import_id))
+    removals = np.concatenate(
+        [changes.removed, changes.removed[:0] if changes.struck is None else changes.struck]
+    )
     removals["units"] = removals["days_on_shelf"] = np.nan
-    removals["promoted"], removals["returned"] = False, 0
+    removals["promoted"], removals["returned"], removals["is_summed"] = False, 0, False
+    removals["is_summed"][: len(changes.removed)] = changes.emptied
     removals["import_id"] = changes.written["import_id"] = import_id
     outgoing = np.concatenate([changes.superseded, changes.removed])
     add_rows(tx, sales_revisions, np.concatenate([outgoing, removals]))
     remove_rows(tx, sales, outgoing)
     add_rows(tx, sales, changes.written)
     emit(tx, "import.stored", ImportEventData(import_id=import_id, kind="sales"), stores_in(scope))
-    return import_id
 
 
 def settle(

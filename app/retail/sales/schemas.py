@@ -1,13 +1,15 @@
 import datetime
 from dataclasses import dataclass
-from typing import Annotated, NotRequired
+from typing import Annotated, Literal, NotRequired
 
-from pydantic import BaseModel, ConfigDict, Field, StrictBool, with_config
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictInt, with_config
 from typing_extensions import TypedDict
 
 from app.platform.errors import RowFault
 from app.platform.fields import Input, Name, Number, Units, WeekText
 from app.platform.notices import Warned
+
+_Code = str | StrictInt | None
 
 
 # A dictionary rather than a model: a request may hold millions.
@@ -29,6 +31,14 @@ class SalesRow(TypedDict):
         Annotated[Number | None, Field(description="0 to 7 for a week, 0 to 1 for a day. 0 is out of stock.")]
     ]
     promoted: NotRequired[Annotated[StrictBool | None, Field(description="Read by the adaptive model.")]]
+    till: NotRequired[_Code]
+    receipt: NotRequired[
+        Annotated[
+            _Code, Field(description="Or an order's number. With it, a row replaces only its own line.")
+        ]
+    ]
+    line: NotRequired[Annotated[_Code, Field(description="Its number on the receipt.")]]
+    cancelled: NotRequired[Annotated[StrictBool | None, Field(description="Takes back the receipt's line.")]]
 
 
 class SalesIn(Input):
@@ -55,6 +65,11 @@ class PostOptions(Input):
     )
     replace: bool = Field(
         False, description="Also remove stored rows of the same store, category and week (or day)."
+    )
+    existing: Literal["add", "replace"] | None = Field(
+        None,
+        description="`add` adds to stored days, where rows cannot be told from them. `replace` confirms a "
+        "correction, and replaces whole receipts.",
     )
     dry_run: bool = Field(False, description="Say what would change, and store nothing.")
     skip_invalid: bool = Field(False, description="Load the good rows, instead of refusing all.")

@@ -3,6 +3,7 @@
 import numpy as np
 from sqlalchemy import select
 
+from app.ledger.gaps import load_gaps, record_gaps
 from app.ledger.reports import Reports
 from app.ledger.rows import load_rows, scope_of, stores_in
 from app.platform.database.transaction import Transaction
@@ -11,9 +12,9 @@ from app.platform.notices import notice
 from app.records.products import find_product
 from app.records.stores import find_store, lock_stores
 from app.records.tables import reports, seasons, shelves, stores
-from app.retail.sales.changes import Changes
+from app.retail.sales.changes import changes_to
 from app.retail.sales.notices import shelf_warnings
-from app.retail.sales.recording import record_import, settle
+from app.retail.sales.recording import open_sales_import, settle, store_changes
 from app.retail.sales.schemas import SalesPosted, WeeksClosed, WeeksToClose
 
 
@@ -25,12 +26,15 @@ def delete_sales(tx: Transaction, store: str, week: str, sku: str | None = None)
     scope = scope_of([(store_id, first_day)])
     stored = load_rows(tx, scope)
     going = np.ones(len(stored), dtype=bool) if sku is None else stored["product_id"] == find_product(tx, sku)
-    if not going.any():
+    gaps = load_gaps(tx, scope)
+    gaps = gaps if sku is None else gaps[gaps["product_id"] == find_product(tx, sku)]
+    if not (going.any() or len(gaps)):
         what = "no sales" if sku is None else f"no sales of {sku!r}"
         detail = f"{store!r} has {what} in the week of {first_day}. GET /v1/sales lists what is stored."
         raise NotFound(notice("sales_not_found", detail, store=store, week=first_day, sku=sku))
-    changes = Changes(written=stored[:0], superseded=stored[:0], removed=stored[going], after=stored[~going])
-    import_id = record_import(tx, "Removal", scope, changes)
+    changes, import_id = changes_to(stored, stored[:0], scope, going), open_sales_import(tx, "Removal", scope)
+    record_gaps(tx, import_id, scope, gaps[:0], gaps)
+    store_changes(tx, import_id, scope, changes)
     return SalesPosted(
         created=0,
         updated=0,

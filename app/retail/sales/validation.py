@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import MISSING, dataclass, fields
 from functools import partial
 from typing import Any, Self, TypeVar
 
@@ -27,6 +27,7 @@ Value = TypeVar("Value", bound=Hashable)
 _SHORTEST_DAYS = 1e-6
 # Faults past those that a reply lists are only counted, so they share one notice.
 _UNLISTED = notice("invalid_value", "This is not valid.")
+NO_STORE = -1
 TOO_HIGH = notice("units_too_high", "This is over a billion. Check the number.")
 
 
@@ -42,10 +43,17 @@ class SalesColumns:
     days_on_shelf: Sequence[float | None]
     promoted: Sequence[bool | None]
     returned: Sequence[float | None] | None = None
+    till: Sequence[str | int | None] | None = None
+    receipt: Sequence[str | int | None] | None = None
+    line: Sequence[str | int | None] | None = None
+    time: Sequence[str | None] | None = None
+    """The time of day, which tells a file's lines apart where it has no receipts."""
+    cancelled: Sequence[bool | None] | None = None
 
     @classmethod
     def of(cls, rows: Sequence[SalesRow]) -> Self:
-        columns: dict[str, Any] = {name: [row.get(name) for row in rows] for name in cls.__annotations__}
+        names = {field.name for field in fields(cls) if field.default is MISSING}.union(*rows)
+        columns: dict[str, Any] = {name: [row.get(name) for row in rows] for name in names}
         return cls(**columns)
 
     def __len__(self) -> int:
@@ -95,7 +103,7 @@ def checked_rows(tx: Transaction, columns: SalesColumns, faults: Faults) -> tupl
         name = clean_name(text)
         return stores.setdefault(spellings.get(name, name), len(stores))
 
-    rows["store_id"] = faults.each("store", columns.store, store, 0)
+    rows["store_id"] = faults.each("store", columns.store, store, NO_STORE)
     rows["product_id"], rows["category_id"] = faults.each(
         "sku", columns.sku, product_reader(tx, columns.sku), (0, 0)
     ).T
@@ -105,6 +113,14 @@ def checked_rows(tx: Transaction, columns: SalesColumns, faults: Faults) -> tupl
     rows["promoted"] = np.array(columns.promoted, dtype=bool)
     rows["returned"] = np.array(columns.returned, dtype=float)
     units, days, returned = rows["units"], rows["days_on_shelf"], rows["returned"]
+    if columns.cancelled is not None and (cancelled := np.array(columns.cancelled, dtype=bool)).any():
+        units[cancelled], days[cancelled], returned[cancelled] = 0, np.nan, np.nan
+        at, receipts = np.flatnonzero(cancelled).tolist(), columns.receipt
+        lacking = [
+            one for one in at if receipts is None or receipts[one] is None or not str(receipts[one]).strip()
+        ]
+        cause = notice("receipt_missing", "A cancelled line needs the receipt that it was sold on.")
+        faults.add(np.array(lacking, dtype=np.int64), "receipt", of_field("receipt", cause))
     days[np.abs(days) < _SHORTEST_DAYS] = 0
     faults.where(~(np.abs(units) <= HIGHEST_UNITS), "units", of_field("units", TOO_HIGH))
     faults.where(returned > HIGHEST_UNITS, "returned", of_field("returned", TOO_HIGH))

@@ -1,15 +1,29 @@
 """Rename a store, or merge two that are one. The former name then stays as another name of it."""
 
+from collections import Counter
+from dataclasses import replace
 from datetime import date
 from typing import Literal
 
 import numpy as np
 from pydantic import ConfigDict, Field
-from sqlalchemy import delete, insert, select, update
+from sqlalchemy import delete, exists, insert, select, update
 
+from app.ledger.line_sums import LineSums
+from app.ledger.lines import Journal, load_journal, store_journal
 from app.ledger.refresh import rebuild_shelves
 from app.ledger.reports import load_reports
-from app.ledger.rows import Rows, add_rows, keys, load_rows, matches, scope_of
+from app.ledger.rows import (
+    Rows,
+    add_rows,
+    keys,
+    load_rows,
+    matches,
+    scope_of,
+    store_weeks,
+    stores_in,
+    weeks_in,
+)
 from app.platform.access.keys import api_keys
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
@@ -30,13 +44,15 @@ from app.records.tables import (
     planned_shelves,
     products,
     reports,
+    sale_lines,
     sales,
+    sales_gaps,
     sales_revisions,
     shelves,
     stores,
 )
-from app.retail.sales.changes import changes_to
-from app.retail.sales.recording import record_import, settle
+from app.retail.sales.changes import Changes, changes_to, same_sales
+from app.retail.sales.recording import open_sales_import, settle, store_changes
 from app.retail.shelves.service import delete_shelf
 from app.retail.shipments.following import merge_shipments
 from app.retail.stock.merging import merge_counts
@@ -152,7 +168,7 @@ def _merge_sales(tx: Transaction, source: int, target: int, change: MergeIn) -> 
     """Rows move with their versions. Those that meet a version of the target's arrive as a new import."""
     weeks = {
         week
-        for table in (sales, sales_revisions)
+        for table in (sales, sales_revisions, sale_lines, sales_gaps)
         for week in tx.scalars(select(table.c.week).where(table.c.store_id == source).distinct())
     }
     origin, scope = (scope_of((store, week) for week in weeks) for store in (source, target))
@@ -166,16 +182,27 @@ def _merge_sales(tx: Transaction, source: int, target: int, change: MergeIn) -> 
     for table in (sales, sales_revisions, reports, closures):
         tx.execute(delete(table).where(table.c.store_id == source))
     rows["store_id"] = versions["store_id"] = target
+    dropped = keys(theirs if change.overlap == "keep" else theirs[:0], scope) >> 3
+    has_lines = _move_lines(tx, origin, scope, dropped)
+    _move_gaps(tx, source, target)
     rows, overlapping = _without_overlap(tx, rows, theirs, scope, change)
     known = keys(np.concatenate([theirs, their_versions]), scope)
     meets = np.isin(keys(rows, scope), known)
     add_rows(tx, sales, rows[~meets])
-    add_rows(tx, sales_revisions, versions[~np.isin(keys(versions, scope), known)])
+    version_keys = keys(versions, scope)
+    add_rows(
+        tx, sales_revisions, versions[~np.isin(version_keys, known) & ~np.isin(version_keys >> 3, dropped)]
+    )
     with_both = select(import_stores.c.import_id).where(import_stores.c.store_id == target)
     moving = import_stores.c.store_id == source, import_stores.c.import_id.not_in(with_both)
     tx.execute(update(import_stores).where(*moving).values(store_id=target))
-    if meets.any():
-        record_import(tx, "Merge", scope, changes_to(theirs, rows[meets], scope, replace=False))
+    rows["is_summed"] = False
+    present = load_rows(tx, scope)
+    changes = changes_to(present, rows[meets], scope)
+    if has_lines:
+        changes = _held_against_lines(tx, changes, present, scope)
+    if meets.any() or len(changes.written) or changes.struck is not None:
+        store_changes(tx, open_sales_import(tx, "Merge", scope), scope, changes)
     settled = load_reports(tx, scope)
     settle(
         tx,
@@ -188,6 +215,55 @@ def _merge_sales(tx: Transaction, source: int, target: int, change: MergeIn) -> 
     how = "were added up" if change.overlap == "add" else f"are those of {change.into!r} alone"
     detail = f"Both stores had sales for {counted(overlapping, 'product-week')}, which {how}."
     return [notice("sales_overlapped", detail, count=overlapping)]
+
+
+def _move_lines(tx: Transaction, origin: Ints, scope: Ints, dropped: Ints) -> bool:
+    """But for those of the product-weeks `dropped`. Returns whether the target has any in `scope` now."""
+    own, theirs = load_journal(tx, origin), load_journal(tx, scope)
+    if not own.batches:
+        return bool(theirs.batches)
+    (source,), (target,) = stores_in(origin), stores_in(scope)
+    own.lines["store_id"] = target
+    lines = np.concatenate([theirs.lines, own.lines[~np.isin(keys(own.lines, scope) >> 3, dropped)]])
+    batches = {
+        (one.import_id, place): one._replace(store_week=place)
+        for one in theirs.batches + own.batches
+        for place in [target << 32 | one.store_week & 0xFFFFFFFF]
+    }
+    sizes = Counter(zip(lines["import_id"].tolist(), store_weeks(lines).tolist(), strict=True))
+    both = sale_lines.c.store_id.in_([source, target]), sale_lines.c.week.in_(weeks_in(scope))
+    tx.execute(delete(sale_lines).where(*both))
+    lines = lines[np.lexsort((lines["week"], lines["import_id"]))]
+    store_journal(tx, Journal([batches[key]._replace(size=sizes[key]) for key in sorted(batches)], lines))
+    return True
+
+
+def _move_gaps(tx: Transaction, source: int, target: int) -> None:
+    theirs = sales_gaps.alias()
+    same = (theirs.c[name] == sales_gaps.c[name] for name in ("week", "product_id", "day", "import_id"))
+    own = sales_gaps.c.store_id == source
+    tx.execute(delete(sales_gaps).where(own, exists().where(theirs.c.store_id == target, *same)))
+    tx.execute(update(sales_gaps).where(own).values(store_id=target))
+
+
+def _held_against_lines(tx: Transaction, changes: Changes, present: Rows, scope: Ints) -> Changes:
+    """The merged rows stay sums of lines where the two stores' lines add up to them.
+
+    Elsewhere, as where both had one receipt number, they are stored as plain rows, which replace the lines.
+    """
+    sums, merged = LineSums(tx, scope, present, load_journal(tx, scope)).rows, changes.after
+    cells, summed_cells = keys(merged, scope), keys(sums, scope)
+    agrees, at = matches(cells, summed_cells)
+    agrees[agrees] = same_sales(merged[agrees], sums[at])
+    is_written = ~agrees | np.isin(cells, keys(changes.written, scope))
+    merged["is_summed"] = agrees
+    surplus = sums[~np.isin(summed_cells, cells)]
+    return replace(
+        changes,
+        written=merged[is_written],
+        superseded=present[np.isin(keys(present, scope), cells[is_written])],
+        struck=surplus if len(surplus) else None,
+    )
 
 
 def _without_overlap(

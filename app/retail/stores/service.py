@@ -4,25 +4,28 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field
-from sqlalchemy import Row, delete, exists, select, update
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from sqlalchemy import ColumnElement, Row, delete, exists, select, update
 
 from app.ledger.committing import Commitment, store_commitments
 from app.ledger.refresh import rebuild_shelves
 from app.ledger.shelf_facts import load_many_facts
 from app.ledger.shipping import lock_supply
+from app.platform.access.keys import api_keys
 from app.platform.calendar import WEEKDAYS, Weekday
 from app.platform.database.bulk import batches, insert_rows
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
-from app.platform.errors import Conflict, InvalidInput
+from app.platform.errors import Conflict, InvalidInput, invalid_input
 from app.platform.fields import Input, Name, WeekText
 from app.platform.notices import Notice, Warned, cause_of, notice, of_field
 from app.platform.paging import Page, Paging
 from app.platform.phrases import listed
+from app.records.season_rules import stores_in_rules
 from app.records.shelves import find_shelves
 from app.records.stores import EVERY_DAY, claim_stores, find_store, other_names, store_ids
 from app.records.tables import (
+    commitment_history,
     import_stores,
     imports,
     other_store_names,
@@ -97,9 +100,8 @@ def list_stores(tx: Transaction, paging: Paging) -> Page[Store]:
     spellings, supplier = _spellings(tx), warehouse_names_by_store(tx)
 
     def store(row: Row[Any]) -> Store:
-        closed_days = [day for bit, day in enumerate(WEEKDAYS) if row.closed_days >> bit & 1]
         others = spellings.get(row.name, [])
-        own = {"store": row.name, "closed_days": closed_days, "other_names": others}
+        own = {"store": row.name, "closed_days": _weekdays(row.closed_days), "other_names": others}
         return Store(**row._asdict() | own, warehouse=supplier.get(row.name))
 
     return paging.page(rows, store, lambda row: row.name)
@@ -119,6 +121,10 @@ def upsert_stores(tx: Transaction, posted: Sequence[StoreIn]) -> StoresPosted:
         tx.lock_catalog()
     wanted = _merged(tx, posted)
     ids, created = claim_stores(tx, wanted)
+    for batch in batches(ids.values()):
+        tx.execute(
+            update(stores).where(stores.c.id.in_(batch), stores.c.is_provisional).values(is_provisional=False)
+        )
     stored, spellings = {row.name: row for row in tx.all(select(stores))}, _spellings(tx)
     changes, respelled = {}, {}
     ties = {
@@ -149,6 +155,32 @@ def upsert_stores(tx: Transaction, posted: Sequence[StoreIn]) -> StoresPosted:
     )
     unchanged = len(ids) - len(created) - updated
     return StoresPosted(created=len(created), updated=updated, unchanged=unchanged, notices=notices)
+
+
+def tell_about_stores(
+    tx: Transaction, spellings: Sequence[tuple[str, str]], shut: Sequence[tuple[str, str]]
+) -> None:
+    """Add to what is known of stores: (other name, store) and (store, weekday on which it is shut)."""
+    if not (spellings or shut):
+        return
+    tx.caller.require_chain()
+    tx.lock_catalog()
+    changes: dict[int, dict[str, Any]] = {}
+    told = [(name, "other_names", other) for other, name in spellings]
+    for name, field, value in [*told, *((name, "closed_days", day) for name, day in shut)]:
+        row = tx.first(select(stores).where(stores.c.id == find_store(tx, name)))
+        known = {"other_names": _spellings(tx).get(row.name, []), "closed_days": _weekdays(row.closed_days)}
+        values = changes.setdefault(row.id, {"store": row.name}).setdefault(field, known[field])
+        values += [] if value in values else [value]
+    try:
+        posted = [StoreIn(**change) for change in changes.values()]
+    except ValidationError as error:
+        raise invalid_input(error.errors()) from None
+    upsert_stores(tx, posted)
+
+
+def _weekdays(mask: int) -> list[Weekday]:
+    return [day for bit, day in enumerate(WEEKDAYS) if mask >> bit & 1]
 
 
 def _merged(tx: Transaction, posted: Sequence[StoreIn]) -> dict[str, tuple[int, dict[str, Any]]]:
@@ -238,6 +270,47 @@ def _follow_calendars(tx: Transaction, store_ids: Sequence[int]) -> list[Notice]
     return [notice("commitments_taken_back", detail, stores=shut, count=len(shut))]
 
 
+def provisional_stores(tx: Transaction, ids: Sequence[int]) -> list[int]:
+    """Those that only sales have named, and that have no shelf."""
+    query = select(stores.c.id).where(
+        stores.c.is_provisional, ~exists().where(shelves.c.store_id == stores.c.id)
+    )
+    return [id for batch in batches(ids) for id in tx.scalars(query.where(stores.c.id.in_(batch)))]
+
+
+def remove_unused_stores(tx: Transaction, ids: Sequence[int]) -> list[Notice]:
+    """After an undo, those provisional stores that nothing refers to any more. The catalog must be locked."""
+    if not (ids := provisional_stores(tx, ids)):
+        return []
+    in_use: ColumnElement[bool] = exists().where(
+        import_stores.c.store_id == stores.c.id,
+        import_stores.c.import_id == imports.c.id,
+        imports.c.undone_at.is_(None),
+    )
+    for table in (shipments, other_store_names, commitment_history):
+        in_use |= exists().where(table.c.store_id == stores.c.id)
+    query, ruled = select(stores.c.id, stores.c.name).where(~in_use), stores_in_rules(tx)
+    keyed = {name for names in tx.scalars(select(api_keys.c.stores)) for name in names or ()}
+    unused = {
+        id: name
+        for batch in batches(ids)
+        for id, name in tx.all(query.where(stores.c.id.in_(batch)))
+        if id not in ruled and name not in keyed
+    }
+    if not unused:
+        return []
+    _remove_stores(tx, list(unused))
+    names = sorted(unused.values())
+    detail = f"These stores had come with undone sales, and are gone too: {listed(names)}."
+    return [notice("stores_removed", detail, stores=names, count=len(names))]
+
+
+def _remove_stores(tx: Transaction, ids: Sequence[int]) -> None:
+    for batch in batches(ids):
+        tx.execute(delete(sales_revisions).where(sales_revisions.c.store_id.in_(batch)))
+        tx.execute(delete(stores).where(stores.c.id.in_(batch)))
+
+
 def delete_store(tx: Transaction, name: str) -> None:
     tx.lock_catalog()
     store_id = find_store(tx, name)
@@ -255,5 +328,4 @@ def delete_store(tx: Transaction, name: str) -> None:
         detail = f"{name!r} has sales, from the imports {listed(standing)}. "
         detail += "Undo them first with POST /v1/imports/{id}/undo."
         raise Conflict(notice("store_has_sales", detail, store=name, imports=standing, count=len(standing)))
-    tx.execute(delete(sales_revisions).where(sales_revisions.c.store_id == store_id))
-    tx.execute(delete(stores).where(stores.c.id == store_id))
+    _remove_stores(tx, [store_id])

@@ -18,6 +18,8 @@ from app.files.imports import (
     import_products,
     import_sales,
 )
+from app.files.mappings import NO_MAPPING
+from app.files.named_mappings import QUERIES
 from app.files.stock import StockImported, StockOptions, import_stock
 from app.files.upload import Upload
 from app.platform import clock
@@ -25,11 +27,12 @@ from app.platform.database.engine import Context
 from app.platform.errors import InvalidInput, Problem
 from app.platform.paging import Paging
 from app.platform.phrases import counted
-from app.readers.options import FileOptions
 from app.readers.vocabulary import Subject, header_ranks
+from app.retail.imports.mappings import delete_mapping, list_mappings
 from app.retail.imports.service import list_imports, undo_import
+from app.retail.stores.service import tell_about_stores
 from app.web.file_choices import MAIN_FIELDS, OPTIONS, field_label, mistaken_for
-from app.web.forms import Form, Words
+from app.web.forms import WHOLE_LIST, Form, Words
 from app.web.notices import redirect
 from app.web.refusals import page_router
 from app.web.rendering import render
@@ -39,11 +42,6 @@ router = page_router("/upload")
 
 _IMPORTS_A_PAGE = 10
 _NO_COLUMN = "-"
-_QUERIES: dict[Subject, type[FileOptions]] = {
-    "sales": SalesOptions,
-    "stock": StockOptions,
-    "products": ProductsOptions,
-}
 
 
 async def _received(request: Request) -> AsyncIterator[Upload]:
@@ -54,7 +52,7 @@ async def _received(request: Request) -> AsyncIterator[Upload]:
 def _upload_page(
     request: Request, context: Context, subject: Subject, after: str = "", **reading: Any
 ) -> Response:
-    known = _QUERIES[subject].model_fields
+    known = QUERIES[subject].model_fields
     return render(
         request,
         "upload.html",
@@ -66,6 +64,7 @@ def _upload_page(
         options={name: option for name, option in OPTIONS.items() if name in known},
         mistaken_for=mistaken_for,
         no_column=_NO_COLUMN,
+        mappings=context.read(list_mappings, WHOLE_LIST, subject).items,
         **reading,
     )
 
@@ -84,6 +83,7 @@ def check_or_store(
 ) -> Response:
     form = Form(upload.fields)
     show = partial(_upload_page, request, context, subject, form=form)
+    show = partial(show, ticked={name: _pairs(form, name) for name in ("same_store", "shut_on")})
     try:
         result = _import(context, subject, upload, form)
     except Problem as refusal:
@@ -112,13 +112,33 @@ def _import(
         f"{field}:{text.removeprefix(_NO_COLUMN)}" for field, text in chosen.items() if text
     ]
     settings["dry_run"] = "store_file" not in form
+    if "no_mapping" in form:
+        settings["mapping"] = NO_MAPPING
     if subject == "products":
         if offered := parse_qs(form.text("grouping")):
             settings |= {"group_by": offered.get("group_by", []), "size": offered.get("size", [None])[0]}
-        return import_products(context, upload.path, form.parsed(ProductsOptions, **settings), upload.name)
+        return import_products(
+            context, upload.path, form.parsed(ProductsOptions, **settings), upload.name, is_confirmed=True
+        )
     if subject == "stock":
-        return import_stock(context, upload.path, form.parsed(StockOptions, **settings), upload.name)
-    return import_sales(context, upload.path, form.parsed(SalesOptions, **settings), upload.name)
+        return import_stock(
+            context, upload.path, form.parsed(StockOptions, **settings), upload.name, is_confirmed=True
+        )
+    first = partial(tell_about_stores, spellings=_pairs(form, "same_store"), shut=_pairs(form, "shut_on"))
+    options = form.parsed(SalesOptions, **settings)
+    return import_sales(context, upload.path, options, upload.name, is_confirmed=True, first=first)
+
+
+def _pairs(form: Form, name: str) -> list[tuple[str, str]]:
+    """The ticked boxes of that name, each of which holds two texts with a tab between them."""
+    texts = form.lines(name)
+    return list(zip(texts[::2], texts[1::2], strict=False))
+
+
+@router.post("/{subject}/mappings/{id}/delete")
+def forget_mapping(context: Planner, subject: Subject, id: IdInPath) -> Response:
+    context.write(delete_mapping, id)
+    return redirect(f"/upload/{subject}", "The mapping is forgotten.")
 
 
 @router.post("/{subject}/{id}/undo")

@@ -9,9 +9,15 @@ SENTENCES: dict[str, Entry] = {
     "option_in_form": "The form has a field, {name!r}, that is not expected here.",
     "looks_like_sizes": "Some rows look like sizes of one product, and as it is each would compete for a "
     "slot. To group them, tick “Group sizes into products” before you store the file.",
+    "mapping_id_unknown": "That mapping is forgotten already.",
     "option_needs_file": "This setting applies only to files.",
 }
 
+_TICKS = {
+    "skip_invalid": "Leave out rows with faults",
+    "replace": "Remove what the file leaves out",
+    "mapping": "Ignore the remembered mapping",
+}
 _VERBS = {"": "", "also": " and ", "send": "choose ", "add": "choose ", "Send": "Choose ", "Add": "Choose "}
 
 
@@ -19,7 +25,7 @@ def as_field(verb: str, name: str, value: str) -> str:
     if name == "column":
         field, _, header = value.partition(":")
         return f"{_VERBS[verb]}“{field_label(field)}{'' if header else ': No column'}” under Columns"
-    if name == "skip_invalid":
-        return f"{_VERBS[verb]}“Leave out rows with faults”"
+    if name in _TICKS:
+        return f"{_VERBS[verb]}“{_TICKS[name]}”"
     choice = (OPTIONS[name].choices or {}).get(value, value if name == "encoding" else "")
     return f"{_VERBS[verb]}“{OPTIONS[name].label}{f': {choice}' if choice else ''}”"

@@ -124,6 +124,15 @@ SENTENCES: dict[str, Entry] = {
         f"These dates follow a week without any sales: {_store_days(days, count)}. If one was mistyped, undo "
         "the upload on the Upload page."
     ),
+    "row_ahead": lambda days, count: (
+        f"These rows are alone in a week after all the others: {_store_days(days, count)}. If a date was "
+        "mistyped, mend the file, or undo the upload if it is stored."
+    ),
+    "last_day_missing": lambda days, count: (
+        "The week stays open until its last day has rows: "
+        + some([f"{one['weekday'].title()} in {one['store']}" for one in days], count)
+        + ". If the store is shut on that day, tick that when you upload its sales."
+    ),
     "days_count_as_unsold": lambda days, count: (
         f"These days have no row, and count as days without a sale: {_store_days(days, count)}. Upload them."
     ),

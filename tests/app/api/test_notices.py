@@ -28,7 +28,7 @@ def test_notices_match_warnings_in_order(client):
     assert uploaded["warnings"][0].endswith("If that is wrong, send ?date_order=mdy.")
     stored = ok(client.get(f"/v1/imports/{uploaded['import_id']}"))["file"]
     assert codes(stored) == codes(uploaded["file"]) == ["dates_read_day_first"]
-    assert codes(ok(client.post(f"/v1/imports/{uploaded['import_id']}/undo"))) == []
+    assert codes(ok(client.post(f"/v1/imports/{uploaded['import_id']}/undo"))) == ["stores_removed"]
 
 
 def test_a_report_stored_without_codes_still_opens(backend):

@@ -1,0 +1,151 @@
+"""Posted entries as transaction lines, and what they change in the ledger."""
+
+from collections.abc import Sequence
+from hashlib import blake2b
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import select
+
+from app.ledger.line_sums import Hashes, LineSums, mixed
+from app.ledger.lines import LINE, Identity, Lines, Mode
+from app.ledger.rows import ROW, Rows, keys, matches, scope_of, store_weeks, stores_in
+from app.platform.database.transaction import Transaction
+from app.readers.identities import CodedTexts
+from app.records.tables import WHOLE_WEEK, imports, reports, sale_lines
+from app.retail.sales.changes import Changes, changes_to, omitted, same_sales
+from app.retail.sales.schemas import PostOptions
+from app.retail.sales.validation import SalesColumns
+from core.arrays import Bools, Ints
+
+Codes = Sequence[str | int | None] | None
+
+
+def mode_of(options: PostOptions) -> Mode:
+    if options.replace:
+        return Mode.REPLACE_ALL
+    return {None: Mode.USUAL, "add": Mode.ADD, "replace": Mode.REPLACE_NAMED}[options.existing]
+
+
+def lines_of(entries: Rows, columns: SalesColumns, good: Bools, mode: Mode) -> tuple[Lines | None, Identity]:
+    """The `good` entries as lines. None for plain rows, which have no identity and replace what is stored."""
+    tills, receipts, times = (_hashes(codes, good) for codes in (columns.till, columns.receipt, columns.time))
+    kinds = ((Identity.RECEIPT, receipts), (Identity.TIME, times), (Identity.TILL, tills))
+    identity = next((identity for identity, hashes in kinds if hashes.any()), Identity.NONE)
+    if identity == Identity.NONE and mode != Mode.ADD:
+        return None, identity
+    lines = np.zeros(np.count_nonzero(good), LINE)
+    for name in ROW.names or ():
+        lines[name] = entries[name][good]
+    lines["till"], lines["receipt"] = tills, receipts if identity == Identity.RECEIPT else times
+    lines["line"] = _hashes(columns.line, good) * (receipts > 0)
+    if columns.cancelled is not None:
+        lines["cancelled"] = np.array(columns.cancelled, dtype=bool)[good]
+    return lines, identity
+
+
+def _hashes(codes: Codes, good: Bools) -> NDArray[np.uint64]:
+    """0 for none. Otherwise odd, so that the part which a short field keeps is not 0 either."""
+    if codes is None:
+        return np.zeros(1, dtype=np.uint64)
+    coded = codes if isinstance(codes, CodedTexts) else _coded(codes)
+    digests = b"".join([blake2b(text.encode(), digest_size=8).digest() for text in coded.values if text])
+    return np.append(np.uint64(0), np.frombuffer(digests, "<u8") | np.uint64(1))[coded.codes[good]]
+
+
+def _coded(codes: Sequence[str | int | None]) -> CodedTexts:
+    """Spelled as the reader of files spells them, so that a receipt is the same in both."""
+    texts: dict[str | None, int] = {None: 0}
+    numbers = {code: texts.setdefault(_spelled(code), len(texts)) for code in dict.fromkeys(codes)}
+    return CodedTexts(list(texts), np.fromiter(map(numbers.__getitem__, codes), np.int64, len(codes)))
+
+
+def _spelled(code: str | int | None) -> str | None:
+    text = "" if code is None else str(code).strip()
+    return (text.lstrip("0") or "0") if text.isdigit() else text or None
+
+
+def reconciled(lines: Lines) -> tuple[Lines, int]:
+    """One request's lines without exact repeats of a numbered line, and the count of those.
+
+    A line that was voided and rung up again on its receipt must not cancel its successor in other files.
+    """
+    numbered, cancelled = lines["line"] > 0, lines["cancelled"]
+    if not (numbered.any() or cancelled.any()):
+        return lines, 0
+    key: Hashes = store_weeks(lines).astype(np.uint64)
+    for values in (
+        lines["day"],
+        lines["till"],
+        lines["receipt"],
+        lines["line"],
+        lines["product_id"] * ~numbered,
+    ):
+        key = mixed(key, values)
+    if cancelled.any():
+        lines["cancelled"][cancelled] = ~np.isin(key[cancelled], key[~cancelled])
+    if not numbered.any():
+        return lines, 0
+    key = mixed(mixed(key, lines["product_id"]), lines["units"].copy().view(np.uint64))
+    kept = ~numbered | (lines["units"] == 0)
+    kept[np.unique(key, return_index=True)[1]] = True
+    return (lines, 0) if kept.all() else (lines.compress(kept), int(np.count_nonzero(~kept)))
+
+
+def earlier_posts(tx: Transaction, digest: int | None, scope: Ints) -> Ints:
+    """The weeks in which the same file has been stored for the stores of `scope`."""
+    if digest is None:
+        return scope[:0]
+    same = imports.c.digest == digest, imports.c.undone_at.is_(None)
+    if not tx.first(select(imports.c.id).where(*same)):
+        return scope[:0]
+    store_ids = set(stores_in(scope))
+    queries = (
+        select(sale_lines.c.store_id, sale_lines.c.week).join(imports),
+        select(reports.c.store_id, reports.c.week).join(
+            imports, reports.c.week.between(imports.c.first_week, imports.c.last_week)
+        ),
+    )
+    found = (row for query in queries for row in tx.all(query.where(*same).distinct()))
+    return scope_of((store, week) for store, week in found if store in store_ids)
+
+
+def line_changes(stored: Rows, listed: Rows, sums: LineSums, replace: bool) -> Changes:
+    """What makes `stored` equal to `sums`. `listed` has a row for each cell that the post names."""
+    scope, wanted = sums.scope, sums.rows
+    stored_keys, wanted_keys, listed_keys = (keys(rows, scope) for rows in (stored, wanted, listed))
+    left_out = omitted(stored, listed, scope) if replace else np.zeros(len(stored), dtype=bool)
+    found, at = matches(wanted_keys, stored_keys)
+    is_listed = matches(wanted_keys, listed_keys)[0]
+    needed = is_listed.copy()
+    # A cell that the post does not name can change too: a line may have had another product or day.
+    needed[found] |= ~left_out[at] & ~same_sales(wanted[found], stored[at])
+    needed[~found] |= (wanted["day"] != WHOLE_WEEK)[~found]
+    posted = wanted.compress(needed)
+    posted["is_summed"] = True
+    emptied = ~left_out & ~matches(stored_keys, wanted_keys)[0]
+    return changes_to(stored, posted, scope, left_out, emptied)
+
+
+def left_standing(sums: LineSums, import_id: int) -> tuple[Bools, Bools, Bools]:
+    """Of the lines of earlier imports that still count on this one's days and in its categories: those on a
+    receipt that it repeats, those on a receipt between two that it repeats, and all."""
+    lines, own = sums.lines, sums.imports == import_id
+    kinds = mixed(sums.days, lines["category_id"])
+    standing = sums.counted & ~own & (lines["units"] != 0)
+    if standing.any():
+        standing &= np.isin(kinds, kinds[own])
+    if not standing.any():
+        return standing, standing, standing
+    on_receipt = lines["receipt"] > 0
+    repeated = on_receipt & (sums.latest_with(sums.receipts, sums.imports, own) > 0)
+    # A batch holds its lines in the order of their file.
+    runs = mixed(mixed(sums.days, sums.imports), lines["till"])
+    order = np.argsort(runs, kind="stable")
+    starts = np.flatnonzero(np.append(True, runs[order][1:] != runs[order][:-1]))
+    sizes, seen = np.diff(starts, append=len(order)), np.cumsum(repeated[order], dtype=np.int64)
+    enclosed = np.zeros(len(order), dtype=bool)
+    before, total = np.append(0, seen)[starts], seen[starts + sizes - 1]
+    enclosed[order] = (seen > before.repeat(sizes)) & (seen < total.repeat(sizes))
+    cut = standing & repeated & (sums.identities == Identity.RECEIPT)
+    return cut, standing & on_receipt & enclosed & ~cut & (lines["units"] > 0), standing
