@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 Model = TypeVar("Model", bound=BaseModel)
 
 _FILE: dict[str, Any] = {"exists": True, "dir_okay": False}
+_OF_A_CHAIN = "It implies --chain."
 
 
 def _option(text: str, *names: str, **more: Any) -> Any:
@@ -27,7 +28,7 @@ def backtest(
     sales: Annotated[Path, typer.Argument(help="Sales by week or day: CSV, TSV or Excel.", **_FILE)],
     products: Annotated[Path, _option("Products with their margins, or prices and costs.", **_FILE)],
     category: Annotated[str | None, _option("Needed where several categories have sales.")] = None,
-    store: Annotated[str | None, _option("By default the stores take turns.")] = None,
+    store: Annotated[str | None, _option("By default all that have sales.")] = None,
     slots: Annotated[int | None, _option("By default a tenth of the candidates, at most 30.")] = None,
     lead_time: Annotated[int, _option("Weeks between deciding and selling.")] = 1,
     first_week: Annotated[str | None, _option("Where the replay starts, such as 2026-W10.")] = None,
@@ -44,6 +45,18 @@ def backtest(
     ] = "catalog",
     splits: Annotated[int, _option("Seasons to replay, each with a random half of the products.")] = 20,
     seed: Annotated[int, _option("Fixes the splits.")] = 0,
+    chain: Annotated[
+        bool, _option("Replay the stores together, beside a planner's spreadsheet.", "--chain")
+    ] = False,
+    pooling: Annotated[Literal["stores", "none"] | None, _option(f"By default stores. {_OF_A_CHAIN}")] = None,
+    min_weeks: Annotated[int | None, _option(f"The weeks that an added product stays. {_OF_A_CHAIN}")] = None,
+    change_cost: Annotated[
+        str | None, _option(f"The margin that a change costs, or auto. {_OF_A_CHAIN}")
+    ] = None,
+    most_stores: Annotated[int | None, _option(f"By default 50, as an even sample. {_OF_A_CHAIN}")] = None,
+    full_range: Annotated[
+        bool, _option("Every product was on sale, so a blank week is one without a sale.", "--full-range")
+    ] = False,
     calendar: Annotated[CalendarName, _option("How weeks start and are numbered.", metavar="NAME")] = "iso",
     sales_option: Annotated[list[str] | None, _option("How to read SALES, such as date_order=dmy.")] = None,
     products_option: Annotated[
@@ -60,16 +73,19 @@ def backtest(
 
     from app.cli.backtest_files import load_products, load_sales, scratch_database
     from app.files.imports import ProductsOptions, SalesOptions
-    from app.studies.backtests.design import design_of, load_record
+    from app.studies.backtests.design import design_of, load_store
     from app.studies.backtests.report import report_html
-    from app.studies.backtests.schemas import BacktestRequest
+    from app.studies.backtests.schemas import BacktestRequest, ChainSettings
     from app.studies.backtests.service import run_backtest
 
     named = {"category": category, "store": store, "slots": slots, "lead_time": lead_time, "weeks": weeks}
     named |= {"first_week": first_week, "availability": availability, "splits": splits, "seed": seed}
-    request = _checked(
-        BacktestRequest, named | {"own_history": own_history} | ({"policies": policy} if policy else {})
-    )
+    together: dict[str, Any] = {"pooling": pooling, "min_weeks": min_weeks, "most_stores": most_stores}
+    together |= {"change_cost": _number_or_text(change_cost)}
+    given = {name: value for name, value in together.items() if value is not None}
+    more: dict[str, Any] = {"own_history": own_history, "full_range": full_range}
+    more |= {"chain": _checked(ChainSettings, given)} if chain or given else {}
+    request = _checked(BacktestRequest, named | more | ({"policies": policy} if policy else {}))
     sales_options = _checked(SalesOptions, _pairs(SalesOptions, sales_option))
     product_options = _checked(ProductsOptions, _pairs(ProductsOptions, products_option))
     if not report.parent.is_dir() or report.resolve() in (sales.resolve(), products.resolve()):
@@ -83,7 +99,7 @@ def backtest(
         bar.update(task, description="Replaying", total=1)
         result = run_backtest(
             design,
-            lambda name: context.read(load_record, design, name),
+            lambda name: context.read(load_store, design, name),
             lambda share: bar.update(task, completed=share),
         )
     result.notices[:0] = notices
@@ -97,6 +113,13 @@ def backtest(
         detail = f"--report: {report} cannot be written ({error.strerror}). Name another file."
         raise Problem(notice("report_unwritable", detail)) from None
     typer.echo(f"The report with charts is in {report}.", err=True)
+
+
+def _number_or_text(text: str | None) -> float | str | None:
+    try:
+        return float(text or "")
+    except ValueError:
+        return text
 
 
 def _pairs(model: type[BaseModel], texts: list[str] | None) -> dict[str, Any]:
@@ -120,10 +143,10 @@ def _print(result: "BacktestResult") -> None:
     from rich.console import Console
     from rich.table import Table
 
-    from app.studies.backtests.report import describe, table
+    from app.studies.backtests.report import describe, legend, table
 
-    console, (header, *rows) = Console(markup=False, emoji=False, highlight=False), table(result)
-    grid = Table(box=None, pad_edge=False, caption="± is one standard error. Ranges are meant to hold 80%.")
+    console, (header, *rows) = Console(markup=False, emoji=False, highlight=False), table(result, str)
+    grid = Table(box=None, pad_edge=False)
     for number, title in enumerate(header):
         # A header is broken so that the figures below it need not be.
         grid.add_column(
@@ -131,7 +154,7 @@ def _print(result: "BacktestResult") -> None:
         )
     for row in rows:
         grid.add_row(*row)
-    console.print(describe(result), "", grid, "", result.summary, sep="\n")
+    console.print(describe(result), "", result.summary, "", grid, "", legend(result), sep="\n")
     for title, lines in (("Assumptions", result.assumptions), ("Warnings", result.warnings)):
         if lines:
             console.print(f"\n{title}", *(f"- {line}" for line in lines), sep="\n")

@@ -16,6 +16,17 @@ from app.records.stores import find_store, lock_stores, own_name
 from app.records.tables import categories, seasons, shelves, stores
 
 PolicyName = Literal["index", "greedy", "lagrangian"]
+POLICY_NAMES = {
+    "index": "Sell and learn",
+    "lagrangian": "Sell and learn, fine-tuned",
+    "greedy": "Best sellers only",
+    "static": "Never change the shelf",
+    "thompson": "Trials by lot (Thompson)",
+    "ucb": "Optimistic trials (UCB)",
+    "adaptive": "Sell and learn, for uneven sales",
+    "hindsight": "Best fixed shelf in hindsight",
+}
+"""What people call a shelf's policies, and those that simulations and backtests hold against them."""
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ from markupsafe import Markup
 
 from app.platform.charts import Bar, Reference, Series, bar_chart, line_chart
 from app.platform.phrases import counted
-from app.studies.backtests.report import margin_chart, weekly_chart
+from app.records.shelves import POLICY_NAMES
+from app.studies.backtests.report import charts as backtest_charts
 from app.studies.backtests.schemas import BacktestResult
 from app.studies.diagnostics.schemas import Diagnostics
 from app.web.formats import day
-from app.web.shelf_form import POLICY_NAMES
 from app.web.views.analysis import Prospects
 
 _WIDTH = 580
@@ -33,14 +33,8 @@ def lead_times(prospects: Prospects) -> Markup:
     return bar_chart("Gain by lead time", bars, axis_title="Margin a week, against now", width=_WIDTH)
 
 
-def replayed_margins(backtest: BacktestResult) -> Markup:
-    return margin_chart(
-        backtest, "Margin that each way would have earned", POLICY_NAMES.__getitem__, width=_WIDTH
-    )
-
-
-def replayed_weeks(backtest: BacktestResult) -> Markup:
-    return weekly_chart(backtest, POLICY_NAMES.__getitem__, width=_WIDTH)
+def replayed(backtest: BacktestResult) -> list[Markup]:
+    return backtest_charts(backtest, width=_WIDTH)
 
 
 def forecasts(diagnostics: Diagnostics) -> Markup:

@@ -8,17 +8,6 @@ from pydantic import BaseModel, Field
 from app.platform.fields import HIGHEST_UNITS, Prior
 from app.web.forms import Form, validated
 
-POLICY_NAMES = {
-    "index": "Sell and learn",
-    "lagrangian": "Sell and learn, fine-tuned",
-    "greedy": "Best sellers only",
-    "static": "Never change the shelf",
-    "thompson": "Trials by lot (Thompson)",
-    "ucb": "Optimistic trials (UCB)",
-    "adaptive": "Sell and learn, for uneven sales",
-    "hindsight": "Best fixed shelf in hindsight",
-}
-
 _Amount = Annotated[float, Field(ge=0.001, le=HIGHEST_UNITS)]
 
 

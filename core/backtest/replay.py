@@ -1,6 +1,7 @@
 """One policy through one season."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,12 +24,14 @@ class Outcome:
     """Of the intervals given with each decision, for products that then had the whole week."""
     unrecorded: float
     """The share of the slots filled that went to a product without a row that week."""
+    forecasts: Sequence[tuple[Floats, Ints, Ints]] = ()
+    """For each assortment from week ℓ on: its products' expected units, and their interval."""
 
 
 def replay(case: Case, learner: Learner) -> Outcome:
     setting, demand = case.setting, case.demand
     assortments: list[Ints] = []
-    seen, coverage = Observations.none(), Coverage()
+    seen, coverage, forecasts = Observations.none(), Coverage(), []
     for week in range(len(demand) - setting.lead_time):
         view = learner.view(week, seen)
         state = ShelfState(
@@ -42,12 +45,16 @@ def replay(case: Case, learner: Learner) -> Outcome:
             tie_order=setting.tie_order,
         )
         decided = plan(state, view.policy)
-        assortments[week:] = *decided.pipeline, decided.selection.products
-        later = _sold(demand, week + setting.lead_time, decided.selection.products)
+        chosen = decided.selection.products
+        assortments[week:] = *decided.pipeline, chosen
+        low, high = view.interval(chosen)
+        forecasts.append((view.expected(chosen) if view.expected else view.beliefs.mean[chosen], low, high))
+        later = _sold(demand, week + setting.lead_time, chosen)
         whole = later[later.exposure == 1]
-        coverage += Coverage.of(whole.units, *view.interval(whole.products))
+        judged = np.isin(chosen, whole.products)
+        coverage += Coverage.of(whole.units, low[judged], high[judged])
         seen = joined(seen, _sold(demand, week, assortments[week]))
-    return _outcome(case, assortments, coverage)
+    return replace(_outcome(case, assortments, coverage), forecasts=forecasts)
 
 
 def hindsight(case: Case) -> Outcome:

@@ -24,7 +24,7 @@ class Coverage:
     above: int = 0
 
     @classmethod
-    def of(cls, units: Floats, low: Ints, high: Ints) -> Self:
+    def of(cls, units: Floats, low: Ints | Floats, high: Ints | Floats) -> Self:
         below, above = int(np.sum(units < low)), int(np.sum(units > high))
         return cls(below, len(units) - below - above, above)
 

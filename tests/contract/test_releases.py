@@ -64,6 +64,8 @@ def test_the_database_opens_with_its_data_its_key_and_its_queued_job(
         season = client.get("/v1/seasons").json()["items"][0]["code"]
         score = client.get(f"/v1/seasons/{season}/scorecard").json()["total"]
         assert score["left_out"]["shelves_without_forecast"] > 0 == score["shelves"]
+        (backtest,) = client.get("/v1/jobs?kind=backtest&status=succeeded").json()["items"][-1:]
+        assert "has no verdict" in client.get(f"/v1/backtests/{backtest['id']}/report").text
         queued = client.get("/v1/jobs").json()["items"][0]
         assert client.get(f"/v1/jobs/{queued['id']}?wait=90").json()["status"] == "succeeded"
         sale = {"store": "Lisbon", "sku": "A12", "week": "2026-W10", "units": 14}

@@ -1,12 +1,12 @@
 """What a backtest replays: its defaults and the stored sales, which must be able to support it."""
 
+from collections.abc import Sequence
 from datetime import date, timedelta
 
 import numpy as np
 from sqlalchemy import ColumnElement, select
 
-from app.ledger.earlier import read_year_before
-from app.ledger.reading import Ledger, Reading
+from app.ledger.reading import EARLIER_WEEKS, Ledger, Reading
 from app.ledger.reports import Reports
 from app.ledger.rows import scope_of
 from app.platform.database.transaction import Transaction
@@ -20,11 +20,14 @@ from app.records.shelves import too_many_candidates
 from app.records.stores import find_store
 from app.records.tables import categories, reports, stores
 from app.studies.backtests.schemas import BacktestDesign, BacktestRequest
+from core.backtest._records import StoreRecord
 from core.backtest.splits import Record, candidate_count
 
 _USUAL_WEEKS, _USUAL_SLOTS = 26, 30
 # With fewer weeks than this, none are set aside as history.
 _FEWEST_WEEKS_TO_HALVE = 8
+# A chain's replay takes about 100 bytes for each product in each store and week.
+_MOST_PRODUCT_WEEKS = 10_000_000
 
 
 def design_of(tx: Transaction, request: BacktestRequest) -> BacktestDesign:
@@ -57,15 +60,26 @@ def design_of(tx: Transaction, request: BacktestRequest) -> BacktestDesign:
     candidates = candidate_count(int(catalog.offered(weeks[0], len(weeks)).any(axis=0).sum()))
     if refusal := too_many_candidates(tx, candidates):
         raise InvalidInput.at("category", refusal)
-    chosen = np.linspace(0, len(names) - 1, min(len(names), request.splits)).round().astype(int)
+    names = evenly(names, request.chain.most_stores if request.chain else request.splits)
+    if request.chain and len(names) > (most := max(_MOST_PRODUCT_WEEKS // (len(catalog) * len(weeks)), 1)):
+        detail = f"{len(catalog):,} products over {counted(len(weeks), 'week')} are too many to replay in "
+        detail += f"{len(names):,} stores together. Replay fewer weeks, or at most {counted(most, 'store')}."
+        raise InvalidInput.at("chain/most_stores", notice("replay_too_large", detail, most=most))
     return BacktestDesign(
         **request.model_dump(include={"lead_time", "own_history", "availability", "splits", "seed"}),
+        chain=request.chain,
+        full_range=request.full_range,
         category=category,
-        stores=[names[position] for position in chosen],
+        stores=names,
         slots=_slots(request, candidates),
         weeks=weeks,
         policies=list(dict.fromkeys(request.policies)),
     )
+
+
+def evenly(stores: Sequence[str], most: int) -> list[str]:
+    """All of them, or an even sample."""
+    return [stores[round(at)] for at in np.linspace(0, len(stores) - 1, min(len(stores), most)).tolist()]
 
 
 def _visible(tx: Transaction, store: str | None) -> ColumnElement[bool]:
@@ -178,8 +192,18 @@ def _catalog(tx: Transaction, category: str) -> Catalog:
 
 def load_record(tx: Transaction, design: BacktestDesign, store: str) -> Record:
     """A store's stored sales and products, as `core` replays them."""
+    return load_store(tx, design, store).record
+
+
+def load_store(tx: Transaction, design: BacktestDesign, store: str) -> StoreRecord:
+    """The same, with the weeks in which each product was on sale."""
     store_id, catalog, weeks = find_store(tx, store), _catalog(tx, design.category), design.weeks
-    history = read_year_before(tx, store_id, catalog, Reading(design.slots), weeks[0])
+    first, reading = weeks[0] - timedelta(weeks=EARLIER_WEEKS), Reading(design.slots)
+    ledger = Ledger.of_store(tx, store_id, [catalog], first, weeks[-1])
+    history, season = (
+        ledger.history(store_id, catalog, reading, first, weeks[0]),
+        ledger.demand(store_id, catalog, weeks),
+    )
     record = Record(
         traits=catalog.traits(weeks[0]),
         margins=catalog.positive_margins,
@@ -187,7 +211,20 @@ def load_record(tx: Transaction, design: BacktestDesign, store: str) -> Record:
         like=catalog.likes(),
         history=history.observations,
         first_waits=history.first_waits,
-        season=Ledger.of_store(tx, store_id, [catalog], weeks[0], weeks[-1]).demand(store_id, catalog, weeks),
+        season=season,
         available=catalog.offered(weeks[0], len(weeks)),
     )
-    return record.while_selling() if design.availability == "sales" else record
+    record = record.while_selling() if design.availability == "sales" else record
+    likely = certain = season.reported[:, None] & (season.exposure != 0)
+    known_weeks = np.ones(len(weeks), dtype=bool)
+    if not design.full_range:
+        # Read as history, the replayed weeks gain the zeros that commitments and short silences imply.
+        seen = ledger.history(store_id, catalog, reading, first, weeks[-1] + timedelta(weeks=1)).observations
+        seen, on_shelf = seen[seen.weeks >= -len(weeks)], np.zeros_like(likely)
+        on_shelf[seen.weeks, seen.products] = True
+        places = [(store_id, week.toordinal(), catalog.origins[0]) for week in weeks]
+        known_weeks = np.array([ledger.committed(place, None) is not None for place in places])
+        is_listed = season.recorded & (season.recorded.sum(axis=1) <= design.slots)[:, None]
+        likely = likely & on_shelf
+        certain = likely & ((season.exposure > 0) | known_weeks[:, None] | is_listed)
+    return StoreRecord(record, certain, likely, known_weeks, catalog.tie_order(store))

@@ -1,4 +1,7 @@
-"""A backtest's result for people: as the cells of a table, and as a page that needs no other file."""
+"""A backtest's result for people: as the cells of a table, as charts, and as a page that needs no other file.
+
+Where the verdict rests on the forecasts, so do these, and the margins are not shown.
+"""
 
 from collections.abc import Callable
 from importlib import resources
@@ -10,72 +13,94 @@ from markupsafe import Markup
 from app.platform.charts import Bar, Reference, Series, bar_chart, line_chart
 from app.platform.charts.scale import readable
 from app.platform.phrases import counted, listed
-from app.studies.backtests.schemas import BacktestResult, PolicyGain, ReplayedPolicy
+from app.studies.backtests.schemas import BacktestResult, ForecastScore, ReplayedPolicy
+from app.studies.backtests.wording import description, findings, name_in
 
 _NOTHING = "–"
 
 
 def describe(result: BacktestResult) -> str:
-    return (
+    text = (
         f"{result.category} in {listed(result.stores, 3)}: {counted(len(result.weeks), 'week')} from "
-        f"{result.weeks[0]}, after {counted(result.history_weeks, 'week')} of history. "
-        f"{counted(result.slots, 'slot')} for {counted(result.candidates, 'candidate')}, "
-        f"lead time {result.lead_time}, {result.splits:,} splits."
+        f"{result.weeks[0]}, after {counted(result.history_weeks, 'week')} of history, "
+        f"with {description(result)}"
     )
+    replays = f" Each of {result.splits:,} replays offers {counted(result.candidates, 'product')}."
+    return text if result.forecasts else text + replays
 
 
-def table(result: BacktestResult) -> list[list[str]]:
-    """The header, and a row a policy. ± is one standard error."""
-    baselines = [policy for policy in result.policies if policy != "adaptive"]
-    header = ["Policy", "Margin a week", "Of best", *(f"% over {one}" for one in baselines), "In range"]
+def table(result: BacktestResult, name: Callable[[str], str]) -> list[list[str]]:
+    """The header, and a row for each policy or forecaster."""
 
-    def row(one: ReplayedPolicy) -> list[str]:
-        gains: dict[str, PolicyGain] = {gain.over: gain for gain in one.gains}
-        return [
-            one.policy,
-            f"{readable(one.per_week)} ± {readable(one.standard_error)}",
-            _NOTHING if one.share_of_hindsight is None else f"{one.share_of_hindsight:.0%}",
-            *(_gain(gains.get(baseline)) for baseline in baselines),
-            f"{one.intervals.inside:.0%}" if one.intervals else _NOTHING,
+    def accuracy(one: ReplayedPolicy | ForecastScore) -> list[str]:
+        return [_cell(one.forecast_over_sold, ".2f"), _cell(one.intervals.inside if one.intervals else None)]
+
+    if result.forecasts:
+        rows = [[name(one.forecaster), _cell(one.rms_error), *accuracy(one)] for one in result.forecasts]
+        return [["Forecast", "Error", "Forecast / sold", "In range"], *rows]
+    rows = [
+        [
+            name(one.policy),
+            readable(one.per_week),
+            _cell(one.share_of_hindsight),
+            _cell(one.changes),
+            *accuracy(one),
         ]
+        for one in result.results
+    ]
+    return [
+        ["Policy", "Margin a week", "Of hindsight", "Changes a week", "Forecast / sold", "In range"],
+        *rows,
+    ]
 
-    return [header, *map(row, result.results)]
+
+def legend(result: BacktestResult) -> str:
+    """What the table's columns mean."""
+    first = (
+        "“Error” is a forecast's typical miss, as a share of a product's average week."
+        if result.forecasts
+        else "“Changes a week” is the share of a shelf that is new."
+    )
+    return f"{first} “In range” is how often sales fell in their likely range, which should be about 80%."
+
+
+def charts(result: BacktestResult, **size: Any) -> list[Markup]:
+    """Bars with the best first, in which only a winner stands out. For margins, also their weeks."""
+    name, winner = name_in(result), result.verdict and result.verdict.winner
+    if result.forecasts:
+        errors = sorted((100 * (one.rms_error or 0), one.forecaster) for one in result.forecasts)
+        bars = [Bar(name(which), error, highlight=which == winner) for error, which in errors]
+        return [
+            bar_chart(
+                "How far the forecasts missed", bars, axis_title="Error (less is better)", unit="%", **size
+            )
+        ]
+    *played, hindsight = result.results
+    played.sort(key=lambda one: -one.per_week)
+    bars = [Bar(name(one.policy), one.per_week, highlight=one.policy == winner) for one in played]
+    best = Reference(name(hindsight.policy), hindsight.per_week)
+    steps = [f"{week.day} {week:%b}" for week in result.weeks]
+    # In the bars' order, so that the first colour means the same in both charts.
+    series = [Series(name(one.policy), one.weekly_margin) for one in (*played, hindsight)]
+    return [
+        bar_chart("Margin by policy", bars, axis_title="Margin a week", references=[best], **size),
+        line_chart("Margin week by week", steps, series, x_title="Week of", y_title="Margin", **size),
+    ]
 
 
 def report_html(result: BacktestResult) -> str:
     source = resources.files("app.studies.backtests").joinpath("report.html").read_text(encoding="utf-8")
-    best = max(result.results[:-1], key=lambda one: one.per_week)
+    headline, details = findings(result, name_in(result))
     return Template(source, autoescape=True).render(
         result=result,
         description=describe(result),
-        table=table(result),
-        best=best,
-        margin_chart=margin_chart(result, "Margin by policy"),
-        weekly_chart=weekly_chart(result),
+        headline=headline,
+        details=details,
+        table=table(result, name_in(result)),
+        legend=legend(result),
+        charts=charts(result),
     )
 
 
-def _gain(gain: PolicyGain | None) -> str:
-    if gain is None:
-        return _NOTHING
-    digits = int(abs(gain.gain) < 0.1)
-    return f"{100 * gain.gain:+,.{digits}f} ± {100 * gain.standard_error:,.{digits}f}"
-
-
-def margin_chart(result: BacktestResult, title: str, name: Callable[[str], str] = str, **size: Any) -> Markup:
-    """Best first. Whiskers span two standard errors either way."""
-    *played, hindsight = result.results
-    played.sort(key=lambda one: -one.per_week)
-    bars = [
-        Bar(name(one.policy), one.per_week, one.per_week - error, one.per_week + error, one is played[0])
-        for one in played
-        for error in [2 * one.standard_error]
-    ]
-    best = Reference("Best fixed shelf in hindsight", hindsight.per_week)
-    return bar_chart(title, bars, axis_title="Margin a week", references=[best], **size)
-
-
-def weekly_chart(result: BacktestResult, name: Callable[[str], str] = str, **size: Any) -> Markup:
-    steps = [f"{week.day} {week:%b}" for week in result.weeks]
-    series = [Series(name(one.policy), one.weekly_margin) for one in result.results]
-    return line_chart("Margin week by week", steps, series, x_title="Week of", y_title="Margin", **size)
+def _cell(value: float | None, style: str = ".0%") -> str:
+    return _NOTHING if value is None else format(value, style)

@@ -1,7 +1,6 @@
 """Run a backtest, and find one that has run."""
 
-from collections.abc import Callable
-from dataclasses import asdict
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,75 +12,60 @@ from app.platform.jobs.run import Run
 from app.platform.jobs.service import get_job
 from app.platform.notices import notice
 from app.studies.backtests import wording
-from app.studies.backtests.design import design_of, load_record
+from app.studies.backtests.design import design_of, evenly, load_store
+from app.studies.backtests.playing import Loader, play_chain, play_stores, score_forecasts, within
+from app.studies.backtests.results import (
+    forecast_scores,
+    obstacle_to_margins,
+    replayed_policies,
+    verdict_on_forecasts,
+    verdict_on_margins,
+)
 from app.studies.backtests.schemas import (
     BacktestDesign,
     BacktestRequest,
     BacktestResult,
-    PolicyGain,
-    ReplayedPolicy,
 )
-from app.studies.diagnostics.schemas import Intervals
-from core.adaptive.model import can_fit
-from core.backtest.learners import LEARNERS
-from core.backtest.replay import Outcome, hindsight, replay
-from core.backtest.splits import Design, Record, draw_case
-from core.backtest.summary import gain_over, standard_error
-from core.diagnostics.coverage import Coverage
+from core.backtest._chain_replay import Progress
+from core.backtest._records import ChainRecords
 
 JOB_KIND = "backtest"
+# The share of the progress that comes before any scoring of forecasts.
+_REPLAYING = 0.9
+_MOST_STORES_FORECAST = 20
 
 
-def run_backtest(
-    design: BacktestDesign, record_of: Callable[[str], Record], progress: Callable[[float], None]
-) -> BacktestResult:
-    """`record_of` loads a store's record, so that only one is held at a time."""
-    rules = Design(slots=design.slots, lead_time=design.lead_time, own_history=design.own_history)
-    outcomes: dict[str, list[Outcome]] = {policy: [] for policy in (*design.policies, "hindsight")}
-    history_weeks, candidates, unfitted = 0, list[int](), 0
-    for turn, store in enumerate(design.stores):
-        record = record_of(store)
-        history_weeks = max(history_weeks, len(np.unique(record.history.weeks)))
-        for split in range(turn, design.splits, len(design.stores)):
-            case = draw_case(record, rules, np.random.default_rng([design.seed, split]))
-            for number, policy in enumerate(design.policies, 1):
-                outcomes[policy].append(replay(case, LEARNERS[policy](case.setting)))
-                progress((len(candidates) + number / len(design.policies)) / design.splits)
-            outcomes["hindsight"].append(hindsight(case))
-            candidates.append(len(case.setting.candidates))
-            unfitted += not can_fit(case.setting.opening.history)
-    results = [_result(design, policy, outcomes) for policy in outcomes]
-    unrecorded = max(
-        float(np.mean([one.unrecorded for one in outcomes[policy]])) for policy in design.policies
-    )
-    return BacktestResult(
+def run_backtest(design: BacktestDesign, load: Loader, progress: Progress) -> BacktestResult:
+    """The policies are compared by margin if the records allow it, and else the forecasts by their errors."""
+
+    def records_of(stores: Sequence[str]) -> ChainRecords:
+        return ChainRecords(list(map(load, stores)), design.slots, design.lead_time)
+
+    replaying = within(progress, 0, _REPLAYING)
+    if design.chain:
+        splits = play_chain(design, design.chain, records := records_of(design.stores), replaying)
+    else:
+        splits = play_stores(design, load, replaying)
+    if obstacle := obstacle_to_margins(splits):
+        records = records if design.chain else records_of(evenly(design.stores, _MOST_STORES_FORECAST))
+        scores = score_forecasts(design, records, within(progress, _REPLAYING, 1 - _REPLAYING))
+        verdict, forecasts = verdict_on_forecasts(scores, obstacle), forecast_scores(scores)
+    else:
+        verdict, forecasts = verdict_on_margins(splits), []
+    progress(1)
+    result = BacktestResult(
         **dict(design),
-        history_weeks=history_weeks,
-        candidates=round(np.mean(candidates)),
-        results=results,
-        summary=wording.summary(results),
-        assumptions=[one.detail for one in wording.assumptions(design)],
-        notices=wording.notices(design, history_weeks, min(candidates), unfitted, unrecorded),
+        history_weeks=splits.history_weeks,
+        candidates=round(np.mean(splits.candidates)),
+        results=replayed_policies(splits),
+        verdict=verdict,
+        forecasts=forecasts,
+        summary="",
+        assumptions=[],
+        notices=wording.notices(design, splits, obstacle),
     )
-
-
-def _result(design: BacktestDesign, policy: str, outcomes: dict[str, list[Outcome]]) -> ReplayedPolicy:
-    weekly = {name: np.array([one.margins for one in splits]) for name, splits in outcomes.items()}
-    own, best = weekly[policy].mean(axis=1), weekly["hindsight"].mean()
-    gains = {
-        other: gain_over(weekly[other].mean(axis=1), own) for other in design.policies if other != policy
-    }
-    return ReplayedPolicy.model_validate(
-        {
-            "policy": policy,
-            "per_week": own.mean(),
-            "standard_error": standard_error(own),
-            "weekly_margin": weekly[policy].mean(axis=0).tolist(),
-            "share_of_hindsight": own.mean() / best if best else None,
-            "gains": [PolicyGain(over=other, **asdict(gain)) for other, gain in gains.items() if gain],
-            "intervals": Intervals.of(sum((one.coverage for one in outcomes[policy]), Coverage())),
-        }
-    )
+    result.summary, result.assumptions = wording.summary(result), list(map(str, wording.assumptions(result)))
+    return result
 
 
 def find_result(tx: Transaction, job_id: int) -> BacktestResult:
@@ -107,7 +91,7 @@ def find_result(tx: Transaction, job_id: int) -> BacktestResult:
 
 @job(JOB_KIND)
 def backtest(run: Run, design: BacktestDesign) -> BacktestResult:
-    return run_backtest(design, lambda store: run.read(load_record, design, store), run.progress)
+    return run_backtest(design, lambda store: run.read(load_store, design, store), run.progress)
 
 
 def start_backtest(tx: Transaction, request: BacktestRequest, subject: str = "backtests") -> int:

@@ -1,38 +1,139 @@
 """What a backtest found, what it assumed, and what its reader should beware of."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 
 from app.platform.notices import Notice, notice
 from app.platform.phrases import counted
-from app.studies.backtests.schemas import BacktestDesign, PolicyGain, ReplayedPolicy
+from app.records.shelves import POLICY_NAMES
+from app.studies.backtests.playing import Splits
+from app.studies.backtests.results import unknown_share
+from app.studies.backtests.schemas import (
+    BacktestDesign,
+    BacktestResult,
+    ChainSettings,
+    Lead,
+    Obstacle,
+    Verdict,
+)
 
-_MANY_UNRECORDED = 0.25
+NAMES = POLICY_NAMES | {
+    "spreadsheet": "A planner's spreadsheet",
+    "poisson": "The standard model",
+    "latest_week": "Same as the latest week",
+    "recent_average": "The recent average",
+}
+"""What pages and reports call the policies and the forecasters."""
+FORECASTER_NAMES = NAMES | {"adaptive": "The model for uneven sales"}
+
+_OBSTACLES: dict[Obstacle, str] = {
+    "unrecorded": "they say too little of the products that were not shown",
+    "no_choice": "too few products were on sale to leave a choice",
+    "blanks": "it depends on whether products without a sale were on the shelf",
+}
+# Two readings of a lead that are closer than this are given as one.
+_NOTABLE_DIFFERENCE = 0.02
 
 
-def summary(results: Sequence[ReplayedPolicy]) -> str:
-    best, *others = sorted(
-        (one for one in results if one.policy != "hindsight"), key=lambda one: -one.per_week
+def name_in(result: BacktestResult) -> Callable[[str], str]:
+    return (FORECASTER_NAMES if result.forecasts else NAMES).__getitem__
+
+
+def summary(result: BacktestResult) -> str:
+    """With the names that the API uses."""
+    return " ".join(filter(None, findings(result, str)))
+
+
+def findings(result: BacktestResult, name: Callable[[str], str]) -> tuple[str, str]:
+    """A headline, and the sentences that follow it. Neither gives a lead that could be chance."""
+
+    def quoted(one: str) -> str:
+        return f"“{name(one)}”"
+
+    if (verdict := result.verdict) is None:
+        return "This backtest has no verdict.", "It dates from an earlier version. Run it again."
+    has_earned = any(one.per_week for one in result.results)
+    if verdict.best is None and not (verdict.obstacle and has_earned):
+        return "Nothing that the policies shelved sold in these weeks.", ""
+    if verdict.obstacle:
+        headline = "These sales cannot tell what each policy would have earned."
+        reason = f"That is because {_OBSTACLES[verdict.obstacle]}."
+        if verdict.best is None:
+            return headline, reason
+        how = "So the forecasts were scored alone, on what was really on sale."
+        return headline, " ".join([reason, how, *filter(None, _ranking(verdict, quoted))])
+    if not verdict.leads:
+        share = result.results[0].share_of_hindsight or 0
+        return f"{quoted(str(verdict.best))} earned {share:.0%} of the best fixed shelf in hindsight.", ""
+    return _ranking(verdict, quoted)
+
+
+def _ranking(verdict: Verdict, quoted: Callable[[str], str]) -> tuple[str, str]:
+    best, on_margins = quoted(str(verdict.best)), verdict.basis == "margins"
+    close = [quoted(lead.over) for lead in verdict.leads if not lead.beyond_chance]
+    sure = [_lead(lead, on_margins, quoted(lead.over)) for lead in verdict.leads if lead.beyond_chance]
+    if not sure:
+        return f"These sales cannot tell the {'policies' if on_margins else 'forecasts'} apart.", ""
+    leads = (
+        f"Beyond chance, {best if close else 'it'} {'earned' if on_margins else 'had'} {', and '.join(sure)}."
     )
-    if not best.share_of_hindsight:
-        return "Nothing that the policies shelved sold in these weeks."
-    text = (
-        f"The {best.policy} policy earned {best.share_of_hindsight:.0%} of the best assortment in hindsight"
+    if close:
+        return f"These sales cannot tell {best} from {' or '.join(close)}.", leads
+    return f"{best} {'earned most' if on_margins else 'forecast best'}.", leads
+
+
+def _lead(lead: Lead, on_margins: bool, other: str) -> str:
+    if lead.gain is None:
+        return f"more than {other}"
+    if not on_margins:
+        return f"{lead.gain:.0%} less error than {other}"
+    if lead.gain_if_unshown is not None and lead.gain_if_unshown < lead.gain - _NOTABLE_DIFFERENCE:
+        return f"{lead.gain_if_unshown:.0%} to {lead.gain:.0%} more than {other}"
+    return f"{lead.gain:.0%} more than {other}"
+
+
+def description(result: BacktestResult) -> str:
+    """What was replayed, with every setting."""
+    parts = [
+        f"{counted(result.slots, 'slot')} and a lead time of {counted(result.lead_time, 'week')}",
+        "with each product's earlier sales" if result.own_history else "as if every product were new",
+        "offering products from their first sale to their last" * (result.availability == "sales"),
+        "taking the whole range to have been on sale" * result.full_range,
+    ]
+    text = ", ".join(filter(None, parts))
+    return f"{text}. {_chain_settings(result.chain)}" if result.chain else f"{text}."
+
+
+def _chain_settings(chain: ChainSettings) -> str:
+    cost = (
+        "the automatic cost of change"
+        if chain.change_cost == "auto"
+        else f"a cost of change of {chain.change_cost:g}"
     )
-    gains: dict[str, PolicyGain] = {gain.over: gain for gain in best.gains}
-    lead = gains.get(others[0].policy) if others else None
-    if lead is None:
-        return f"{text}."
-    text += f", and {lead.gain:.1%} more than {lead.over}, the next best"
-    text += f" (standard error {lead.standard_error:.1%})."
-    return text if lead.gain > 2 * lead.standard_error else f"{text} That lead could be chance."
+    learning = "learn together" if chain.pooling == "stores" else "each learn alone"
+    return f"The stores {learning}, with a minimum stay of {counted(chain.min_weeks, 'week')} and {cost}."
 
 
-def assumptions(design: BacktestDesign) -> list[Notice]:
-    availability = {
-        "catalog": "It can be shelved whenever the catalog says that it is available.",
-        "sales": "It can be shelved from its first sale to its last, as if launches and exits had been known "
-        "ahead. That much of the future reaches every policy.",
-    }
+def assumptions(result: BacktestResult) -> list[Notice]:
+    if result.forecasts:
+        return [
+            notice(
+                "assumes_forecasts_alone",
+                f"Each forecast is made {counted(result.lead_time, 'week')} ahead, from all the earlier "
+                "sales. A better forecast need not earn more, as that also depends on what is tried.",
+            ),
+            notice(
+                "assumes_weeks_on_sale",
+                "A product's week is scored if it sold, was committed, or is otherwise known to have been on "
+                "sale all week. Where nothing says so, a blank week counts as a zero only for a slow seller.",
+            ),
+        ]
+    return [
+        *_common_assumptions(result),
+        *(_chain_assumptions() if result.chain else _store_assumptions(result)),
+    ]
+
+
+def _common_assumptions(design: BacktestDesign) -> list[Notice]:
     history = {
         False: "Policies see the earlier sales of the other products only, as for a new collection.",
         True: "Policies see the earlier sales of every product, the candidates too.",
@@ -42,12 +143,6 @@ def assumptions(design: BacktestDesign) -> list[Notice]:
             "assumes_fixed_demand",
             "Demand does not depend on the assortment: a shelved product sells what it was recorded to sell, "
             "and no shopper switches to it from a missing one.",
-        ),
-        notice(
-            "assumes_blanks_unsold",
-            "A product with no record in a week sold nothing, and a week with no record at all teaches "
-            "nothing. " + availability[design.availability],
-            availability=design.availability,
         ),
         notice(
             "assumes_lead_time",
@@ -61,16 +156,6 @@ def assumptions(design: BacktestDesign) -> list[Notice]:
             own_history=design.own_history,
         ),
         notice(
-            "assumes_hindsight",
-            "Hindsight keeps the products that earned most over the season. Margins are today's. "
-            "Rules, substitution and pooling are not replayed.",
-        ),
-        notice(
-            "assumes_free_changes",
-            "Any product may be replaced in any week, for free: a minimum stay and a cost of change are not "
-            "replayed.",
-        ),
-        notice(
             "assumes_endless_stock",
             "Stock is not replayed: a shelved product never runs out, and the sales of a week in which it "
             "sold out count as its whole demand.",
@@ -78,15 +163,55 @@ def assumptions(design: BacktestDesign) -> list[Notice]:
     ]
 
 
-def notices(
-    design: BacktestDesign,
-    history_weeks: int,
-    fewest_candidates: int,
-    unfitted_splits: int,
-    unrecorded: float,
-) -> list[Notice]:
-    found = []
-    if not history_weeks:
+def _store_assumptions(design: BacktestDesign) -> list[Notice]:
+    availability = {
+        "catalog": "It can be shelved whenever the catalog says that it is available.",
+        "sales": "It can be shelved from its first sale to its last, as if launches and exits had been known "
+        "ahead. That much of the future reaches every policy.",
+    }
+    return [
+        notice(
+            "assumes_blanks_unsold",
+            "A product with no record in a week sold nothing, and a week with no record at all teaches "
+            "nothing. " + availability[design.availability],
+            availability=design.availability,
+        ),
+        notice(
+            "assumes_hindsight",
+            "Hindsight keeps the products that earned most over the season. Margins are today's. "
+            "Rules, substitution and pooling are not replayed.",
+        ),
+        notice(
+            "assumes_free_changes",
+            "Any product may be replaced in any week, for free: a minimum stay and a cost of change are "
+            "replayed only for the whole chain.",
+        ),
+    ]
+
+
+def _chain_assumptions() -> list[Notice]:
+    return [
+        notice(
+            "assumes_recorded_range",
+            "A store can shelve a product only in the weeks in which its records have it on sale, as if "
+            "launches and exits had been known ahead. That much of the future reaches every policy.",
+        ),
+        notice(
+            "assumes_spreadsheet",
+            "The spreadsheet gives four slots in five to the chain's best recent sellers, and the rest to "
+            "what the chain has tried least. It changes products freely. No margin is charged for changes.",
+        ),
+        notice(
+            "assumes_chain_hindsight",
+            "Hindsight keeps the products that earned most in each store over the season. Margins are "
+            "today's. Rules, substitution and clusters of stores are not replayed.",
+        ),
+    ]
+
+
+def notices(design: BacktestDesign, splits: Splits, obstacle: Obstacle | None) -> list[Notice]:
+    found, fewest_candidates, unfitted_splits = [], min(splits.candidates), splits.unfitted
+    if not splits.history_weeks:
         found.append(
             notice(
                 "replay_without_history",
@@ -113,18 +238,24 @@ def notices(
                 count=fewest_candidates,
             )
         )
-    if unrecorded > _MANY_UNRECORDED:
-        cure = ' Give products their dates, or set availability to "sales".' * (
-            design.availability == "catalog"
-        )
+    if obstacle == "unrecorded":
+        cure = " Replay the chain, which offers only what was on sale, or set `full_range` if everything was."
+        share = unknown_share(splits)
         found.append(
             notice(
                 "replay_unrecorded",
-                f"Up to {unrecorded:.0%} of a policy's slots went to products with no record that week, "
-                "which count as unsold. If they were not on sale then, trials look worse than they "
-                f"are.{cure}",
-                share=unrecorded,
+                f"Up to {share:.0%} of a policy's slots went to products with no record that week, which "
+                f"were probably not on sale. The margins count them as unsold, and are no guide.{cure}",
+                share=share,
                 availability=design.availability,
+            )
+        )
+    if obstacle == "blanks":
+        found.append(
+            notice(
+                "replay_depends_on_blanks",
+                "The margins depend on whether products without a sale in a week were on the shelf. If the "
+                "stores had the whole range on sale, set `full_range`.",
             )
         )
     return found

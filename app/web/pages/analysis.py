@@ -10,19 +10,19 @@ from app.platform.database.engine import Context
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Problem
 from app.platform.jobs.service import latest_job
+from app.records.shelves import POLICY_NAMES
 from app.retail.shelves.service import get_shelf
 from app.studies.analyses.schemas import SimulationResult
+from app.studies.backtests import report, wording
 from app.studies.backtests.schemas import BacktestRequest, BacktestResult
 from app.studies.backtests.service import start_backtest
-from app.studies.backtests.wording import assumptions
 from app.studies.diagnostics.service import diagnose
 from app.web import analysis_charts
 from app.web.forms import Form, Posted
 from app.web.notices import redirect
 from app.web.refusals import page_router
 from app.web.rendering import is_in_background, render
-from app.web.shelf_form import POLICY_NAMES
-from app.web.views.analysis import prospects_of, simulate_shelf, stores_to_replay
+from app.web.views.analysis import chain_settings, prospects_of, simulate_shelf, stores_to_replay
 
 router = page_router("/shelves/{id}/analysis")
 
@@ -58,7 +58,8 @@ def _analysis_page(
         diagnostics=None if is_in_background(request) else context.read(diagnose, shelf_id),
         charts=analysis_charts,
         policies=POLICY_NAMES,
-        assumptions=assumptions,
+        backtest_report=report,
+        backtest_wording=wording,
         **context.read(_findings, shelf_id),
     )
 
@@ -81,7 +82,9 @@ def simulate(request: Request, context: Planner, id: IdInPath) -> Response:
 @router.post("/backtest")
 def replay(request: Request, context: Planner, id: IdInPath, form: Posted) -> Response:
     try:
-        wanted = form.parsed(BacktestRequest, category=context.read(get_shelf, id).category)
+        # The choice of the whole chain names no store.
+        chain = None if form.text("store") else context.read(chain_settings, id)
+        wanted = form.parsed(BacktestRequest, category=context.read(get_shelf, id).category, chain=chain)
         context.write(start_backtest, wanted, f"shelves/{id}")
     except Problem as problem:
         return _analysis_page(request, context, id, problem, form)

@@ -8,6 +8,7 @@ from app.platform.database.engine import Context
 from app.platform.database.transaction import Transaction
 from app.platform.errors import PreconditionFailed, Problem
 from app.platform.notices import Notice
+from app.records.shelves import POLICY_NAMES
 from app.retail.rules.schemas import RulesChange
 from app.retail.rules.service import change_rules, get_rules
 from app.retail.shelves.schemas import ShelfChange
@@ -16,7 +17,7 @@ from app.web.forms import Form, Posted, validated
 from app.web.notices import redirect
 from app.web.refusals import page_router
 from app.web.rendering import render
-from app.web.shelf_form import POLICY_NAMES, entered_prior, shown_prior
+from app.web.shelf_form import entered_prior, shown_prior
 
 router = page_router("/shelves/{id}")
 

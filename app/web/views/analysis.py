@@ -11,6 +11,7 @@ from app.records.tables import products, reports, sales, stores
 from app.retail.shelves.schemas import ShelfOut
 from app.studies.analyses.schemas import PolicyResult, SimulationRequest, SimulationResult
 from app.studies.analyses.service import start_simulation
+from app.studies.backtests.schemas import ChainSettings
 
 _POLICIES = ("index", "lagrangian", "greedy", "static")
 _REPLICATIONS = 1000
@@ -64,6 +65,14 @@ def prospects_of(shelf: ShelfOut, simulation: SimulationResult) -> Prospects:
             (one for one in results if one.lead_time == own.lead_time), key=lambda one: -one.per_week
         ),
         lead_times=sorted(worth),
+    )
+
+
+def chain_settings(tx: Transaction, shelf_id: int) -> ChainSettings:
+    """The chain as this shelf is run."""
+    shelf = find_shelf(tx, shelf_id)
+    return ChainSettings(
+        pooling=shelf.season.pooling, min_weeks=shelf.minimum_stay, change_cost=shelf.cost_of_change
     )
 
 

@@ -148,14 +148,14 @@ SENTENCES: dict[str, Entry] = {
     "too_few_products_to_replay": "Fewer than 3 products have a margin and are available in these weeks.",
     "replay_without_history": "No sales come before the first week, so every way of choosing starts from a "
     "guess. Start later to leave some history.",
-    "replay_unfitted": "In {count:,} of {splits:,} splits history was too thin for " + _UNEVEN + ", which "
+    "replay_unfitted": "In {count:,} of {splits:,} replays history was too thin for " + _UNEVEN + ", which "
     "then played “Sell and learn” until the season's own weeks allowed a fit.",
-    "replay_unrecorded": lambda share, availability: (
-        f"Up to {share:.0%} of the slots went to products with no record that week, which count as unsold. "
-        "If they were not on sale then, trials look worse than they are."
-        + " Give products their dates, or offer them only from their first sale to their last."
-        * (availability == "catalog")
-    ),
+    "replay_unrecorded": "Up to {share:percent} of the slots went to products that were probably not on sale "
+    "that week. If they were, tick “The whole range was on sale”.",
+    "replay_depends_on_blanks": "The margins depend on whether products without a sale in a week were on the "
+    "shelf. If they were, tick “The whole range was on sale”.",
+    "replay_few_candidates": "Some replays had only {count:counted:product} on offer, which leaves nothing "
+    "to choose. Use fewer slots.",
     "assumes_blanks_unsold": lambda availability: (
         "A product with no record in a week sold nothing, and a week with no record at all teaches nothing. "
         + ("It is on offer from its first sale to its last, which looks ahead." * (availability == "sales"))
@@ -163,7 +163,7 @@ SENTENCES: dict[str, Entry] = {
     "assumes_lead_time": "Each way of choosing decides {lead_time:counted:week} ahead, and sees only the "
     "sales of what it shelved, once their week is over.",
     "assumes_splits": lambda own_history: (
-        "Each split offers a random half of the products, "
+        "Each replay offers a random half of the products, "
         + ("with their earlier sales." if own_history else "as if they were a new collection.")
     ),
     "assumes_hindsight": "Hindsight keeps the products that earned most over the season. Margins are "

@@ -48,10 +48,18 @@ def test_json_holds_the_settings_asked_for(command):
     assert result["warnings"] == []
 
 
+def test_a_setting_of_the_chain_replays_the_chain(command):
+    code, output = command("--change-cost", "2.5", "--policy", "index", "--full-range")
+    text = " ".join(output.out.split())
+    assert code == 0
+    assert all(words in text for words in ("spreadsheet", "a cost of change of 2.5", "the whole range"))
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
         (["--slots", "0"], "slots"),
+        (["--change-cost", "dear"], "auto"),
         (["--policy", "best"], "greedy"),
         (["--sales-option", "date_order=ydm"], "dmy"),
         (["--report", "sales.csv"], "is an input"),

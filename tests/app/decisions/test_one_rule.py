@@ -3,8 +3,12 @@
 import numpy as np
 import pytest
 
-from app.studies.backtests.design import design_of, load_record
+from app.studies.backtests.design import design_of, load_record, load_store
 from app.studies.backtests.schemas import BacktestRequest
+from core._learners import learner_for
+from core._steady.terms import Steadiness
+from core.backtest._chain_replay import replay_chain
+from core.backtest._records import ChainRecords
 from core.backtest.learners import LEARNERS
 from core.backtest.replay import replay
 from core.backtest.splits import Design, draw_case
@@ -36,7 +40,7 @@ class Chain:
 
     def post(self, store, units, first_week, zeros=()):
         """As a till does: rows of zero only for the products in `zeros`."""
-        self.shop.post(
+        return self.shop.post(
             *(
                 {"store": store, "sku": sku(s), "week": week(first_week + number), "units": count}
                 for number, row in enumerate(units.tolist())
@@ -142,3 +146,31 @@ def test_the_backtest_decides_as_the_service_does(client, seed, policy):
         units = season[number : number + 1] * np.isin(np.arange(PRODUCTS), replayed[number])
         # One row of zero reports a week in which nothing sold.
         chain.post("Served", units, number + 1, zeros=replayed[number][:1])
+
+
+@pytest.mark.parametrize("demand_model", ["poisson", "adaptive"])
+def test_the_chain_s_backtest_decides_and_forecasts_as_the_service_s_plans_do(client, demand_model):
+    chain = Chain(client, 0, demand_model=demand_model, pooling="stores", min_weeks=2, change_cost="auto")
+    chain.move()
+    chain.rates += 3
+    stores, season = ["A", "B", "C"], [chain.units(8) for _ in range(3)]
+    for store in stores:
+        chain.post(store, chain.units(EARLIER_WEEKS), 1 - EARLIER_WEEKS)
+    posted = [chain.post(store, units, 1) for store, units in zip(stores, season, strict=True)]
+    with client.app.state.database.reading() as tx:
+        design = design_of(tx, BacktestRequest(category="Tops", slots=4, first_week=week(1)))
+        replayed = ChainRecords([load_store(tx, design, store) for store in stores], 4, 1).season
+    played = replay_chain(replayed, learner_for(demand_model, pooled=True), Steadiness(2, "auto"))
+
+    for one in posted:
+        ok(client.post(f"/v1/imports/{one['import_id']}/undo"))
+    settings = {"slots": 4, "lead_time": 1, "prior": None, "history_weeks": EARLIER_WEEKS}
+    shelves = [chain.shop.shelf(store, **settings) for store in stores]
+    for number in range(3):
+        # One by one in order of id is what a plan does.
+        for at, shelf in enumerate(shelves):
+            expected = {item["sku"]: item["expected_units"] for item in shelf.accept()["items"]}
+            products = np.flatnonzero(played.shown[at, :, number + 1])
+            assert expected == pytest.approx({sku(s): played.expected[at, s, number + 1] for s in products})
+        for at, store in enumerate(stores):
+            chain.post(store, season[at][[number]] * played.shown[at, :, number], number + 1)
