@@ -7,7 +7,7 @@ from app.files.writing import Sheet, Value
 from app.platform.database.transaction import Transaction
 from app.platform.fields import Name
 from app.studies.diagnostics.schemas import Intervals
-from app.studies.scorecard.schemas import LeftOut, Overrides, Score, Scorecard, WeekScore
+from app.studies.scorecard.schemas import Overrides, Score, Scorecard, Unjudged, WeekScore
 from app.studies.scorecard.service import scorecard
 
 router = APIRouter(prefix="/v1", tags=["Backtests"])
@@ -15,7 +15,7 @@ router = APIRouter(prefix="/v1", tags=["Backtests"])
 _PARTS = {
     "intervals": Intervals.model_fields,
     "overrides": Overrides.model_fields,
-    "left_out": LeftOut.model_fields,
+    "left_out": Unjudged.model_fields,
 }
 _COLUMNS = [("week",), *((name,) for name in Score.model_fields if name not in _PARTS)] + [
     (part, name) for part, names in _PARTS.items() for name in names

@@ -22,7 +22,7 @@ class Overrides(BaseModel):
     gain: float | None = Field(description="The first of those two, less the second. Null if none compare.")
 
 
-class LeftOut(BaseModel):
+class Unjudged(BaseModel):
     """What could not be judged."""
 
     shelves_awaiting_sales: int = Field(description="Committed, and the week's sales are not all in.")
@@ -47,7 +47,7 @@ class Score(BaseModel):
     error: float | None = Field(description="The products' absolute errors in units, over `units`.")
     intervals: Intervals | None = Field(description="Of the products that were on sale all week.")
     overrides: Overrides
-    left_out: LeftOut
+    left_out: Unjudged
 
 
 class WeekScore(Score):

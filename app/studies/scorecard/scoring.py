@@ -8,7 +8,7 @@ import numpy as np
 
 from app.ledger.forecasts import Role
 from app.studies.diagnostics.schemas import Intervals
-from app.studies.scorecard.schemas import LeftOut, Overrides
+from app.studies.scorecard.schemas import Overrides, Unjudged
 from app.studies.scorecard.weeks import Lines
 from core.arrays import Floats, Ints
 from core.diagnostics.coverage import Coverage
@@ -110,5 +110,5 @@ def score_fields(sums: Sums) -> dict[str, Any]:
         "overrides": Overrides(
             **named(*Overrides.model_fields) | {"gain": gain if sums["compared"] else None}
         ),
-        "left_out": LeftOut(**named(*LeftOut.model_fields)),
+        "left_out": Unjudged(**named(*Unjudged.model_fields)),
     }

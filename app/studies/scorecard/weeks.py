@@ -56,7 +56,7 @@ class Lines:
 class Week(NamedTuple):
     lines: Lines
     left_out: Counter[str]
-    """The shelves that have no lines, by field of `LeftOut`."""
+    """The shelves that have no lines, by field of `Unjudged`."""
 
 
 class SeasonReader:
