@@ -61,6 +61,8 @@ def _summary(variants: Sequence[ProductIn], group: Group) -> dict[str, Any]:
     for name, widest in (("available_from", min), ("available_until", max)):
         if len(days := given(name)) == len(variants):
             fields[name] = widest(days)
+    if statuses := given("active"):
+        fields["active"] = any(statuses) or len(statuses) < len(variants)
     if (attributes := given("attributes")) and (
         shared := {k: v for k, v in attributes[0].items() if all(one.get(k) == v for one in attributes)}
     ):

@@ -600,6 +600,6 @@ stock_stamps = Table(
 
 def all_tables() -> MetaData:
     """The whole schema that the code expects, with the tables of keys and jobs."""
-    for module in ("app.platform.access.keys", "app.platform.jobs.tables"):
+    for module in ("app.platform.access.keys", "app.platform.jobs.tables", "app.records.listings"):
         import_module(module)
     return metadata

@@ -3,22 +3,26 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from sqlalchemy import insert
+from sqlalchemy import exists, insert, select
 
 from app.platform.clock import now
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidRows, RowFault, TooLarge
 from app.platform.notices import Notice, notice
-from app.platform.phrases import counted, listed
+from app.platform.phrases import counted, did_you_mean, listed, near_matches
 from app.records.events.emitting import emit
 from app.records.events.schemas import ImportEventData
 from app.records.products import UnknownSkus, margin_of, product_ids
-from app.records.tables import imports, product_revisions
+from app.records.tables import categories, imports, product_revisions, products
 from app.retail.catalog.changes import WITHOUT_VARIANTS, ProductChanges, Values, product_changes
 from app.retail.catalog.linking import link_variants
+from app.retail.catalog.listings import Listings
+from app.retail.catalog.margins import without_outdated_margins
 from app.retail.catalog.schemas import ProductIn, ProductsPosted
 from app.retail.catalog.writing import stored_products, write_products
+
+_MOST_CATEGORIES_COMPARED = 100
 
 
 def post_products(
@@ -35,17 +39,22 @@ def post_products(
         raise TooLarge(notice("too_many_products", detail, limit=tx.settings.max_rows))
     tx.lock_catalog()
     stored = stored_products(tx, {product.sku for product in posted})
+    posted, outdated = without_outdated_margins(tx, posted, stored)
     changes = product_changes(posted, stored, tx.calendar)
     _check_likes(tx, posted, changes)
     named = {values["variant_of"] for values in changes.values.values()} - {None}
     stored |= stored_products(tx, named - stored.keys())
-    warnings = link_variants(tx, posted, changes, stored)
+    warnings = outdated + link_variants(tx, posted, changes, stored)
     if changes.faults and not skip_invalid:
         raise InvalidRows("products", changes.faults)
+    listings = Listings(tx, posted, changes.values)
+    warnings += listings.apply_statuses() + listings.follow_renames(stored)
+    warnings += _new_category_warnings(tx, changes.values)
     created = [values for sku, values in changes.values.items() if sku not in stored]
     updated = [values for sku, values in changes.values.items() if stored.get(sku, values) != values]
     unchanged, import_id = len(changes.values) - len(created) - len(updated), None
     warnings += write_products(tx, created, updated)
+    listings.store()
     if changes.values and not dry_run:
         created_ids = [id for id, _ in product_ids(tx, (values["sku"] for values in created)).values()]
         replaced = [stored[values["sku"]] for values in updated]
@@ -73,6 +82,22 @@ def _check_likes(tx: Transaction, posted: Sequence[ProductIn], changes: ProductC
             changes.values.pop(product.sku, None)
 
 
+def _new_category_warnings(tx: Transaction, now: Mapping[str, Values]) -> list[Notice]:
+    """A category that is spelled nearly like another is one that no shelf shows."""
+    known = tx.scalars(
+        select(categories.c.name).where(exists().where(products.c.category_id == categories.c.id))
+    )
+    posted, warnings = dict.fromkeys(values["category"] for values in now.values()), []
+    new = [name for name in posted if name not in known]
+    for position, name in enumerate(new[:_MOST_CATEGORIES_COMPARED]):
+        # Within one post, Tops 1 and Tops 2 are meant to differ.
+        twins = [other for other in new[:position] if other.casefold() == name.casefold()]
+        if matches := twins or near_matches(name, known):
+            detail = f"{name!r} is a new category, which no shelf shows yet.{did_you_mean(matches)}"
+            warnings.append(notice("new_category", detail, category=name, matches=matches))
+    return warnings
+
+
 def _warnings(now: Mapping[str, Values], before: Mapping[str, Values]) -> list[Notice]:
     warnings = []
     if unprofitable := [
@@ -90,7 +115,9 @@ def _warnings(now: Mapping[str, Values], before: Mapping[str, Values]) -> list[N
         and (new["unit_price"], new["unit_cost"]) != (old["unit_price"], old["unit_cost"])
     ]:
         detail = f"Price or cost changed, but the unit_margin that was given stays: {listed(fixed)}. "
-        detail += "Post unit_price and unit_cost together to let the margin follow them."
+        detail += (
+            "Post unit_price and unit_cost together, without unit_margin, to let the margin follow them."
+        )
         warnings.append(notice("given_margin_stays", detail, skus=fixed, count=len(fixed)))
     if moved := [sku for sku, old, new in known if old["category"] != new["category"]]:
         detail = f"{counted(len(moved), 'product')} changed category, sales included: {listed(moved)}."

@@ -67,6 +67,14 @@ class ProductIn(Input):
     )
     salvage_value: Money | None = Field(None, description="What a unit that is left over fetches.")
     made_to_order: bool | None = Field(None, strict=True, description="Whether its supply has no limit.")
+    active: bool | None = Field(
+        None,
+        strict=True,
+        description="False ends `available_until` with last week, and true takes that back.",
+    )
+    source_id: Name | None = Field(
+        None, description="Its ID in your own system, by which a renamed SKU is recognised."
+    )
 
 
 _EXAMPLES: list[Any] = [

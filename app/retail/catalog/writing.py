@@ -14,6 +14,7 @@ from app.records.tables import categories, former_categories, products
 from app.retail.catalog import merging
 from app.retail.catalog.changes import Values
 from app.retail.shipments.following import move_shipments
+from app.retail.shipments.service import cut_to_supply
 from app.retail.stock.products import move_counts
 
 
@@ -66,6 +67,8 @@ def write_products(tx: Transaction, created: Sequence[Values], updated: Sequence
     if affected := {values["id"] for values in [*moved, *relinked]} | joined | set(left.values()):
         refresh_moved_products(tx, with_variants(tx, affected))
     refresh_stocked_variants(tx)
+    if relinked:
+        warnings += cut_to_supply(tx)
     return warnings
 
 

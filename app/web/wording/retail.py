@@ -65,7 +65,7 @@ SENTENCES: dict[str, Entry] = {
     "stored_without_margin": "Stored but left out of recommendations, as the margin is missing or not "
     "positive: {skus:listed}. Give a margin, or a price and a cost.",
     "given_margin_stays": "Price or cost changed, but the margin that was given stays: {skus:listed}. "
-    "Upload price and cost together to let the margin follow them.",
+    "Upload price and cost together, with no margin, to let the margin follow them.",
     "store_name_taken": "{store!r} already names another store.",
     "sales_overlap": "Both stores have sales of {sku!r} in the week of {week:day}.",
     "store_has_sales": "{store!r} has sales. Undo their uploads first, on the Upload page.",
