@@ -19,6 +19,7 @@ _CHUNK = 1 << 20
 _HEAD_CHARACTERS = 1 << 18
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\W*$', re.IGNORECASE)
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|head|meta|body|style|div)", re.IGNORECASE)
+_JSON = re.compile(r'(^|```\w*|\*/)[ \t]*(\[\s*)?\{\s*"\w+"\s*:', re.MULTILINE)
 _LINE_BREAK = re.compile(r"\r\n|\r|\n")
 
 
@@ -31,6 +32,13 @@ def text_sources(path: Path, options: FileOptions, limits: Limits) -> list[Sourc
     if _MARKUP.match(head):
         detail = "This is HTML or XML, whatever its name says. Open it in Excel and save it as .xlsx or CSV."
         raise refusal(notice("format_unsupported", detail))
+    if (
+        (inside := _JSON.search(head, 0, 4096))
+        and '"sku"' in head.lower()
+        and not head.count('"', 0, inside.start())
+    ):
+        detail = "There is text before the JSON, such as a comment or a code fence. Send the JSON alone."
+        raise refusal(notice("json_behind_text", detail))
     if head.strip(PADDING) and not _LINE_BREAK.search(head) and options.header_row != 0:
         detail = "The file is a single line, with no rows below a header. "
         detail += "With curl, send it by --data-binary, as -d drops line breaks."

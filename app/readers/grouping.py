@@ -9,13 +9,10 @@ from unicodedata import normalize
 import numpy as np
 
 from app.readers.cells import Cell, is_missing, text_of
-from app.readers.headers import Header
 from app.readers.table import Column, Table, Values
 from app.readers.transactions import fill_down
 from app.readers.variant_columns import GROUP, OPTION_NAME
 from app.readers.vocabulary import fold, header_hints, words
-
-_ROW_ID = "row_id"
 
 
 class Group(NamedTuple):
@@ -25,11 +22,6 @@ class Group(NamedTuple):
     """The name in a row that stands for the whole style."""
     options: tuple[str, ...]
     """What sets it apart within that style, such as a colour."""
-
-
-def find_row_ids(header: Header) -> None:
-    if f"{GROUP}0" in header.side_positions and "ID" in header.names:
-        header.side_positions[_ROW_ID] = header.names.index("ID")
 
 
 def adopt_columns(table: Table) -> None:
@@ -44,7 +36,7 @@ def adopt_columns(table: Table) -> None:
             if name == "handle" or name.startswith(GROUP):
                 _join_spellings(column)
     fill_down(table, f"{GROUP}0", tuple(name for name in table.columns if name.startswith(OPTION_NAME)))
-    if _ROW_ID in table.side_columns:
+    if "source_id" in table.side_columns and f"{GROUP}0" in table.columns:
         _name_parents(table)
 
 
@@ -59,7 +51,7 @@ def _join_spellings(column: Column) -> None:
 
 def _name_parents(table: Table) -> None:
     """WooCommerce calls a parent without a SKU `id:12`, which then serves as its SKU."""
-    skus, ids = table.columns["sku"], table.side_columns[_ROW_ID]
+    skus, ids = table.columns["sku"], table.side_columns["source_id"]
     named = set(map(text_of, table.columns[f"{GROUP}0"].values))
     for index in np.flatnonzero(table.live & ~skus.filled()).tolist():
         if (reference := f"id:{text_of(ids[index])}") in named:

@@ -2,21 +2,30 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 
 from app.platform.notices import Notice, notice
 from app.platform.phrases import listed
-from app.readers.cells import Cell, Row, Source, excerpt, quoted, text_of
-from app.readers.header_names import HeaderName
+from app.readers.cells import Cell, Row, Source, excerpt, is_missing, quoted, text_of
+from app.readers.header_names import DOUBTFUL, UNSURE, HeaderName, Reading
 from app.readers.options import FileOptions
 from app.readers.periods import names_a_period, without_units_word
 from app.readers.report import FileRefused, asking, refusal
-from app.readers.vocabulary import Subject, fold, header_ranks
+from app.readers.vocabulary import (
+    Subject,
+    fold,
+    header_hints,
+    header_ranks,
+    known_headers,
+    qualifiers_in,
+    qualifiers_of,
+)
 
 _SEARCHED_ROWS = 100
 _AMOUNTS = {"sales": "units", "stock": "on_hand"}
-_FIRST_WILL_DO = ("status", "order", "returned", "till", "receipt", "line", "time")
+_FIRST_WILL_DO = ("status", "order", "returned", "till", "receipt", "line", "time", "days_out_of_stock")
 _LOOKS_LIKE_DATA = re.compile(r"^[-+(]?\d[\d.,:/ -]*$|@")
 
 
@@ -38,6 +47,39 @@ class Header:
         reach, sku = max([*self.positions.values(), *self.periods]), self.positions["sku"]
         rows = (row for row in self.source.head[self.row :] if len(row) > reach and row != self.cells)
         return [row + [""] * (len(self.names) - len(row)) for row in rows if text_of(row[sku])]
+
+    @cached_property
+    def labels(self) -> dict[int, str]:
+        """The headers that are not blank. A stray cell can make a sheet thousands of columns wide."""
+        return {position: self.names[position] for position, cell in enumerate(self.cells) if cell != ""}
+
+    def first_texts(self, position: int) -> list[str]:
+        """A column's values in the first rows of data, without the blank ones."""
+        return [text_of(row[position]) for row in self.first_rows if not is_missing(row[position])]
+
+    def hints(self, position: int) -> frozenset[str]:
+        return header_hints(HeaderName.of(self.names[position]).stem)
+
+    def readings(self, subject: Subject, name: str, position: int) -> list[Reading]:
+        """The ways in which a column's header names a field, whatever qualifies it."""
+        known = known_headers(subject, name)
+        return [one for one in HeaderName.of(self.names[position]).readings if one.key in known]
+
+    def qualifiers(self, subject: Subject, name: str) -> frozenset[str]:
+        """The kinds of qualifier in the header of a field's column."""
+        if (position := self.positions.get(name)) is None:
+            return frozenset()
+        found = [one.kinds for one in self.readings(subject, name, position)]
+        kinds = frozenset().union(*found) if found else qualifiers_in(self.names[position])
+        return kinds if all(one & DOUBTFUL for one in found) else kinds - DOUBTFUL
+
+    def passed_over(self, subject: Subject, name: str) -> tuple[str, str] | None:
+        """A header that names the field but was not taken for it, and what it means instead."""
+        for position in filter(self.labels.__contains__, self.unused):
+            for one in self.readings(subject, name, position):
+                if one.meaning or "name" in one.kinds:
+                    return self.names[position], one.meaning or "one of several, or something else"
+        return None
 
     @property
     def unused(self) -> list[int]:
@@ -95,7 +137,9 @@ def check_header(header: Header, subject: Subject) -> None:
         options = "".join(f"{{{'also' if i else 'option'}:column={n}:HEADER}}" for i, n in enumerate(missing))
         cure = f"The file has no column for {{wanted}}. {found}{encoding} Name it with {options}."
         wanted, names = " or ".join(missing), listed(header.names, 30)
-        cause = asking("column_missing", "", cure, fields=missing, wanted=wanted, found=names)
+        other = header.passed_over(subject, missing[-1])
+        seen = f"{quoted(other[0])} seems to be {other[1]}." if other else ""
+        cause = asking("column_missing", seen, cure, fields=missing, wanted=wanted, found=names)
         raise refusal(cause, row=header.row or None, column=missing[0], parameter="column")
 
 
@@ -176,27 +220,66 @@ def _match(source: Source, row: int, cells: Row, subject: Subject, chosen: dict[
         elif wanted:
             doubt = header.lacks(wanted, f"for {name}")
             header.doubts.append(refusal(doubt, row=row or None, parameter="column"))
-    parsed = [HeaderName.of(name) for name in names]
-    for name, ranks in header_ranks(subject).items():
-        if name not in chosen and (found := _candidates(name, ranks, parsed, set(header.positions.values()))):
+    for name in header_ranks(subject):
+        if name not in chosen and (found := candidates(header, subject, name)):
             header.positions[name] = _one_of(found, name, header)
     if subject == "sales":
         _find_periods(header, chosen)
     return header
 
 
-def _candidates(
-    name: str, ranks: list[list[tuple[str, str]]], parsed: list[HeaderName], taken: set[int]
-) -> list[int]:
-    """The free columns in the field's best rank."""
-    present = {"", *(header.stem for header in parsed)}
-    for despite_remark in (False, True) if any(header.remark for header in parsed) else (False,):
-        keys = [header.keys(name, despite_remark=despite_remark) for header in parsed]
-        for rank in ranks:
-            known = {key for key, beside in rank if beside in present}
-            if found := [i for i, own in enumerate(keys) if own & known and i not in taken]:
-                return found
-    return []
+def candidates(header: Header, subject: Subject, name: str, *, but: Collection[int] = ()) -> list[int]:
+    """The free columns that fit a field best: first by what qualifies their headers, then by rank."""
+    taken, found = {*header.positions.values(), *but}, dict[tuple[int, int], list[int]]()
+    for position, text in header.labels.items():
+        fits = [
+            (fit, rank)
+            for fit, rank, beside in _fits(subject, text).get(name, ())
+            if not beside or any(HeaderName.of(one).stem == beside for one in header.labels.values())
+        ]
+        if fits and position not in taken:
+            found.setdefault(min(fits), []).append(position)
+    if not found:
+        return []
+    best = min(found)
+    # Of the prices in several shops, none is the price.
+    return [] if best[0] == UNSURE and subject == "products" and len(found[best]) > 1 else found[best]
+
+
+@lru_cache(maxsize=4096)
+def _fits(subject: Subject, text: str) -> dict[str, list[tuple[int, int, str]]]:
+    """By field, how well a header fits it, in which rank, and which header must stand beside it."""
+    found: dict[str, list[tuple[int, int, str]]] = {}
+    for reading in HeaderName.of(text).readings:
+        for name, ranks in header_ranks(subject).items():
+            if reading.key in known_headers(subject, name) and (fit := reading.fit(name)) is not None:
+                found.setdefault(name, []).extend(
+                    (fit, number, beside)
+                    for number, rank in enumerate(ranks)
+                    for key, beside in rank
+                    if key == reading.key
+                )
+    return found
+
+
+def doubts_of_qualifiers(header: Header, subject: Subject, options: FileOptions) -> Iterator[Notice]:
+    """Warnings of columns of numbers that were read despite a remark, or left unread because of one."""
+    for name in filter(qualifiers_of, header_ranks(subject)):
+        if options.names_column(name):
+            continue
+        if header.qualifiers(subject, name) & DOUBTFUL:
+            text = header.mapping[name]
+            cause = f"{text} was read as {name}, though its remark is not known."
+            cure = "If that is right, {send:column={field}:{header}}. If not, name another column."
+            yield asking("remark_unknown", cause, cure, field=name, header=text)
+        elif (
+            subject == "products"
+            and name not in header.positions
+            and (other := header.passed_over(subject, name))
+        ):
+            cause = f"{other[0]} was not read as {name}: it seems to be {other[1]}."
+            cure = "If it is not, {send:column={field}:{header}}."
+            yield asking("column_passed_over", cause, cure, field=name, header=other[0])
 
 
 def _one_of(found: list[int], name: str, header: Header) -> int:
@@ -219,7 +302,7 @@ def _find_periods(header: Header, chosen: dict[str, str]) -> None:
     if ("units" in header.positions and {"week", "date"} & header.positions.keys()) or chosen.get("units"):
         return
     taken = {position for name, position in header.positions.items() if name != "units"}
-    free = {i: cell for i, cell in enumerate(header.cells) if i not in taken}
+    free = {i: cell for i, cell in enumerate(header.cells) if i not in taken and cell != ""}
     periods = [i for i, cell in free.items() if names_a_period(without_units_word(cell))]
     # Beside `Week 10 Units`, `Week 10 Sales` is another measure.
     header.periods = [i for i in periods if without_units_word(free[i]) != free[i]] or periods

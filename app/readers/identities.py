@@ -17,6 +17,7 @@ from app.readers.table import Column, Indices, Mask, Table
 from app.readers.vocabulary import fold, header_hints, words
 
 IDENTITIES = ("till", "receipt", "line")
+_SCOPE = ("store", "till", "date")
 
 # An address, an amount, a share or a day.
 _NO_CODE = re.compile(
@@ -65,12 +66,8 @@ def find_identities(header: Header, options: SalesFileOptions) -> None:
     header.side_positions |= found
 
 
-def _first_texts(header: Header, position: int) -> list[str]:
-    return [text_of(row[position]) for row in header.first_rows if not is_missing(row[position])]
-
-
 def _holds_codes(header: Header, name: str, position: int) -> bool:
-    texts = set(_first_texts(header, position))
+    texts = set(header.first_texts(position))
     if any(map(_NO_CODE.fullmatch, texts)):
         return False
     if "may_be_no_code" not in header_hints(header.names[position]):
@@ -86,8 +83,17 @@ def _numbers_lines(header: Header, found: dict[str, int]) -> bool:
     """A count of the file's rows runs on from one receipt to the next, and differs in the next export."""
     if "line_id" in header_hints(header.names[found["line"]]):
         return True
-    numbers = _first_texts(header, found["line"])
-    return len(set(numbers)) < len(numbers) or len(set(_first_texts(header, found["receipt"]))) < 2
+    numbers = header.first_texts(found["line"])
+    keys = [
+        found["receipt"],
+        found["line"],
+        *(at for name, at in (header.positions | found).items() if name in _SCOPE),
+    ]
+    sku, rows = header.positions["sku"], [row for row in header.first_rows if text_of(row[found["line"]])]
+    lines = {(*(row[key] for key in keys), row[sku]) for row in rows}
+    if len(lines) > len({line[:-1] for line in lines}):
+        return False  # Two products cannot share a line, so `POS` is a till.
+    return len(set(numbers)) < len(numbers) or len(set(header.first_texts(found["receipt"]))) < 2
 
 
 def read_identities(table: Table) -> dict[str, CodedTexts]:

@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import count
@@ -16,10 +16,12 @@ import numpy as np
 from app.platform.notices import notice
 from app.readers.cells import Cell, Row, Source, text_of
 from app.readers.delimited import text_sources
-from app.readers.headers import Header, Refine, check_header, find_header
+from app.readers.edi import edi_source
+from app.readers.headers import Header, Refine, check_header, doubts_of_qualifiers, find_header
 from app.readers.options import FileOptions, Limits
 from app.readers.report import FileRefused, FileReport, too_many_rows
-from app.readers.stray_rows import kind_without_sku, skip_stray_rows
+from app.readers.stock_lists import check_subject
+from app.readers.stray_rows import MAYBE_TOTAL, kind_without_sku, skip_stray_rows
 from app.readers.table import Column, Mask, Table
 from app.readers.vocabulary import Subject
 from app.readers.workbook import workbook_format, workbook_sources
@@ -35,10 +37,14 @@ _SHIFTED = notice(
 
 
 @contextmanager
-def _sources(path: Path, options: FileOptions, limits: Limits) -> Iterator[list[Source]]:
+def _sources(
+    path: Path, subject: Subject, options: FileOptions, limits: Limits, known_skus: Collection[str] = ()
+) -> Iterator[list[Source]]:
     with TemporaryDirectory(prefix="nextshelf-") as scratch:
         if kind := workbook_format(path, limits):
             yield workbook_sources(path, kind, Path(scratch), options, limits)
+        elif edi := edi_source(path, subject, options, limits, known_skus):
+            yield [edi]
         else:
             yield text_sources(path, options, limits)
 
@@ -48,22 +54,29 @@ def header_cells(path: Path, subject: Subject, options: FileOptions, limits: Lim
 
     Those that name a week or a day are left out, as the same export has others next week.
     """
-    with _sources(path, options, limits) as sources:
+    with _sources(path, subject, options, limits) as sources:
         header = find_header(sources, subject, options)
     return [name for position, name in enumerate(header.names) if position not in header.periods]
 
 
 @contextmanager
 def opened(
-    path: Path, subject: Subject, options: FileOptions, limits: Limits, refine: Refine | None = None
+    path: Path,
+    subject: Subject,
+    options: FileOptions,
+    limits: Limits,
+    refine: Refine | None = None,
+    known_skus: Collection[str] = (),
 ) -> Iterator[tuple[Header, FileReport]]:
     """The file's header, and a report that any refusal from here on carries with it."""
-    with _sources(path, options, limits) as sources:
+    with _sources(path, subject, options, limits, known_skus) as sources:
         header = find_header(sources, subject, options, refine)
         report = FileReport(**header.source.facts, header_row=header.row, headers=header.names)
         report.mapping = header.mapping
         try:
+            check_subject(header, subject, options, report)
             check_header(header, subject)
+            report.notices += doubts_of_qualifiers(header, subject, options)
             yield header, report
         except FileRefused as refused:
             refused.with_report(report)
@@ -116,7 +129,9 @@ def load_table(header: Header, report: FileReport, limits: Limits) -> Table:
         blank_skus.update(
             sku for sku, _ in zip(reversed(skus), range(len(skus) - known), strict=False) if not text_of(sku)
         )
-        if blank_skus:
+        if batch and batch.count([""] * width) == len(batch):
+            marked["empty"].extend(range(size, size + len(batch)))
+        elif blank_skus:
             for index, row in enumerate(batch, size):
                 if row[sku_position] in blank_skus and (kind := kind_without_sku(row)):
                     marked[kind].append(index)
@@ -138,6 +153,7 @@ def load_table(header: Header, report: FileReport, limits: Limits) -> Table:
     table = Table(report, rows, columns, header.source.guessed_encoding, header.source.number_formats_known)
     table.side_columns = {name: columns.pop(name) for name in header.side_positions}
     short, shifted = (_mask(marked.pop(kind, array("i")), size) for kind in ("short", "shifted"))
+    table.called_totals = _mask(marked.pop(MAYBE_TOTAL, array("i")), size)
     for reason, indices in marked.items():
         table.skip(_mask(indices, size), reason)
     skip_stray_rows(table, header)

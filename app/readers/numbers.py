@@ -2,14 +2,19 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
 
 from app.platform.notices import notice
 from app.readers.cells import Cell, excerpt, in_plain_signs, is_missing, quoted, quoted_list, text_of, unguard
 from app.readers.options import DecimalMark
 from app.readers.report import asking
-from app.readers.table import Table
+from app.readers.table import Column, Table
 from app.readers.vocabulary import fold, spellings, words
 
 _SIGNS = str.maketrans("−–—‒’`´", "----'''")
@@ -57,6 +62,20 @@ def read_numbers(
         detail = f"{header} mixes {quoted_list(currencies)}. Amounts are not converted."
         table.warn(notice("currencies_mixed", detail, header=header, units=currencies, count=len(currencies)))
     return numbers
+
+
+def loose_numbers(table: Table, column: Column, mark: DecimalMark | None) -> NDArray[np.float64]:
+    """Each row's number, or NaN, in a column that nobody asked for and that must not refuse the file."""
+    possible = {}
+    for cell in column.values:
+        with suppress(ValueError):
+            possible[cell] = readings(cell)
+    proven = (next(iter(found)) for found in possible.values() if len(found) == 1)
+    usual: DecimalMark = "comma" if table.report.separator == "semicolon" else "point"
+    mark = mark or next(chain(proven, table.report.decimal_mark.values()), usual)
+    return column.spread(
+        {cell: found[mark].value for cell, found in possible.items() if mark in found}, float, np.nan
+    )
 
 
 def _decide_mark(

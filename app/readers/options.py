@@ -1,6 +1,7 @@
 """What a caller can say about a file where the file itself leaves doubt."""
 
 import codecs
+import re
 from dataclasses import dataclass
 from functools import cache
 from typing import Literal, Self
@@ -50,7 +51,7 @@ class FileOptions(Input):
     skip_invalid: bool = Field(default=False, description="Load the good rows, instead of refusing all.")
 
     def names_column(self, field: str) -> bool:
-        return any(choice.strip().lower().startswith(field) for choice in self.column)
+        return any(re.match(rf"\s*{field}\s*[:=]", choice, re.IGNORECASE) for choice in self.column)
 
     @field_validator("encoding")
     @classmethod
@@ -101,6 +102,12 @@ class SalesFileOptions(FileOptions):
         default=[], description="Files: values of the type column that mean a refund."
     )
 
+    sale_status: list[str] = Field(default=[], description="Files: further statuses of lines that count.")
+    void_status: list[str] = Field(default=[], description="Files: further statuses of lines that do not.")
+    bundles: Literal["parts", "whole", "both"] | None = Field(
+        default=None, description="Files: which lines count where a bundle is listed with its parts."
+    )
+
     @field_validator("timezone", "file_timezone")
     @classmethod
     def _known_zone(cls, name: str | None) -> str | None:
@@ -142,6 +149,9 @@ class ProductFileOptions(FileOptions):
         description="Files: rows that agree in these columns are variants of one product. Repeat for each.",
     )
     size: str | None = Field(default=None, description="Files: the column of the variants' sizes.")
+    tax_rate: float | None = Field(
+        default=None, ge=0, le=100, description="Files: the tax that prices include, in percent."
+    )
     margin_as: Literal["money", "percent", "fraction"] | None = Field(
         default=None, description="Files: whether a margin is an amount, or a share of the price (50 or 0.5)."
     )

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cache
 
@@ -30,6 +30,8 @@ _WEEK_PREFIX = re.compile(
 class WeekNumber:
     year: int | None
     number: int
+    is_fiscal: bool = field(default=False, compare=False)
+    """Whether the year is written as `FY27`."""
 
 
 @cache
@@ -64,8 +66,14 @@ def week_number(cell: Cell) -> WeekNumber | None:
     for pattern in _week_patterns():
         if found := pattern.fullmatch(text):
             year = int(found["year"]) + (2000 if len(found["year"]) == 2 else 0) if found["year"] else None
-            return WeekNumber(year, int(found["number"]))
+            return WeekNumber(year, int(found["number"]), "fy" in text.lower())
     return None
+
+
+def walmart_week(cell: Cell) -> WeekNumber | None:
+    """Walmart's `12610` is week 10 of the year that starts in 2026."""
+    found = re.fullmatch(r"1(\d\d)([0-5]\d)", text_of(cell), re.ASCII)
+    return WeekNumber(2000 + int(found[1]), int(found[2])) if found else None
 
 
 def has_week_word(cell: Cell) -> bool:

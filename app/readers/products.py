@@ -1,7 +1,7 @@
 """A file of products, as one dictionary a row with the fields that it gives."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -9,16 +9,26 @@ from typing import Any
 
 import numpy as np
 
+from app.platform.errors import RowFault
 from app.platform.notices import notice
 from app.readers.attributes import ATTRIBUTE, map_attributes, name_and_kind
 from app.readers.cells import Cell, is_missing, text_of
 from app.readers.codes import EMPTY_SKU, KnownCodes
-from app.readers.grouping import Group, adopt_columns, find_row_ids, group_rows, read_sizes
+from app.readers.grouping import Group, adopt_columns, group_rows, read_sizes
+from app.readers.listings import (
+    find_listing_columns,
+    parent_rows,
+    read_listings,
+    share_within_families,
+    skip_rows_of_a_family,
+)
 from app.readers.loading import load_table, opened
 from app.readers.margins import check_currencies, find_currency_columns, read_margins
 from app.readers.numbers import read_flag, read_numbers
 from app.readers.options import DEFAULT_LIMITS, Limits, ProductFileOptions
 from app.readers.periods import read_days, week_number
+from app.readers.prices import convert_prices, find_price_columns
+from app.readers.report import asking
 from app.readers.size_hints import size_hint
 from app.readers.stray_rows import TOTAL, has_total_word, is_total_word
 from app.readers.table import Entries, Table, Values
@@ -34,6 +44,22 @@ class ProductsFile(Entries):
     fields: dict[str, Values]
     groups: dict[str, Group]
     """By SKU, the products that `group_by` makes."""
+    may_name_category: bool
+    """Whether `?category=` would fill the blanks without moving a stored product."""
+
+    def settle(self, faults: Sequence[RowFault] = ()) -> None:
+        super().settle(
+            [self._with_cure(one) if one.cause.code == "category_missing" else one for one in faults]
+        )
+
+    def _with_cure(self, fault: RowFault) -> RowFault:
+        sku = fault.cause.values["sku"]
+        cure = "Fill it in, or name that of such rows with {option:category}."
+        if not self.may_name_category:
+            cure = "Fill it in, or check the SKU if the product should be known."
+        return fault._replace(
+            cause=asking("category_missing", f"{sku!r} is new and needs a category.", cure, sku=sku)
+        )
 
     def products(self) -> Iterator[dict[str, Any]]:
         """As JSON would hold them. An empty cell gives no field."""
@@ -57,7 +83,8 @@ def read_products(
     """The file's products. Faults of single rows wait for `settle`, so that validation can add its own."""
     with opened(path, "products", options, limits) as (header, report):
         find_variant_columns(header, options)
-        find_row_ids(header)
+        find_listing_columns(header, options)
+        find_price_columns(header, options)
         if not options.group_by and "variant_of" not in header.positions and (hint := size_hint(header)):
             report.notices.append(hint)
         map_attributes(header, options)
@@ -65,6 +92,9 @@ def read_products(
         find_currency_columns(header)
         table = load_table(header, report, limits)
         adopt_columns(table)
+        families = parent_rows(table)
+        share_within_families(table, families)
+        skip_rows_of_a_family(table, families)
         _skip_rows_without_a_product(table, known_skus)
         table.require_rows()
         fill_down(table, "handle", ("category", "name"))
@@ -88,6 +118,8 @@ def read_products(
                 fields[name] = column.spread(table.parse(name, _flag_if_given))
             elif name in ("like", "variant_of"):
                 fields[name] = _read_skus(table, name, known_skus)
+        read_listings(table, fields, families, known_skus, options)
+        convert_prices(table, header, fields, options)
         check_currencies(table, fields)
         if "unit_margin" in table.columns:
             fields["unit_margin"] = read_margins(table, fields, options)
@@ -103,7 +135,9 @@ def read_products(
             row = int(table.rows[free][0])
             detail = f"The cost is 0 in row {row}, so the whole price counts as margin. "
             table.warn(notice("cost_is_zero", f"{detail}Leave a cost empty if it is unknown.", row=row))
-    return ProductsFile(table, table.usable(), options.skip_invalid, fields, groups)
+    blank = table.live & ~fields.get("category", np.zeros(len(table.rows))).astype(bool)
+    moves_none = not any(sku in known_skus for sku in fields["sku"][blank])
+    return ProductsFile(table, table.usable(), options.skip_invalid, fields, groups, moves_none)
 
 
 def _skip_rows_without_a_product(table: Table, known_skus: Collection[str]) -> None:

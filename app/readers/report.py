@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, computed_field
 
 from app.platform.errors import MOST_FAULTS_LISTED, Fault, InvalidInput, TooLarge
 from app.platform.notices import Notice, Warned, notice
@@ -21,7 +21,7 @@ class Skipped(BaseModel):
 class FileReport(Warned):
     """How a file was read."""
 
-    format: Literal["text", "xlsx", "xlsb", "xls", "ods"] = "text"
+    format: Literal["text", "xlsx", "xlsb", "xls", "ods", "x12", "edifact"] = "text"
     encoding: str | None = None
     separator: Separator | None = None
     sheet: str | None = None
@@ -41,6 +41,16 @@ class FileReport(Warned):
         default=[], description=f"The first {MOST_FAULTS_LISTED} in the rows that `skip_invalid` left out."
     )
     notices: list[Notice] = Field(default=[], description="They also lead those of the upload's reply.")
+
+    @computed_field(description="The headers of the columns that were not used.")  # type: ignore[prop-decorator]
+    @property
+    def unused_columns(self) -> list[str]:
+        used, unused = {*self.mapping.values(), *self.week_columns, *self.place_columns}, []
+        for number, name in enumerate(self.headers, 1):
+            if name not in used and not (self.header_row and name == f"#{number}"):
+                unused.append(name)
+            used.discard(name)
+        return unused
 
 
 class FileRefused(InvalidInput):

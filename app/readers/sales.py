@@ -12,27 +12,35 @@ from app.platform.calendar import Calendar
 from app.platform.notices import notice
 from app.readers.cells import Cell, is_dash, is_missing, quoted, quoted_list, text_of
 from app.readers.codes import EMPTY_SKU, KnownCodes
+from app.readers.headers import Header, candidates
 from app.readers.identities import find_identities, has_receipt, read_identities
 from app.readers.loading import load_table, opened
-from app.readers.numbers import read_flag, read_numbers
+from app.readers.numbers import loose_numbers, read_flag, read_numbers
 from app.readers.options import DEFAULT_LIMITS, Limits, SalesFileOptions
 from app.readers.period_columns import unpivot
-from app.readers.report import asking, refusal
+from app.readers.repeats import keep_one_measure, skip_repeated_lines
+from app.readers.report import FileReport, asking, refusal
 from app.readers.sales_periods import read_periods
-from app.readers.side_columns import check_units_of_measure, find_side_columns, subtract_refunds_by_amount
+from app.readers.side_columns import (
+    count_in_units,
+    days_in_stock,
+    find_side_columns,
+    subtract_refunds_by_amount,
+)
+from app.readers.statuses import skip_cancelled, weigh_statuses
+from app.readers.stray_rows import NO_PRODUCT
 from app.readers.table import ColumnEntries, Table
 from app.readers.times import read_times, split_off_times
-from app.readers.totals import row_sums, skip_footer, skip_totals
+from app.readers.totals import skip_footer, skip_totals
 from app.readers.transactions import (
     ORDER_FIELDS,
     apply_signs,
     continue_orders,
     fill_down,
-    skip_cancelled,
     sort_by_type,
 )
 from app.readers.unused_columns import examine_unused_columns
-from app.readers.vocabulary import fold
+from app.readers.vocabulary import fold, words
 
 
 @dataclass(frozen=True)
@@ -59,7 +67,8 @@ def read_sales(
     as_lines: bool = False,
 ) -> SalesFile:
     """The file's sales. Faults of single rows wait for `settle`, so that validation can add its own."""
-    with opened(path, "sales", options, limits) as (header, report):
+    with opened(path, "sales", options, limits, known_skus=known_skus) as (header, report):
+        _pass_over_empty_skus(header, options, report)
         if "store" not in header.positions and not (options.store or "").strip():
             cure = "Name its store with {option:store}, or the column with {option:column=store:HEADER}."
             cause = asking("store_column_missing", "The file has no column of stores.", cure)
@@ -78,7 +87,9 @@ def read_sales(
             unpivot(table, header, options, limits)
         identities = read_identities(table) if as_lines else {}
         on_receipt = has_receipt(identities, len(table.rows))
-        skip_cancelled(table, on_receipt)
+        _skip_what_is_no_product(table, known_skus)
+        keep_one_measure(table, options)
+        skip_cancelled(table, options, on_receipt)
         refunds = sort_by_type(table, options, on_receipt)
         _empty_void_lines(table)
         fields = {"store": _read_stores(table, options, known_stores), "sku": read_skus(table, known_skus)}
@@ -87,8 +98,10 @@ def read_sales(
         if table.void.any():
             table.live[table.void] &= np.array([sku in known_skus for sku in fields["sku"][table.void]])
         fields["units"] = _read_units(table, options)
-        returned = _read_returned(table, fields["units"], options)
-        check_units_of_measure(table, fields["sku"])
+        skip_repeated_lines(table, fields, known_skus, options)
+        count_in_units(table, header, fields["sku"], fields["units"], options)
+        weigh_statuses(table, fields, options, on_receipt)
+        returned = _read_returned(table, header, fields["units"], options)
         was_positive = fields["units"] > 0
         apply_signs(table, fields["units"], refunds, options)
         subtract_refunds_by_amount(table, fields["units"], was_positive & (fields["units"] > 0), options)
@@ -97,6 +110,8 @@ def read_sales(
             fields["days_on_shelf"] = table.columns["days_on_shelf"].spread(
                 {c: n.value for c, n in days.items()}
             )
+        elif (in_stock := days_in_stock(table, fields, options)) is not None:
+            fields["days_on_shelf"] = in_stock
         if "promoted" in table.columns:
             fields["promoted"] = table.columns["promoted"].spread(table.parse("promoted", read_flag))
     if as_lines and returned is not None:
@@ -117,6 +132,31 @@ def _left_out(table: Table, fields: dict[str, NDArray[Any]]) -> dict[str, list[s
     names = ("store", "sku", "week", "date")
     rows = dict.fromkeys(zip(*(fields[name][table.faulty].tolist() for name in names), strict=True))
     return {name: [row[position] for row in rows] for position, name in enumerate(names)}
+
+
+def _pass_over_empty_skus(header: Header, options: SalesFileOptions, report: FileReport) -> None:
+    """A shop that gives its items no SKUs still exports the column, beside that of their names."""
+    own = header.positions["sku"]
+    if (
+        options.names_column("sku")
+        or header.first_rows
+        or len(others := candidates(header, "sales", "sku")) != 1
+    ):
+        return
+    header.positions["sku"] = others[0]
+    if not header.first_rows:
+        header.positions["sku"] = own
+        return
+    detail = f"{header.names[own]} is empty, so products were matched by {header.names[others[0]]}."
+    report.notices.append(notice("sku_column_empty", detail, header=header.names[others[0]]))
+
+
+def _skip_what_is_no_product(table: Table, known_skus: Collection[str]) -> None:
+    names = words("not_a_product")
+    table.skip(
+        table.columns["sku"].where(lambda c: (text := text_of(c)) not in known_skus and fold(text) in names),
+        NO_PRODUCT,
+    )
 
 
 def _empty_void_lines(table: Table) -> None:
@@ -180,7 +220,7 @@ def _read_units(table: Table, options: SalesFileOptions) -> NDArray[np.float64]:
 
 
 def _read_returned(
-    table: Table, units: NDArray[np.float64], options: SalesFileOptions
+    table: Table, header: Header, units: NDArray[np.float64], options: SalesFileOptions
 ) -> NDArray[np.float64] | None:
     """The units that came back, if `units` are net of them. On request it subtracts them, in place."""
     if (returned := table.columns.get("returned")) is None:
@@ -189,15 +229,10 @@ def _read_returned(
         counts = np.abs(_counts(table, "returned", options))
         units -= counts
         return counts
-    header = table.columns["units"].header
-    if fold(header).startswith("net"):
-        # Nobody asked for this column, so what cannot be read in it is no fault.
-        usual = "comma" if table.report.separator == "semicolon" else "point"
-        return np.abs(
-            row_sums([returned], options.decimal_mark or table.report.decimal_mark.get(header, usual))
-        )
+    if "net" in header.qualifiers("sales", "units"):
+        return np.abs(np.nan_to_num(loose_numbers(table, returned, options.decimal_mark)))
     del table.report.mapping["returned"]
-    cause = f"{returned.header} was not subtracted from {header}."
+    cause = f"{returned.header} was not subtracted from {table.columns['units'].header}."
     cure = "If it should be, {send:column=returned:{header}}."
     table.warn(asking("returns_not_subtracted", cause, cure, header=returned.header))
     return None

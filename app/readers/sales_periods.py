@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -12,7 +13,7 @@ from app.platform.calendar import Calendar
 from app.platform.notices import notice
 from app.readers.cells import Cell, excerpt, is_missing, quoted, text_of
 from app.readers.options import SalesFileOptions
-from app.readers.periods import WeekNumber, read_days, spans_a_week, week_number
+from app.readers.periods import WeekNumber, read_days, spans_a_week, walmart_week, week_number
 from app.readers.report import asking, refusal
 from app.readers.table import Column, Mask, Table
 from app.readers.times import Times, days_to_add
@@ -108,7 +109,8 @@ def _check_daily(table: Table, days: dict[Cell, date], *, beside_weeks: bool) ->
 def _read_weeks(table: Table, name: str, rows: Mask, options: SalesFileOptions, calendar: Calendar) -> Texts:
     column = table.columns[name]
     cells = column.distinct(rows)
-    numbers = {cell: number for cell in cells if (number := week_number(cell))}
+    is_walmart = "walmart" in (options.calendar or calendar.name, *header_hints(column.header))
+    numbers = {cell: n for cell in cells if (n := week_number(cell) or (is_walmart and walmart_week(cell)))}
     dated = [cell for cell in cells if cell not in numbers]
     days = read_days(table, name, dated, options.date_order, as_weeks=True)
     _check_week_dates(table, name, days, calendar, beside_numbers=bool(numbers), sure=options.grain == "week")
@@ -123,6 +125,8 @@ def _read_weeks(table: Table, name: str, rows: Mask, options: SalesFileOptions, 
         if year is None:
             cure = "{Add:year}, a year column, or write it as 2026-W10."
             raise ValueError(asking("year_missing", f"Week {number} has no year.", cure, number=number))
+        if numbers[cell].is_fiscal and numbering.name == "walmart":
+            year -= 1  # Walmart names a fiscal year by its end, and numbers its weeks by its start.
         try:
             return calendar.label(numbering.numbered_week(year, number) + timedelta(3))
         except ValueError as error:
@@ -154,11 +158,19 @@ def _with_year_column(
         weeks.codes[bare].astype(np.int64) * len(years.values) + years.codes[bare], return_inverse=True
     )
     weeks.codes[bare] = codes + len(weeks.values)
+    is_fiscal = "year_of_its_end" in header_hints(years.header) and not options.names_column("year")
+    if is_fiscal and (options.calendar or calendar.name) == "walmart":
+        cause = f"{years.header} was read as Walmart names it, by the year in which it ends."
+        cure = "If it is the year of its start, {send:column=year:{header}}."
+        table.warn(asking("fiscal_year_by_its_end", cause, cure, header=years.header))
     for pair in pairs.tolist():
         week, year = divmod(pair, len(years.values))
         number = week_number(weeks.values[week])
         assert number is not None
-        weeks.values.append(f"{text_of(years.values[year])} W{number.number:02}".strip())
+        written = text_of(years.values[year])
+        weeks.values.append(
+            f"{'FY' if is_fiscal and written.isdigit() else ''}{written} W{number.number:02}".strip()
+        )
     return _read_weeks(table, name, rows, options, calendar)
 
 
@@ -202,7 +214,7 @@ def _restore_lost_zeros(table: Table, name: str, numbers: dict[Cell, WeekNumber]
             doubt = f"{quoted(cell)} may be week {tail}, or week {tail}0 after a spreadsheet dropped its "
             doubt += "zero. Write weeks as 2026-W10."
             raise table.refusal(name, cell, notice("week_zero_lost", doubt, cell=excerpt(cell)), None)
-        numbers[cell] = WeekNumber(numbers[cell].year, int(tail) * 10)
+        numbers[cell] = replace(numbers[cell], number=int(tail) * 10)
 
 
 def _check_week_dates(

@@ -2,73 +2,148 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from app.platform.notices import notice
 from app.readers.cells import Cell, is_missing, quoted, text_of
 from app.readers.header_names import HeaderName
 from app.readers.headers import Header
-from app.readers.numbers import readings
-from app.readers.options import SalesFileOptions
+from app.readers.numbers import loose_numbers, readings
+from app.readers.options import FileOptions, SalesFileOptions
 from app.readers.report import asking, refusal
-from app.readers.table import Mask, Table
-from app.readers.vocabulary import fold, header_hints, words
+from app.readers.table import Column, Mask, Table
+from app.readers.vocabulary import fold, header_hints, qualifiers_in, words
 
 _MINUS_SIGNS = frozenset("-−–—‒－(")
 
 
 def find_side_columns(header: Header, options: SalesFileOptions) -> None:
-    units = header.mapping.get("units", "")
+    units, kinds = header.mapping.get("units", ""), header.qualifiers("sales", "units")
     hints = header_hints(units) | header_hints(header.mapping.get("type", ""))
     # A ledger's quantities are in the base unit, whatever was sold.
-    in_base_units = hints & {"counts_base_units", "sales_are_negative"}
+    in_base_units = "base" in kinds or hints & {"counts_base_units", "sales_are_negative"}
     # Net of returns at other prices, a quantity and its amount may well differ in sign.
-    is_net = header.periods or fold(units).startswith("net")
-    wanted = {
-        "time": (),
-        "unit_of_measure": () if in_base_units else ("unit_of_measure",),
-        "amount": () if is_net else ("amount", "price"),
-    }
-    for name, kinds in wanted.items():
+    is_net = header.periods or "net" in kinds
+    set_all_aside(
+        header,
+        options,
+        time=(),
+        days_out_of_stock=(),
+        unit_of_measure=() if in_base_units else ("unit_of_measure",),
+        per_pack=() if in_base_units or "piece" in kinds else ("per_unit_of_measure", "per_pack"),
+        amount=() if is_net else ("amount", "price"),
+        parent=("parent_line", "parent_sku"),
+        tax=("tax_name", "tax_rate", "tender"),
+    )
+    if "pack" in kinds and "per_pack" not in header.side_positions and not options.names_column("units"):
+        cure = "Name the column of units in a pack with {option:column=per_pack:HEADER}. "
+        cure += "If a pack is what your products count, {send:column=units:{header}}."
+        cause = asking("units_in_packs", f"{units} counts packs, not units.", cure, header=units)
+        raise refusal(cause, row=header.row, column=units, parameter="column")
+
+
+def set_all_aside(header: Header, options: FileOptions, **hints: Sequence[str]) -> None:
+    """Makes a side column for each of these fields: of its own column, or else of one with its hints."""
+    for name, own in hints.items():
         if name in header.positions:
             header.side_positions[name] = header.positions.pop(name)
         elif not options.names_column(name):
-            set_aside(header, name, header.unused, *kinds)
+            set_aside(header, name, header.unused, *own)
 
 
 def set_aside(header: Header, name: str, positions: Sequence[int], *hints: str) -> None:
     """Load, as the side column `name`, the first of `positions` with the best of `hints`."""
     for hint in hints:
-        for position in positions:
-            text = header.names[position]
-            if hint in header_hints(HeaderName.of(text).stem) and "%" not in text:
+        for position in filter(header.labels.__contains__, positions):
+            if hint in header.hints(position) and ("%" not in header.names[position] or "rate" in hint):
                 header.side_positions[name] = position
                 return
 
 
-def check_units_of_measure(table: Table, skus: NDArray[np.object_]) -> None:
+def count_in_units(
+    table: Table,
+    header: Header,
+    skus: NDArray[np.object_],
+    units: NDArray[np.float64],
+    options: SalesFileOptions,
+) -> None:
+    """Multiplies packs out, in place, where the file says what they hold."""
+    counted, measures = table.counted(), table.side_columns.get("unit_of_measure")
+    in_packs = np.full(len(units), "pack" in header.qualifiers("sales", "units"))
+    if measures:
+        in_packs |= measures.where(lambda cell: "pack" in qualifiers_in(text_of(cell)))
+    if sizes := table.side_columns.get("per_pack"):
+        factors = loose_numbers(table, sizes, options.decimal_mark)
+        is_factor = options.names_column("per_pack") or "per_unit_of_measure" in header_hints(sizes.header)
+        pieces = measures.where(_is_piece) if measures else np.zeros(len(units), bool)
+        rows = counted & (in_packs | (is_factor & ~pieces))
+        detail = f"The line counts packs, and {sizes.header} does not say how many units one holds."
+        table.fault(rows & in_packs & ~(factors > 0), "units", notice("pack_size_missing", detail))
+        if (multiplied := rows & (factors > 0) & (factors != 1)).any():
+            units[multiplied] *= factors[multiplied]
+            table.report.mapping["per_pack"], row = sizes.header, int(table.rows[multiplied][0])
+            cause = f"Quantities were multiplied by {sizes.header}, the first in row {row}."
+            cure = "If they are in units already, ignore it with {option:column=per_pack:}"
+            cure += "{also:column=unit_of_measure:}." if measures else "."
+            table.warn(asking("packs_multiplied", cause, cure, row=row))
+        counted &= ~(rows & (factors > 0))
+    if measures:
+        table.report.mapping["unit_of_measure"] = measures.header
+        _check_one_measure(table, measures, skus, counted)
+        if (packs := counted & in_packs).any():
+            row = int(table.rows[packs][0])
+            cause = f"Each {quoted(measures[int(packs.argmax())])} was taken as one unit, as in row {row}."
+            cure = "If it holds several, name the column of its size with {option:column=per_pack:HEADER}."
+            table.warn(asking("packs_counted_as_units", cause, cure, row=row))
+
+
+def _is_piece(cell: Cell) -> bool:
+    return fold(text_of(cell)) in words("piece")
+
+
+def _check_one_measure(table: Table, column: Column, skus: NDArray[np.object_], rows: Mask) -> None:
     """Refuses a product that is counted in two units: 3 EA and 2 CASE are not 5 of anything."""
-    if (column := table.side_columns.get("unit_of_measure")) is None:
-        return
     measures = {
-        cell: "piece" if fold(text_of(cell)) in words("piece") else fold(text_of(cell))
-        for cell in column.distinct(table.live)
+        cell: "piece" if _is_piece(cell) else fold(text_of(cell))
+        for cell in column.distinct(rows)
         if not is_missing(cell)
     }
     if len(set(measures.values())) < 2:
         return
     first: dict[str, Cell] = {}
-    for index in np.flatnonzero(
-        table.live & ~table.faulty & ~table.void & column.where(measures.__contains__)
-    ).tolist():
+    for index in np.flatnonzero(rows & column.where(measures.__contains__)).tolist():
         sku, cell = skus[index], column[index]
         if measures[first.setdefault(sku, cell)] != measures[cell]:
             cause = f"{quoted(sku)} is counted in {quoted(first[sku])} and in {quoted(cell)},"
-            cure = "which cannot be added up. Export its quantities in one unit. If they are in one already, "
+            cure = "which cannot be added up. Name the column of units in a pack with "
+            cure += "{option:column=per_pack:HEADER}. If the quantities are in one unit already, "
             cure += "ignore {header} with {option:column=unit_of_measure:}."
             mixed = asking("measures_mixed", cause, cure, sku=sku, header=column.header)
             raise refusal(mixed, row=int(table.rows[index]), column=column.header, parameter="column")
+
+
+def days_in_stock(
+    table: Table, fields: dict[str, NDArray[Any]], options: SalesFileOptions
+) -> NDArray[Any] | None:
+    """Each row's `days_on_shelf`, from a column of days out of stock."""
+    if (column := table.side_columns.get("days_out_of_stock")) is None:
+        return None
+    spans = np.where(fields["date"].astype(bool), 1, 7)
+    days = spans - loose_numbers(table, column, options.decimal_mark)
+    if (odd := table.counted() & ((days < 0) | (days > spans))).any():
+        row = int(table.rows[odd][0])
+        detail = (
+            f"{column.header} was not used: row {row} has more days out of stock than its week or day has, "
+        )
+        detail += "or fewer than none. Count only the days of the row's own period."
+        table.warn(notice("days_out_of_stock_unused", detail, row=row))
+        return None
+    table.report.mapping["days_out_of_stock"] = column.header
+    # What sold was there for a while, whatever the count says.
+    return np.where(np.isnan(days) | ((days == 0) & (fields["units"] > 0)), np.array(None), days)
 
 
 def subtract_refunds_by_amount(
@@ -77,7 +152,7 @@ def subtract_refunds_by_amount(
     """Negates, in place, the `units` of refunds that a till wrote as positive, with a negative amount."""
     if (column := table.side_columns.get("amount")) is None:
         return
-    refunds = sold & table.live & ~table.faulty & column.where(_is_negative)
+    refunds = sold & table.counted() & column.where(_is_negative)
     if options.names_column("amount"):
         table.report.mapping["amount"] = column.header
         units[refunds] *= -1

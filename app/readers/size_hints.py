@@ -9,7 +9,7 @@ from app.readers.cells import text_of
 from app.readers.grouping import names_a_size
 from app.readers.headers import Header, position_of
 from app.readers.report import asking
-from app.readers.variant_columns import hints_of, option_name_column
+from app.readers.variant_columns import option_name_column
 from app.records.sizes import steps_from_medium
 
 _Rows = Sequence[Sequence[str]]
@@ -45,7 +45,7 @@ def _spelling(header: Header, position: int) -> str:
 
 def _queries(header: Header, rows: _Rows) -> Iterator[_Query]:
     def columns(hint: str) -> list[int]:
-        return [position for position in range(len(header.names)) if hint in hints_of(header, position)]
+        return [position for position in range(len(header.names)) if hint in header.hints(position)]
 
     styles = [header.positions["handle"]] if "handle" in header.positions else []
     styles += [position for position in columns("style") if position != header.positions["sku"]]

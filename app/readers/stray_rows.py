@@ -11,7 +11,7 @@ from app.readers.report import refusal
 from app.readers.table import Table
 from app.readers.vocabulary import fold, words
 
-TOTAL, NOTE = "total", "title or note"
+TOTAL, MAYBE_TOTAL, NOTE, NO_PRODUCT = "total", "total if it adds up", "title or note", "no product"
 
 _RULE = re.compile(r"[-=_+|:` ]{3,}|```\w*")
 _PAGE_NUMBER = re.compile(r"(page|seite|página)\s+\d+(\s*(of|von|de|/)\s*\d+)?", re.IGNORECASE)
@@ -34,14 +34,13 @@ def has_total_word(text: str) -> bool:
 
 def kind_without_sku(row: Row) -> str | None:
     """Why a row with no SKU can be skipped. This is the only look at its unused columns."""
-    texts = [text for text in map(text_of, row) if text]
-    if not texts:
+    if row.count("") == len(row) or not (texts := [text for text in map(text_of, row) if text]):
         return "empty"
     if any(map(is_total_word, texts)):
         return TOTAL
     if any(fold(text) in words("not_a_product") for text in texts):
-        return "no product"
-    return None
+        return NO_PRODUCT
+    return MAYBE_TOTAL if any(map(has_total_word, texts)) else None
 
 
 def skip_stray_rows(table: Table, header: Header) -> None:

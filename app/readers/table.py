@@ -5,7 +5,7 @@ Whatever is decided or parsed is decided once for each distinct value, and sprea
 
 import heapq
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -18,7 +18,7 @@ from app.platform.notices import Notice, cause_of, notice
 from app.readers.cells import Cell, excerpt, quoted, text_of, unguard
 from app.readers.decoding import looks_garbled
 from app.readers.report import MOST_ROWS_LISTED, FileRefused, FileReport, Skipped, asking, refusal
-from app.readers.vocabulary import spellings
+from app.readers.vocabulary import fold, spellings
 
 INVALID = "invalid"
 
@@ -38,6 +38,10 @@ class Column:
 
     def where(self, test: Callable[[Cell], object]) -> Mask:
         return np.fromiter(map(bool, map(test, self.values)), bool, len(self.values))[self.codes]
+
+    def says(self, folded: Collection[str]) -> Mask:
+        """The rows that hold one of these words, in any spelling."""
+        return self.where(lambda cell: fold(text_of(cell)) in folded)
 
     def filled(self) -> Mask:
         return self.where(text_of)
@@ -68,11 +72,13 @@ class Table:
     faulty: Mask = field(init=False)
     void: Mask = field(init=False)
     """Live rows that only take back what an earlier file said. A fault drops such a row without a word."""
+    called_totals: Mask = field(init=False)
+    """The rows that have no SKU, and words such as `Food Total` in some cell, before any were repeated."""
     _faults: list[Fault] = field(init=False, default_factory=list)
 
     def __post_init__(self) -> None:
         self.live, self.faulty = np.ones(len(self.rows), bool), np.zeros(len(self.rows), bool)
-        self.void = self.faulty.copy()
+        self.void, self.called_totals = self.faulty.copy(), self.faulty.copy()
 
     def repeat_rows(self, indices: Indices) -> None:
         self.rows, self.live, self.faulty = self.rows[indices], self.live[indices], self.faulty[indices]
@@ -167,12 +173,16 @@ class Table:
             detail = f"The file has no rows of data below its header{skipped}. Check the export."
             raise refusal(notice("no_data_rows", detail))
 
+    def counted(self) -> Mask:
+        """The rows whose numbers count, as far as is known yet."""
+        return self.live & ~self.faulty & ~self.void
+
     def usable(self) -> Indices:
         return np.flatnonzero(self.live & ~self.faulty)
 
     def settle(self, skip_invalid: bool) -> None:
         """Refuse a file with faults, or skip their rows."""
-        self.report.rows_used = len(_distinct(self.rows[self.live & ~self.faulty & ~self.void]))
+        self.report.rows_used = len(_distinct(self.rows[self.counted()]))
         faults, count = self._first_faults(), len(_distinct(self.rows[self.faulty]))
         if faults and not (skip_invalid and self.report.rows_used):
             cure = "No row is valid." if skip_invalid else "Nothing was stored."

@@ -126,6 +126,8 @@ def read_times(table: Table) -> Times:
     clocks, offsets = np.array([_time(cell) for cell in column.values], np.int64).T[:, column.codes]
     if _UTC.search(f"{column.header} {table.columns['date'].header}"):
         offsets[offsets == _UNKNOWN] = 0
+    if column.header != table.columns["date"].header:
+        table.report.mapping["time"] = column.header
     if not (clocks > 0).any():
         clocks[:] = _UNKNOWN  # Daily totals, whatever zone their midnight is in.
     return Times(column.header, clocks, offsets)

@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
+from app.platform.notices import notice
 from app.readers.cells import Cell, text_of
 from app.readers.numbers import is_zero, readings
 from app.readers.stray_rows import NOTE, TOTAL, has_total_word, is_total_word
@@ -59,7 +60,12 @@ def skip_totals(table: Table, known: Mapping[str, Collection[str]]) -> None:
     table.skip(labelled, TOTAL)
     _skip_sums_over_a_column(table, known.get("store", ()))
     if (suspect & table.live).any():
-        table.skip(_sums_of_other_rows(table, suspect & table.live, no_sku, no_period), TOTAL)
+        sums = _sums_of_other_rows(table, suspect & table.live, no_sku, no_period)
+        if (doubtful := sums & no_sku & ~no_period & ~table.called_totals).any():
+            row = int(table.rows[doubtful][0])
+            detail = f"Row {row} has no SKU and adds up other rows, so it was skipped as a total. "
+            table.warn(notice("total_unlabelled", f"{detail}If it is none, give it its SKU.", row=row))
+        table.skip(sums, TOTAL)
     if (no_sku & table.live).any():
         nothing = [column.where(is_zero) for column in _amounts(table)]
         table.skip(no_sku & np.logical_and.reduce(nothing), "no SKU and no units")
@@ -103,14 +109,17 @@ def _sums_of_other_rows(table: Table, suspect: Mask, no_sku: Mask, no_period: Ma
     data = table.live & ~suspect
     counted = np.concatenate([[0], np.cumsum(data)])
     skus, found = table.columns["sku"], np.zeros(len(table.rows), bool)
+    ends_gap = ~table.live & np.append(table.live[1:], True)
     for mark in ("point", "comma"):
         units = row_sums(_amounts(table), mark)
+        if not units[table.live].any():
+            continue  # No number can be read with this mark, and zeros add up to anything.
         sums = np.concatenate([[0], np.cumsum(np.where(data, units, 0))])
         if counted[-1] > 1:  # Some reports open with their total.
             found |= suspect & no_sku & (counted[1:] == 0) & (np.abs(units - sums[-1]) < 1e-6)
         # Where a group may have begun: at the top, and after each total so far.
         starts, last_start = {0.0: 0}, 0
-        for index in np.flatnonzero(suspect | ~table.live).tolist():
+        for index in np.flatnonzero(suspect | ends_gap).tolist():
             if suspect[index]:
                 start = last_start if abs(sums[index] - sums[last_start] - units[index]) < 1e-6 else None
                 start = starts.get(round(sums[index] - units[index], 6)) if start is None else start
@@ -121,7 +130,9 @@ def _sums_of_other_rows(table: Table, suspect: Mask, no_sku: Mask, no_period: Ma
                     index + 1 == len(data) or not data[index + 1] or skus[index + 1] != skus[index - 1]
                 )
                 if no_sku[index] or has_total_word(text_of(skus[index])):
-                    found[index] |= not alone or no_period[index] or not no_sku[index]
+                    found[index] |= (
+                        not alone or no_period[index] or not no_sku[index] or table.called_totals[index]
+                    )
                 else:
                     set_apart = index + 1 < len(data) and not table.live[index + 1]
                     found[index] |= skus[index] == skus[index - 1] and ends_group and (set_apart or not alone)

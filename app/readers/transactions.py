@@ -1,26 +1,26 @@
 """Lines of a till or a stock ledger: which of them are sales, and with what sign."""
 
+from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.platform.notices import notice
-from app.readers.cells import Cell, excerpt, is_missing, quoted, quoted_list, text_of
-from app.readers.dates import date_readings
-from app.readers.numbers import is_zero
+from app.readers.cells import Cell, excerpt, quoted, quoted_list, text_of
 from app.readers.options import SalesFileOptions
 from app.readers.report import asking, refusal
 from app.readers.table import Mask, Table
 from app.readers.vocabulary import fold, header_hints, words
 
 ORDER_FIELDS = ("store", "date", "week", "cancelled", "status")
+NO_SALE = "neither a sale nor a refund"
 
 # Fewer rows than this may well be all returns.
 _ROWS_TO_DOUBT_THE_SIGN = 5
 
 
-def fill_down(table: Table, group: str, names: tuple[str, ...]) -> None:
+def fill_down(table: Table, group: str, names: Iterable[str]) -> None:
     """Give the blank cells of an order's, or a handle's, later rows the values of its first."""
     if group not in table.columns:
         return
@@ -28,7 +28,7 @@ def fill_down(table: Table, group: str, names: tuple[str, ...]) -> None:
     _, first_rows, numbers = np.unique(groups.codes, return_index=True, return_inverse=True)
     in_group = groups.filled()
     for name in names:
-        if column := table.columns.get(name):
+        if column := table.columns.get(name) or table.side_columns.get(name):
             blank = in_group & ~column.filled()
             column.codes[blank] = column.codes[first_rows[numbers[blank]]]
 
@@ -48,41 +48,6 @@ def continue_orders(table: Table) -> None:
         row = int(table.rows[continued][0])
         detail = f"Lines with no order and no date, the first in row {row}, were taken as part of the order"
         table.warn(notice("orders_continued", f"{detail} above them.", row=row))
-
-
-def _is_cancelled(cell: Cell) -> bool:
-    """A flag, or the moment of cancelling. A count of cancelled units says nothing of the whole line."""
-    word = fold(text_of(cell))
-    if is_missing(cell) or is_zero(cell) or word in words("no"):
-        return False
-    if word in words("yes") or word in words("cancelled"):
-        return True
-    try:
-        return bool(date_readings(cell))
-    except ValueError:
-        cause = f"It is unclear whether {quoted(cell)} cancels this line."
-        cure = "Write yes or no, or ignore this column with {option:column=cancelled:}."
-        raise ValueError(asking("cancellation_unclear", cause, cure, cell=excerpt(cell))) from None
-
-
-def skip_cancelled(table: Table, kept: Mask) -> None:
-    """Cancelled lines among those `kept` become void."""
-    if column := table.columns.get("cancelled"):
-        flagged = column.spread(table.parse("cancelled", _is_cancelled), bool, False)
-        table.skip(flagged, "cancelled", but_void=kept)
-    if column := table.columns.get("status"):
-        cancelled = column.where(lambda cell: fold(text_of(cell)) in words("cancelled"))
-        table.skip(cancelled, "cancelled", but_void=kept)
-        refunded = (
-            table.live & ~table.void & column.where(lambda cell: fold(text_of(cell)) in words("refund"))
-        )
-        if refunded.any() and "type" not in table.columns:
-            status, row = quoted(column[int(np.argmax(refunded))]), int(table.rows[refunded][0])
-            cause = (
-                f"Lines whose {column.header} is {status} were read as they stand, the first in row {row}."
-            )
-            cure = "If they are refunds themselves, {send:column=type:{header}} with {option:sale_type}."
-            table.warn(asking("refunded_lines_kept", cause, cure, header=column.header, row=row))
 
 
 @cache
@@ -107,6 +72,10 @@ def sort_by_type(table: Table, options: SalesFileOptions, kept: Mask) -> Mask:
     """Skip what is neither a sale nor a refund. Returns the refunds."""
     column, nowhere = table.columns.get("type"), np.zeros(len(table.rows), bool)
     if column is None:
+        if measures := table.side_columns.get("measure"):
+            return measures.says(set(map(fold, options.refund_type)))
+        if options.refund_type and not options.sale_type and "status" in table.columns:
+            return table.columns["status"].says(set(map(fold, options.refund_type)))
         if options.sale_type or options.refund_type:
             cure = "Name it with {option:column=type:HEADER}."
             cause = asking("type_column_missing", "The file has no column of types.", cure)
@@ -116,6 +85,11 @@ def sort_by_type(table: Table, options: SalesFileOptions, kept: Mask) -> Mask:
     kinds = _kinds_in(column.header, {fold(text_of(cell)) for cell in cells})
     if options.sale_type:
         kinds = dict.fromkeys(words("refund"), "refund") | dict.fromkeys(map(fold, options.sale_type), "sale")
+    elif kinds.keys() & {fold(text_of(cell)) for cell in cells}:
+        kinds = dict.fromkeys(words("completed"), "sale") | kinds
+    if "status_of_order" in header_hints(column.header):
+        # Such a status is on the sale itself.
+        kinds |= {word: "cancelled" for word, kind in kinds.items() if kind == "refund"}
     kinds |= dict.fromkeys(map(fold, options.refund_type), "refund")
     found = {
         cell: kinds.get(fold(text_of(cell)), "not_a_sale" if options.sale_type else None) for cell in cells
@@ -139,14 +113,14 @@ def sort_by_type(table: Table, options: SalesFileOptions, kept: Mask) -> Mask:
         raise ValueError(asking("type_unclear", cause, cure, cell=excerpt(cell)))
 
     kind_by_row = column.spread(table.parse("type", kind_of))
-    table.skip(kind_by_row == "not_a_sale", "neither a sale nor a refund")
-    table.skip(kind_by_row == "cancelled", "cancelled", but_void=kept)
+    table.skip(kind_by_row == "not_a_sale", NO_SALE)
+    table.skip(kind_by_row == "cancelled", "cancelled", but_void=kept & ~column.says(words("not_final")))
     return kind_by_row == "refund"
 
 
 def apply_signs(table: Table, units: NDArray[np.float64], refunds: Mask, options: SalesFileOptions) -> None:
     """Make sales positive and refunds negative, in place."""
-    usable = table.live & ~table.faulty & ~table.void
+    usable = table.counted()
     sign = options.sales_sign or _sign_of_sales(table, units, usable & ~refunds)
     if sign == "negative":
         np.subtract(0, units, out=units)

@@ -18,11 +18,14 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 _BATCH_CELLS = 10_000
 _TITLE_ROWS = 1100
+_WIDE = 256
 _ODD_TYPES = frozenset({bool, time, timedelta})
 _ERROR_CELL = re.compile(rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)(?<!/)>(?:(?!c>).)*?v>(#[^<]*)<', re.DOTALL)
 _NEVER_CALCULATED = re.compile(
     rb'<c ((?:(?!t="str")[^>])*)><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>',
 )
+_CACHED_NUMBER = re.compile(rb'<c ((?:(?!t=")[^>])*)><f[^>]*(?:/>|>[^<]*</f>)<v>([^<]+)</v>')
+_TO_BE_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 _REFERENCE = re.compile(rb'\br="([A-Z]+)(\d+)"')
 _LITERALS = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')
 
@@ -52,9 +55,13 @@ def main() -> None:
         if too_long := sheet.height > request["max_rows"] + _TITLE_ROWS:
             break
         rows = _rows(sheet, _shown_otherwise(path, name) if request["kind"] == "xlsx" else {})
+        width = sheet.width
+        if width > _WIDE:
+            kept = _columns_worth_keeping(sheet)
+            rows, width = ([row[column] for column in kept] for row in rows), len(kept)
         unpacked[name] = str(Path(request["folder"]) / str(number))
         with Path(unpacked[name]).open("wb") as target:
-            while batch := list(islice(rows, 1 + _BATCH_CELLS // (sheet.width + 1))):
+            while batch := list(islice(rows, 1 + _BATCH_CELLS // (width + 1))):
                 pickle.dump(batch, target)
     json.dump({"sheets": names, "unpacked": unpacked, "too_long": too_long}, sys.stdout)
 
@@ -66,6 +73,16 @@ def _cap_memory(size: int) -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         with suppress(ValueError, OSError):  # A lower cap is already in force, or the system has none.
             resource.setrlimit(resource.RLIMIT_AS, (size, size))
+
+
+def _columns_worth_keeping(sheet: CalamineSheet) -> list[int]:
+    """All but the far columns that are empty, of which one stray cell can make thousands."""
+    first = sheet.start[1] if sheet.start else 0
+    used = set(range(first + _WIDE))
+    for row in sheet.iter_rows():
+        if (far := row[_WIDE:]).count("") < len(far):
+            used.update(first + _WIDE + column for column, cell in enumerate(far) if cell != "")
+    return sorted(used)
 
 
 def _rows(sheet: CalamineSheet, shown: Shown) -> Iterator[list[Any]]:
@@ -106,7 +123,8 @@ def _shown_otherwise(path: Path, sheet_name: str) -> Shown:
     """The parser gives `#N/A` as empty, `50%` as 0.5 and `0042` as 42. These are the cells of those kinds."""
     with zipfile.ZipFile(path) as archive:
         parts = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
-        sheets = ElementTree.fromstring(archive.read(parts["xl/workbook.xml"])).iterfind(".//{*}sheet")
+        book = archive.read(parts["xl/workbook.xml"])
+        sheets = ElementTree.fromstring(book).iterfind(".//{*}sheet")
         sheet = next(sheet for sheet in sheets if sheet.get("name") == sheet_name)
         link = next(value for key, value in sheet.items() if key.endswith("}id"))
         links = ElementTree.fromstring(archive.read(parts["xl/_rels/workbook.xml.rels"]))
@@ -127,7 +145,21 @@ def _shown_otherwise(path: Path, sheet_name: str) -> Shown:
         note(error[1], error[2].decode())
     for formula in _NEVER_CALCULATED.finditer(cells) if b"><f" in cells else ():
         note(formula[1], "#UNCALCULATED!")
+    for attributes in _placeholders(cells) if b"><f" in cells and _TO_BE_CALCULATED.search(book) else ():
+        note(attributes, "#UNCALCULATED!")
     return shown
+
+
+def _placeholders(cells: bytes) -> list[bytes]:
+    """The formulas of columns in which all give 0. Writers that calculate nothing store that for each."""
+    zeros, calculated = defaultdict(list), set()
+    for formula in _CACHED_NUMBER.finditer(cells):
+        if reference := _REFERENCE.search(formula[1]):
+            if formula[2] == b"0":
+                zeros[reference[1]].append(formula[1])
+            else:
+                calculated.add(reference[1])
+    return [attributes for column, own in zeros.items() if column not in calculated for attributes in own]
 
 
 def _telling_styles(document: bytes) -> dict[bytes, str]:

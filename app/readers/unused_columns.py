@@ -10,27 +10,47 @@ from app.readers.headers import Header
 from app.readers.numbers import readings
 from app.readers.options import SalesFileOptions
 from app.readers.periods import has_week_word, week_number
+from app.readers.repeats import ROLE, is_other_measure, is_sales_measure, is_unit_of_measure
 from app.readers.report import asking, refusal
+from app.readers.statuses import STATUS, void_words
 from app.readers.stray_rows import is_total_word
 from app.readers.totals import LABEL
 from app.readers.transactions import kinds_of_line
 from app.readers.vocabulary import fold, header_hints, headers_of_units, words
 
 # More distinct values than this are names or notes.
-_MOST_TYPES = 5
+_MOST_TYPES, _MOST_MEASURES = 5, 20
 
 
 def examine_unused_columns(header: Header, options: SalesFileOptions) -> None:
     rows = [row for row in header.first_rows if any(text_of(row[i]) for i in _amounts(header))]
     if not options.names_column("type"):
         _find_type_column(header, rows)
-    for position in header.unused:
+    if "measure" in header.positions:
+        header.side_positions["measure"] = header.positions.pop("measure")
+    elif not options.names_column("measure") and not options.names_column("type"):
+        _find_measure_column(header, rows)
+    if not options.names_column("status"):
+        _find_status_columns(header, rows)
+    for position in _free(header):
+        values = {fold(text_of(row[position])) for row in rows}
+        if values & words("bundle") and values & words("bundle_part"):
+            header.side_positions[ROLE] = position
+    for position in _free(header):
         if {is_total_word(text) for text in {text_of(row[position]) for row in rows}} == {True, False}:
             header.positions[LABEL] = position
             break
     has_period = header.periods or {"week", "date"} & header.positions.keys()
     if not has_period and not options.names_column("week") and not options.names_column("date"):
         _check_one_period(header, rows)
+
+
+def _free(header: Header) -> list[int]:
+    """The unused columns that hold anything in the first rows."""
+    filled = {
+        i for row in header.source.head[header.row :] if any(row) for i, cell in enumerate(row) if cell != ""
+    }
+    return [position for position in header.unused if position in filled]
 
 
 def _amounts(header: Header) -> list[int]:
@@ -44,8 +64,8 @@ def _find_type_column(header: Header, rows: list[Row]) -> None:
         if not doubtful or any(fold(text_of(row[position])) in kinds_of_line() for row in rows):
             return
     status = [position for name, position in header.positions.items() if name == "status"]
-    for test in (_names_types, _marks_refunds, _names_measures):
-        for position in sorted(header.unused + status):
+    for test in (_names_types, _marks_refunds):
+        for position in sorted(_free(header) + status):
             if test(header, rows, position):
                 header.positions["type"] = position
                 return
@@ -67,7 +87,8 @@ def _marks_refunds(header: Header, rows: list[Row], position: int) -> bool:
         may_be_counts = present <= {"0", "1"} and fold(name) in words("refund")
         return present <= words("yes") | words("no") and not may_be_counts
     # A status of `refunded` is on the sale itself.
-    if re.search("stat(us|e)", name, re.IGNORECASE) or len(present) > _MOST_TYPES:
+    is_status = position == header.positions.get("status") or re.search("stat(us|e)", name, re.IGNORECASE)
+    if is_status or len(present) > _MOST_TYPES or present & words("completed") - words("sale") - {"normal"}:
         return False
     marks = words("refund") | (words("yes") - {"1"} if fold(name) in words("refund") else set())
     marked = [row for row, value in zip(rows, values, strict=True) if value in marks]
@@ -80,14 +101,48 @@ def _is_positive(cell: Cell) -> bool:
     return False
 
 
-def _names_measures(header: Header, rows: list[Row], position: int) -> bool:
-    """A product has a row of `Units`, and others such as `Revenue` and `Stock`."""
-    if "unit_of_measure" in header_hints(header.names[position]):
-        return False
-    return any(
-        {fold(text) in headers_of_units() for text in texts - {""}} == {True, False}
-        for texts in _by_product(header, rows, position)
-    )
+def _find_measure_column(header: Header, rows: list[Row]) -> None:
+    """A product has a row of `Units`, and others such as `Revenue`, `Forecast` or `Last year`."""
+    types = [header.positions["type"]] if "type" in header.positions else []
+    for position in sorted(_free(header) + types):
+        hints, values = header.hints(position), {text_of(row[position]) for row in rows} - {""}
+        if (
+            "unit_of_measure" in hints
+            or len(values) > _MOST_MEASURES
+            or any(map(_is_transaction_type, values))
+        ):
+            continue
+        mixed = [texts - {""} for texts in _by_product(header, rows, position)]
+        if "measure" in hints and not all(map(is_unit_of_measure, values)):
+            found = any(len(texts) > 1 for texts in mixed) or any(map(is_other_measure, values))
+        else:
+            found = any(
+                {fold(text) in headers_of_units() for text in texts} == {True, False}
+                or (any(map(is_other_measure, texts)) and any(map(is_sales_measure, texts)))
+                for texts in mixed
+            )
+        if found:
+            header.side_positions["measure"] = position
+            if position in types:
+                del header.positions["type"]
+            return
+
+
+def _is_transaction_type(text: str) -> bool:
+    """`Returns` may well be a measure, but beside `Sales` it is subtracted as a type."""
+    return kinds_of_line().get(fold(text), "sale") != "sale" and not is_other_measure(text)
+
+
+def _find_status_columns(header: Header, rows: list[Row]) -> None:
+    """Besides the first, any column with a status's header, or with values such as Paid and Cancelled."""
+    for position in _free(header):
+        values = {fold(text_of(row[position])) for row in rows}
+        by_values = values & void_words() and values & (words("completed") | words("sale"))
+        if header.readings("sales", "status", position) or (by_values and len(values) <= _MOST_MEASURES):
+            if "status" in header.positions:
+                header.side_positions[f"{STATUS}{position}"] = position
+            elif by_values:
+                header.positions["status"] = position
 
 
 def _by_product(header: Header, rows: list[Row], position: int) -> list[set[str]]:
@@ -100,7 +155,7 @@ def _by_product(header: Header, rows: list[Row], position: int) -> list[set[str]
 
 def _check_one_period(header: Header, rows: list[Row]) -> None:
     """Refuses a file with an unused column of several weeks, whose rows `?week=` would add up."""
-    for position in header.unused:
+    for position in _free(header):
         for texts in _by_product(header, rows, position):
             if field := _spans_weeks(texts):
                 name = header.names[position]

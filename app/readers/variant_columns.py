@@ -4,11 +4,10 @@ import re
 
 from app.readers.attributes import ATTRIBUTE
 from app.readers.cells import text_of
-from app.readers.header_names import HeaderName
 from app.readers.headers import Header, position_of
 from app.readers.options import ProductFileOptions
 from app.readers.report import asking, refusal
-from app.readers.vocabulary import fold, header_hints
+from app.readers.vocabulary import fold
 
 GROUP, OPTION_NAME = "group_by.", "option_name."
 """Prefixes of side columns: `group_by.0` is the first to group by, and `option_name.size` labels `size`."""
@@ -56,13 +55,9 @@ def find_supply_columns(header: Header, options: ProductFileOptions) -> None:
 def _find_by_header(header: Header, options: ProductFileOptions) -> None:
     free = [position for position in header.unused if position not in header.side_positions.values()]
     for name in ("size", "pack_size", *_SUPPLY):
-        found = [position for position in free if name in hints_of(header, position)]
+        found = [position for position in free if name in header.hints(position)]
         if found and not options.names_column(name):
             (header.side_positions if name == "size" else header.positions).setdefault(name, found[0])
-
-
-def hints_of(header: Header, position: int) -> set[str]:
-    return header_hints(HeaderName.of(header.names[position]).stem)
 
 
 def option_name_column(header: Header, position: int) -> int | None:

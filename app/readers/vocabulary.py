@@ -60,8 +60,43 @@ def currency_signs() -> dict[str, list[str]]:
     return signs
 
 
-def header_hints(header: str) -> set[str]:
-    return {hint for hint, names in _table()["header_hints"].items() if fold(header) in map(fold, names)}
+@cache
+def _kinds_by_word(section: str) -> dict[str, frozenset[str]]:
+    found: dict[str, set[str]] = {}
+    for kind, names in _table()[section].items():
+        for name in names:
+            found.setdefault(fold(name), set()).add(kind)
+    return {word: frozenset(kinds) for word, kinds in found.items()}
+
+
+def header_hints(header: str) -> frozenset[str]:
+    return _kinds_by_word("header_hints").get(fold(header), frozenset())
+
+
+def qualifiers() -> dict[str, frozenset[str]]:
+    """The kinds of each folded qualifier."""
+    return _kinds_by_word("qualifiers")
+
+
+def qualifiers_in(text: str) -> frozenset[str]:
+    """The kinds of those qualifiers that stand in a text as whole words."""
+    parts = [fold(part) for part in _NOT_A_LETTER_OR_DIGIT.split(text[:200]) if part]
+    runs = ("".join(parts[start : start + size]) for start in range(len(parts)) for size in (1, 2, 3))
+    return frozenset().union(*(qualifiers().get(run, ()) for run in runs))
+
+
+@cache
+def qualifiers_of(field: str) -> tuple[frozenset[str], frozenset[str]] | None:
+    """For a field of numbers: the kinds of qualifier that it prefers, and all that it takes."""
+    if (own := _table()["qualified"].get(field)) is None:
+        return None
+    preferred = frozenset(own.get("preferred", ()))
+    return preferred, preferred | frozenset(own["allowed"])
+
+
+@cache
+def known_headers(subject: Subject, field: str) -> frozenset[str]:
+    return frozenset(key for rank in header_ranks(subject)[field] for key, _ in rank)
 
 
 @cache

@@ -19,6 +19,10 @@ FIELD_LABELS = {
     "returned": "Units returned",
     "amount": "Amount, negative for refunds",
     "unit_of_measure": "Unit of measure",
+    "per_pack": "Units in a pack",
+    "tax": "Tax that repeats a line",
+    "source_id": "ID in your own system",
+    "markdown_price": "Marked-down price",
     "location": "Store or warehouse",
     "incoming_date": "Incoming on",
     "unit_margin": "Margin a unit",
@@ -79,6 +83,10 @@ OPTIONS = {
     "sales_sign": Option("Sales are", {"positive": "positive", "negative": "negative"}),
     "sale_type": Option("Types that are sales", kind="list", hint="With commas between them."),
     "refund_type": Option("Types that are refunds", kind="list", hint="With commas between them."),
+    "sale_status": Option("Statuses that count", kind="list", hint="With commas between them."),
+    "void_status": Option("Statuses that do not count", kind="list", hint="With commas between them."),
+    "bundles": Option("Of a bundle, count", {"parts": "its parts", "whole": "the bundle", "both": "both"}),
+    "tax_rate": Option("Tax in the prices", hint="In percent, such as 19."),
     "margin_as": Option("Margins are", {"money": "money", "percent": "percent", "fraction": "fractions"}),
     "group_by": Option(
         "Group sizes by", kind="list", hint="Columns that sizes share, such as Style, Colour."

@@ -10,6 +10,8 @@ SENTENCES: dict[str, Entry] = {
     "looks_like_sizes": "Some rows look like sizes of one product, and as it is each would compete for a "
     "slot. To group them, tick “Group sizes into products” before you store the file.",
     "mapping_id_unknown": "That mapping is forgotten already.",
+    "stock_list": "This looks like a list of stock, by its column {header!r}. Upload it under Stock. If it "
+    "does hold {subject}, choose its columns under Columns.",
     "option_needs_file": "This setting applies only to files.",
 }
 

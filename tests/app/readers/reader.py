@@ -12,7 +12,7 @@ import xlsxwriter
 from app.platform.calendar import Calendar
 from app.readers.options import DEFAULT_LIMITS, ProductFileOptions, SalesFileOptions
 from app.readers.products import read_products
-from app.readers.report import FileRefused
+from app.readers.report import FileRefused, spelled
 from app.readers.sales import read_sales
 
 W10, W11, W12 = "2026-03-02", "2026-03-09", "2026-03-16"
@@ -40,6 +40,25 @@ def sales(content, *, ours="iso", **options):
     for sku, week, day, units in zip(*map(columns.get, ("sku", "week", "date", "units")), strict=True):
         totals[sku, day or str(Calendar(ours).parse_week(week))] += units
     return dict(totals)
+
+
+def cures(cause):
+    """Each query that a notice offers, as options."""
+    found = []
+
+    def note(verb, name, value):
+        if verb != "also":
+            found.append({})
+        is_list = name in ("column", "sale_type", "refund_type", "sale_status", "void_status")
+        found[-1][name] = [*found[-1].get(name, []), value] if is_list else value
+        return ""
+
+    spelled(cause, note)
+    return found
+
+
+def warning(found, code):
+    return next(one for one in found.report.notices if one.code == code)
 
 
 def skipped(content, **options):

@@ -89,8 +89,8 @@ def test_columns_that_mark_no_positive_refund_are_left_alone(header, rows):
 
 def test_rows_of_other_measures_are_not_added_to_units():
     content = "store,sku,Measure,2026-W10,2026-W11\nS,A,Units,3,4\nS,A,Revenue,30,40\n"
-    assert "?sale_type=" in refused(content).detail
-    assert sales(content, sale_type=["Units"]) == {("A", W10): 3, ("A", W11): 4}
+    assert "?sale_type=" in sales_file(content).report.warnings[0]
+    assert sales(content) == sales(content, sale_type=["Units"]) == {("A", W10): 3, ("A", W11): 4}
 
 
 @pytest.mark.parametrize("label", ["Total", "Subtotal", "*"])

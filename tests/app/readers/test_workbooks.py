@@ -112,6 +112,36 @@ def test_a_workbook_is_measured_unpacked():
         sales(content, limits=Limits(10**8, 100))
 
 
+def test_formulas_that_were_never_calculated_are_not_zeros():
+    def with_results(*results):
+        def fill(sheet):
+            sheet.write_row(0, 0, HEADER)
+            for row, result in enumerate(results, 1):
+                sheet.write_row(row, 0, ["S", f"P{row}", "2026-W10"])
+                sheet.write_formula(row, 3, "=1+2", None, *result)
+
+        return workbook(Sales=fill)
+
+    assert ["UNCALCULATED" in fault.detail for fault in refused(with_results((), ())).faults] == [True, True]
+    assert sales(with_results((3,), (0,))) == {("P1", W10): 3, ("P2", W10): 0}
+
+
+def test_a_stray_cell_adds_no_work_for_the_cells_between(monkeypatch):
+    def fill(sheet):
+        sheet.write_row(0, 0, HEADER)
+        sheet.write_row(1, 0, ["S", "A", "2026-W10", 3])
+        sheet.write("XFD3", "x")
+
+    found = sales_file(workbook(Sales=fill))
+    assert (found.columns["units"], len(found.report.headers)) == ([3], 257)
+
+    looked_at = []
+    monkeypatch.setattr("app.readers.loading.kind_without_sku", lambda row: looked_at.append(row))
+    content = "store,sku,week,units\nS,A,2026-W10,3\n" + ",,,\n" * 20_000 + ",,,x\n"
+    assert refused(content).faults[0].row == 20_003
+    assert len(looked_at) < 1000
+
+
 def test_a_stray_cell_in_the_far_corner_does_not_exhaust_memory():
     def fill(sheet):
         sheet.write_row(0, 0, HEADER)

@@ -1,0 +1,208 @@
+"""Rows that would count a sale again: as another measure, for another tax, or as a bundle's parts."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.readers.cells import is_missing, quoted, quoted_list, text_of
+from app.readers.header_names import HeaderName
+from app.readers.numbers import is_zero
+from app.readers.options import SalesFileOptions
+from app.readers.report import asking, refusal
+from app.readers.table import Column, Indices, Table
+from app.readers.vocabulary import fold, header_hints, headers_of_units, qualifiers_in, words
+
+ROLE = "role"
+"""A side column that calls some lines bundles and others their parts."""
+
+_OTHER_MEASURES = frozenset({"other_period", "planned", "stock", "average"})
+_OCCASION = ("store", "week", "date", "till", "receipt")
+
+
+def is_other_measure(text: str) -> bool:
+    """`Forecast`, `Units LY` or `Revenue`. `Sales` alone may be units."""
+    name = HeaderName.of(text)
+    is_money = header_hints(name.stem) & {"amount", "price"} and fold(text) not in words("sale") | words(
+        "total"
+    )
+    by_affix = (one.kinds for one in name.readings if one.key in headers_of_units())
+    kinds = qualifiers_in(text).union(name.readings[0].kinds, *by_affix)
+    return bool(is_money or kinds & {*_OTHER_MEASURES, "money", "percent"})
+
+
+def is_sales_measure(text: str) -> bool:
+    says_so = any(fold(word).removesuffix("s") in words("sale") for word in text.split())
+    says_so = says_so or _counts_units(text) or bool(qualifiers_in(text) & {"current", "sold"})
+    return says_so and not is_other_measure(text)
+
+
+def _counts_units(text: str) -> bool:
+    return any(
+        one.key in headers_of_units() and one.fit("units") is not None for one in HeaderName.of(text).readings
+    )
+
+
+def is_unit_of_measure(text: str) -> bool:
+    return fold(text) in words("piece") - headers_of_units() or "pack" in qualifiers_in(text)
+
+
+def keep_one_measure(table: Table, options: SalesFileOptions) -> None:
+    """Keeps the rows of the measure that `sale_type` names, or else of the only one that is units sold."""
+    if (column := table.side_columns.get("measure")) is None:
+        return
+    texts = list(dict.fromkeys(map(text_of, column.distinct(table.live))))
+    named = set(map(fold, options.sale_type))
+    if not (kept := [text for text in texts if fold(text) in named]):
+        kept = [text for text in texts if is_sales_measure(text)]
+        kept = list(filter(_counts_units, kept)) or kept
+        # `Web` beside `Sales` may be more of them.
+        is_clear = all(is_other_measure(text) or is_sales_measure(text) for text in texts)
+        if named or len(kept) != 1 or not is_clear:
+            cause = (
+                f"{column.header} holds {quoted_list(texts)}, and it is unclear which rows are units sold."
+            )
+            cure = "Name each measure that is with {option:sale_type}. If all are, {send:column=measure:}."
+            doubt = asking("measure_unclear", cause, cure, header=column.header)
+            raise refusal(
+                doubt, row=int(table.rows[table.live][0]), column=column.header, parameter="sale_type"
+            )
+        cause = f"Only the rows whose {column.header} is {quoted(kept[0])} were read."
+        table.warn(asking("measure_chosen", cause, "To read others, name them with {option:sale_type}."))
+    table.report.mapping["measure"] = column.header
+    refunds = column.says(set(map(fold, options.refund_type)))
+    table.skip(~column.says(set(map(fold, kept))) & ~refunds, "another measure")
+
+
+def skip_repeated_lines(
+    table: Table, fields: dict[str, NDArray[Any]], known_skus: Collection[str], options: SalesFileOptions
+) -> None:
+    if column := table.side_columns.get("tax"):
+        _keep_one_tax(table, column, options)
+    if table.side_columns.keys() & {"parent", ROLE} and options.bundles != "both":
+        _keep_bundles_or_parts(table, fields, known_skus, options)
+
+
+def _groups(table: Table, names: Iterable[str]) -> Indices:
+    """A number for each row, the same for rows that agree in those of these columns that the file has."""
+    columns = table.columns | table.side_columns
+    if "order" in columns and "receipt" in columns and columns["order"].header == columns["receipt"].header:
+        columns["receipt"] = columns["order"]
+    groups = np.zeros(len(table.rows), np.int64)
+    for column in (columns[name] for name in names if name in columns):
+        groups = np.unique(groups * len(column.values) + column.codes, return_inverse=True)[1]
+    return groups
+
+
+def _keep_one_tax(table: Table, column: Column, options: SalesFileOptions) -> None:
+    """Where a line comes once for each tax or payment, keeps the rows of the one that it has most often."""
+    rows = np.flatnonzero(table.counted() & column.filled())
+    on_receipts = "receipt" in table.side_columns
+    hints = header_hints(HeaderName.of(column.header).stem)
+    if len(column.values) < 2 or not len(rows) or ("tender" in hints and not on_receipts):
+        return
+    lines = _groups(table, (*_OCCASION, "time", "line", "type", "sku", "units"))[rows]
+    pairs, of_row, sizes = np.unique(
+        lines * len(column.values) + column.codes[rows], return_inverse=True, return_counts=True
+    )
+    line_of = pairs // len(column.values)
+    by_size = np.lexsort((-sizes, line_of))
+    is_kept = np.zeros(len(pairs), bool)
+    is_kept[by_size[np.diff(line_of[by_size], prepend=-1) != 0]] = True
+    repeated = np.zeros(len(table.rows), bool)
+    repeated[rows] = ~is_kept[of_row]
+    if not repeated.any():
+        return
+    # One product may be sold at two rates, as to eat in and to take away, but not on most receipts.
+    is_usual = 2 * np.isin(lines, lines[repeated[rows]]).sum() > len(rows)
+    is_named = "tax_name" in hints and not any(
+        re.fullmatch(r"[\d.,% ]+", text_of(cell)) for cell in column.values
+    )
+    row = int(table.rows[repeated][0])
+    cause = f"Row {row} repeats a line with another {column.header}."
+    if options.names_column("tax") or (
+        on_receipts and (is_named or is_usual or "line" in table.side_columns)
+    ):
+        table.skip(repeated, "line repeated for a tax or a payment")
+        table.report.mapping["tax"] = column.header
+        cure = "Such lines were counted once. If each row is a sale, {send:column=tax:}."
+        table.warn(asking("lines_counted_once", cause, cure, row=row))
+    elif is_named and is_usual:
+        cure = "If lines come once for each tax, {send:column=tax:{header}}. "
+        cure += "If each row is a sale, {send:column=tax:}."
+        doubt = asking("lines_may_repeat", cause, cure, header=column.header, row=row)
+        raise refusal(doubt, row=row, column=column.header, parameter="column")
+    elif on_receipts or is_usual:
+        cure = "Each row was counted. If such lines are one sale, {send:column=tax:{header}}."
+        table.warn(asking("repeated_lines_counted", cause, cure, header=column.header, row=row))
+
+
+def _keep_bundles_or_parts(
+    table: Table, fields: dict[str, NDArray[Any]], known_skus: Collection[str], options: SalesFileOptions
+) -> None:
+    """By default the parts count, unless the catalog lacks one of them and has the bundle."""
+    name = "parent" if "parent" in table.side_columns else ROLE
+    column, skus, units = table.side_columns[name], fields["sku"], fields["units"]
+    families = _families(table, column) if name == "parent" else _families_by_role(table, column)
+    if "receipt" not in table.side_columns and "line" not in table.side_columns and name == "parent":
+        # In a report, a parent with sales of its own differs from one that adds up its variants.
+        families = {
+            top: parts for top, parts in families.items() if np.isclose(units[top], units[parts].sum())
+        }
+    wholes, parts = np.zeros((2, len(table.rows)), bool)
+    for top, own in families.items():
+        lacks_a_part = skus[top] in known_skus and any(skus[part] not in known_skus for part in own)
+        if options.bundles == "whole" or (not options.bundles and lacks_a_part):
+            parts[own] = True
+        else:
+            wholes[top] = True
+    table.skip(wholes, "bundle whose parts count")
+    table.skip(parts, "part of a bundle that counts")
+    if families:
+        table.report.mapping["parent"], row = column.header, int(table.rows[min(families)])
+    if families and not options.bundles:
+        counted = "its parts were" if wholes[min(families)] else "the bundle was"
+        cause = f"By {column.header}, row {row} is a bundle that is listed with its parts. "
+        cause += f"Only {counted} counted."
+        cure = "Choose with {option:bundles=parts}, {option:bundles=whole} or {option:bundles=both}."
+        table.warn(asking("bundles_counted_once", cause, cure, row=row))
+
+
+def _families(table: Table, column: Column) -> dict[int, list[int]]:
+    """For each row that others of its receipt name as their parent, by its line or its SKU, those rows."""
+    counted = table.counted()
+    parts = counted & ~column.where(lambda cell: is_missing(cell) or is_zero(cell))
+    if not parts.any():
+        return {}
+    occasions, families = _groups(table, _OCCASION), defaultdict(list)
+    near = counted & np.isin(occasions, occasions[parts])
+    keys = [one for one in (table.side_columns.get("line"), table.columns["sku"]) if one]
+    latest: dict[tuple[int, str], int] = {}
+    named = set(map(text_of, column.distinct(parts)))
+    tops = [(key, near & key.where(lambda cell: text_of(cell) in named)) for key in keys]
+    for key, rows in tops:
+        for index in reversed(np.flatnonzero(rows).tolist()):
+            latest[occasions[index], text_of(key[index])] = index
+    for index in np.flatnonzero(np.logical_or.reduce([parts, *(rows for _, rows in tops)])).tolist():
+        top = latest.get((occasions[index], text_of(column[index])), index) if parts[index] else index
+        if top != index:
+            families[top].append(index)
+            continue
+        for key, rows in tops:
+            if rows[index]:
+                latest[occasions[index], text_of(key[index])] = index
+    return families
+
+
+def _families_by_role(table: Table, column: Column) -> dict[int, list[int]]:
+    """Parts follow their bundle."""
+    counted, families = table.counted(), defaultdict(list)
+    is_part = column.says(words("bundle_part"))
+    above = np.maximum.accumulate(np.where(is_part, 0, np.arange(len(is_part))))
+    is_bundle = counted & column.says(words("bundle"))
+    for index in np.flatnonzero(counted & is_part & is_bundle[above]).tolist():
+        families[int(above[index])].append(index)
+    return families
