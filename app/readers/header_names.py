@@ -25,7 +25,6 @@ _MEANINGS = {
     "planned": "a plan or a forecast",
     "stock": "stock",
     "part": "another quantity",
-    "other_price": "another price",
     "average": "an average",
     "pack": "counted by the pack",
     "sold": "sales",
@@ -43,8 +42,9 @@ class Reading(NamedTuple):
             is_another = self.kinds & {*MEASURES, "other_period", "planned", "name", "affix"}
             return None if is_another else QUALIFIED if self.kinds else PLAIN
         preferred, taken = own
-        if not (kinds := self.kinds - {"affix"}) <= taken:
+        if not self.kinds <= taken:
             return None
+        kinds = self.kinds - {"affix"}
         if kinds & DOUBTFUL:
             return UNSURE
         return PLAIN if kinds <= MEASURES else 0 if kinds - MEASURES <= preferred else QUALIFIED
@@ -80,10 +80,12 @@ class HeaderName:
 def _kinds_of_remark(remark: str, measure: frozenset[str]) -> frozenset[str]:
     if fold(remark) in words("piece") | words("scaled") | words("currency"):
         return measure
-    if known := qualifiers_in(remark) | ({"pack"} if _SO_MANY.search(remark) else set()):
-        return known | measure
+    if whole := qualifiers().get(fold(remark)):
+        return whole | measure
+    if _SO_MANY.search(remark) or "pack" in qualifiers_in(remark):
+        return qualifiers_in(remark) | {"pack"} | measure
     is_short = len(remark) <= _LONGEST_ABBREVIATION or "yy" in remark
-    return measure or frozenset({"unknown" if is_short else "name"})
+    return qualifiers_in(remark) | (measure or {"unknown" if is_short else "name"})
 
 
 def _currency(header: str, remark: str) -> str:

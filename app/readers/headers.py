@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from typing import get_args
 
 from app.platform.notices import Notice, notice
 from app.platform.phrases import listed
 from app.readers.cells import Cell, Row, Source, excerpt, is_missing, quoted, text_of
-from app.readers.header_names import DOUBTFUL, UNSURE, HeaderName, Reading
+from app.readers.header_names import DOUBTFUL, PLAIN, HeaderName, Reading
 from app.readers.options import FileOptions
 from app.readers.periods import names_a_period, without_units_word
 from app.readers.report import FileRefused, asking, refusal
@@ -19,6 +20,7 @@ from app.readers.vocabulary import (
     header_hints,
     header_ranks,
     known_headers,
+    qualifiers,
     qualifiers_in,
     qualifiers_of,
 )
@@ -26,6 +28,7 @@ from app.readers.vocabulary import (
 _SEARCHED_ROWS = 100
 _AMOUNTS = {"sales": "units", "stock": "on_hand"}
 _FIRST_WILL_DO = ("status", "order", "returned", "till", "receipt", "line", "time", "days_out_of_stock")
+_OTHER_FIGURES = {"other_period", "planned"}
 _LOOKS_LIKE_DATA = re.compile(r"^[-+(]?\d[\d.,:/ -]*$|@")
 
 
@@ -50,8 +53,17 @@ class Header:
 
     @cached_property
     def labels(self) -> dict[int, str]:
-        """The headers that are not blank. A stray cell can make a sheet thousands of columns wide."""
-        return {position: self.names[position] for position, cell in enumerate(self.cells) if cell != ""}
+        """The headers that are not blank, each with a heading such as `Last year` that stands over it."""
+        above = self.source.head[self.row - 2] if 1 < self.row <= len(self.source.head) else []
+        labels, heading = {}, ""
+        for position, cell in enumerate(self.cells):
+            # What starts in the first column is a title.
+            if 0 < position < len(above) and (text := text_of(above[position])):
+                heading = f" ({text})" if qualifiers().get(fold(text), set()) & _OTHER_FIGURES else ""
+            if cell != "":
+                is_figure = heading and _fits_numbers(self.names[position])
+                labels[position] = self.names[position] + (heading if is_figure else "")
+        return labels
 
     def first_texts(self, position: int) -> list[str]:
         """A column's values in the first rows of data, without the blank ones."""
@@ -63,7 +75,7 @@ class Header:
     def readings(self, subject: Subject, name: str, position: int) -> list[Reading]:
         """The ways in which a column's header names a field, whatever qualifies it."""
         known = known_headers(subject, name)
-        return [one for one in HeaderName.of(self.names[position]).readings if one.key in known]
+        return [one for one in HeaderName.of(self.labels.get(position, "")).readings if one.key in known]
 
     def qualifiers(self, subject: Subject, name: str) -> frozenset[str]:
         """The kinds of qualifier in the header of a field's column."""
@@ -77,8 +89,9 @@ class Header:
         """A header that names the field but was not taken for it, and what it means instead."""
         for position in filter(self.labels.__contains__, self.unused):
             for one in self.readings(subject, name, position):
-                if one.meaning or "name" in one.kinds:
-                    return self.names[position], one.meaning or "one of several, or something else"
+                if "name" in one.kinds or one.meaning:
+                    meaning = one.meaning if one.fit(name) is None else None
+                    return self.names[position], meaning or "one of several, or something else"
         return None
 
     @property
@@ -237,13 +250,29 @@ def candidates(header: Header, subject: Subject, name: str, *, but: Collection[i
             for fit, rank, beside in _fits(subject, text).get(name, ())
             if not beside or any(HeaderName.of(one).stem == beside for one in header.labels.values())
         ]
-        if fits and position not in taken:
+        if fits and position not in taken and _bears_out(header, subject, name, position, min(fits)[0]):
             found.setdefault(min(fits), []).append(position)
     if not found:
         return []
     best = min(found)
-    # Of the prices in several shops, none is the price.
-    return [] if best[0] == UNSURE and subject == "products" and len(found[best]) > 1 else found[best]
+    # Of several qualified prices, as in several shops, none is the price.
+    is_one_of_many = (
+        best[0] > PLAIN and subject == "products" and qualifiers_of(name) and len(found[best]) > 1
+    )
+    return [] if is_one_of_many else found[best]
+
+
+def _bears_out(header: Header, subject: Subject, name: str, position: int, fit: int) -> bool:
+    """A qualified column must hold numbers to beat a plain one, or to be read where none is needed."""
+    if fit == PLAIN or not qualifiers_of(name) or (fit > PLAIN and name == _AMOUNTS.get(subject)):
+        return True
+    rows = header.source.head[header.row :]
+    texts = [text_of(row[position]) for row in rows if position < len(row) and not is_missing(row[position])]
+    return 2 * sum(any(map(str.isdigit, text)) for text in texts) > len(texts)
+
+
+def _fits_numbers(text: str) -> bool:
+    return any(qualifiers_of(name) for subject in get_args(Subject) for name in _fits(subject, text))
 
 
 @lru_cache(maxsize=4096)

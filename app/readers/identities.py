@@ -17,6 +17,8 @@ from app.readers.table import Column, Indices, Mask, Table
 from app.readers.vocabulary import fold, header_hints, words
 
 IDENTITIES = ("till", "receipt", "line")
+_SPARE = "spare_receipt"
+"""A side column that serves where a line has no order."""
 _SCOPE = ("store", "till", "date")
 
 # An address, an amount, a share or a day.
@@ -56,9 +58,12 @@ def find_identities(header: Header, options: SalesFileOptions) -> None:
         if options.names_column(name) or _holds_codes(header, name, position)
     }
     order = header.positions.get("order")
-    order_serves = order is not None and not options.names_column("receipt") and "receipt" not in found
-    if order_serves and order is not None and _holds_codes(header, "receipt", order):
-        found["receipt"] = order
+    if order is not None and not options.names_column("receipt") and _holds_codes(header, "receipt", order):
+        # An order keeps its number when it is invoiced. A bare `Order` may be a mere sequence.
+        if "receipt" not in found:
+            found["receipt"] = order
+        elif fold(header.names[order]) != "order":
+            found[_SPARE], found["receipt"] = found["receipt"], order
     if "line" in found and not (
         "receipt" in found and (options.names_column("line") or _numbers_lines(header, found))
     ):
@@ -111,8 +116,14 @@ def read_identities(table: Table) -> dict[str, CodedTexts]:
             return {}
         numbers: dict[str | None, int] = defaultdict(count(1).__next__, {None: 0})
         codes = np.array([numbers[_code(cell)] for cell in column.values], np.int32)
+        by_row = codes[column.codes]
+        if name == "receipt" and (spare := table.side_columns.get(_SPARE)) and not _rounded_code(spare):
+            lacking = by_row == 0
+            by_cell = {cell: numbers[_code(cell)] for cell in spare.distinct(lacking)}
+            by_row[lacking] = spare.spread(by_cell, int, 0)[lacking]
+            table.report.mapping |= {_SPARE: spare.header} if by_row[lacking].any() else {}
         if len(numbers) > 1:
-            found[name] = CodedTexts(list(numbers), codes[column.codes])
+            found[name] = CodedTexts(list(numbers), by_row)
             table.report.mapping[name] = column.header
     return found
 
@@ -132,4 +143,4 @@ def _code(cell: Cell) -> str | None:
     text = unguard(text_of(cell))
     if is_missing(text) or "@" in text:
         return None
-    return (text.lstrip("0") or "0") if text.isdigit() else text.replace("\0", "")
+    return (text.lstrip("0") or None) if text.isdigit() else text.replace("\0", "")

@@ -60,6 +60,8 @@ def convert_prices(
     kinds = {name: header.qualifiers("products", name) for name in amounts}
     if "unit_price" in amounts:
         _mark_down(table, amounts["unit_price"], options)
+    if "unit_cost" in amounts and not any("pack" in own for own in kinds.values()):
+        kinds["unit_cost"] |= {"pack"} if _costs_are_of_packs(table, amounts, options) else set()
     for name in amounts:
         if "pack" in kinds[name]:
             amounts[name] /= _pack_sizes(table, name, amounts[name], options)
@@ -105,6 +107,19 @@ def _dated(table: Table, name: str, test: Callable[[date], bool]) -> Mask:
         return np.zeros(len(table.rows), bool)
     table.report.mapping[name] = column.header
     return column.where(passes)
+
+
+def _costs_are_of_packs(table: Table, amounts: dict[str, Amounts], options: ProductFileOptions) -> bool:
+    """Only if the caller says so. A cost above its price suggests it."""
+    if (column := table.side_columns.get("per_pack")) is None or options.names_column("per_pack"):
+        return column is not None
+    is_pack = loose_numbers(table, column, options.decimal_mark) > 1
+    if row := _first_row(table, is_pack & (amounts["unit_cost"] > amounts.get("unit_price", np.inf))):
+        cure = "If costs are those of a pack, {send:column=per_pack:{header}}."
+        table.warn(
+            asking("cost_above_price", f"Row {row} costs more than its price.", cure, header=column.header)
+        )
+    return False
 
 
 def _pack_sizes(table: Table, name: str, amounts: Amounts, options: ProductFileOptions) -> Amounts | float:

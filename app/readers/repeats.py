@@ -1,6 +1,5 @@
 """Rows that would count a sale again: as another measure, for another tax, or as a bundle's parts."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from typing import Any
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 
 from app.readers.cells import is_missing, quoted, quoted_list, text_of
 from app.readers.header_names import HeaderName
-from app.readers.numbers import is_zero
+from app.readers.numbers import is_zero, loose_numbers
 from app.readers.options import SalesFileOptions
 from app.readers.report import asking, refusal
 from app.readers.table import Column, Indices, Table
@@ -18,6 +17,9 @@ from app.readers.vocabulary import fold, header_hints, headers_of_units, qualifi
 
 ROLE = "role"
 """A side column that calls some lines bundles and others their parts."""
+
+Families = dict[int, list[int]]
+"""For each row that is a parent, the rows of its parts."""
 
 _OTHER_MEASURES = frozenset({"other_period", "planned", "stock", "average"})
 _OCCASION = ("store", "week", "date", "till", "receipt")
@@ -118,9 +120,7 @@ def _keep_one_tax(table: Table, column: Column, options: SalesFileOptions) -> No
         return
     # One product may be sold at two rates, as to eat in and to take away, but not on most receipts.
     is_usual = 2 * np.isin(lines, lines[repeated[rows]]).sum() > len(rows)
-    is_named = "tax_name" in hints and not any(
-        re.fullmatch(r"[\d.,% ]+", text_of(cell)) for cell in column.values
-    )
+    is_named = "tax_name" in hints
     row = int(table.rows[repeated][0])
     cause = f"Row {row} repeats a line with another {column.header}."
     if options.names_column("tax") or (
@@ -152,6 +152,8 @@ def _keep_bundles_or_parts(
         families = {
             top: parts for top, parts in families.items() if np.isclose(units[top], units[parts].sum())
         }
+    if not options.bundles and (amounts := table.side_columns.get("amount")):
+        families = _without_extras(families, loose_numbers(table, amounts, options.decimal_mark), units)
     wholes, parts = np.zeros((2, len(table.rows)), bool)
     for top, own in families.items():
         lacks_a_part = skus[top] in known_skus and any(skus[part] not in known_skus for part in own)
@@ -171,7 +173,21 @@ def _keep_bundles_or_parts(
         table.warn(asking("bundles_counted_once", cause, cure, row=row))
 
 
-def _families(table: Table, column: Column) -> dict[int, list[int]]:
+def _without_extras(families: Families, amounts: NDArray[np.float64], units: NDArray[np.float64]) -> Families:
+    """Lines that are paid for on top of their parent, such as an extra shot, are no parts of it."""
+
+    def adds_up(top: int, own: list[int]) -> bool:
+        by_price = amounts[own] @ units[own], amounts[top] * units[top]
+        return bool(np.isclose(amounts[own].sum(), amounts[top], rtol=0.3) or np.isclose(*by_price, rtol=0.3))
+
+    return {
+        top: own
+        for top, own in families.items()
+        if not (amounts[top] > 0 and 0 < amounts[own].sum() < amounts[top]) or adds_up(top, own)
+    }
+
+
+def _families(table: Table, column: Column) -> Families:
     """For each row that others of its receipt name as their parent, by its line or its SKU, those rows."""
     counted = table.counted()
     parts = counted & ~column.where(lambda cell: is_missing(cell) or is_zero(cell))
@@ -197,7 +213,7 @@ def _families(table: Table, column: Column) -> dict[int, list[int]]:
     return families
 
 
-def _families_by_role(table: Table, column: Column) -> dict[int, list[int]]:
+def _families_by_role(table: Table, column: Column) -> Families:
     """Parts follow their bundle."""
     counted, families = table.counted(), defaultdict(list)
     is_part = column.says(words("bundle_part"))

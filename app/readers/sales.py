@@ -77,7 +77,7 @@ def read_sales(
         examine_unused_columns(header, options)
         find_side_columns(header, options)
         table = load_table(header, report, limits)
-        fill_down(table, "order", ORDER_FIELDS)
+        fill_down(table, "order", (*ORDER_FIELDS, "till"))
         split_off_times(table)
         skip_footer(table, known_skus)
         skip_totals(table, {"sku": known_skus, "store": known_stores})
@@ -93,7 +93,9 @@ def read_sales(
         refunds = sort_by_type(table, options, on_receipt)
         _empty_void_lines(table)
         fields = {"store": _read_stores(table, options, known_stores), "sku": read_skus(table, known_skus)}
-        times = read_times(table)
+        times = read_times(
+            table, in_full=bool(options.timezone or (as_lines and "receipt" not in identities))
+        )
         fields["week"], fields["date"] = read_periods(table, times, options, calendar)
         if table.void.any():
             table.live[table.void] &= np.array([sku in known_skus for sku in fields["sku"][table.void]])

@@ -36,8 +36,18 @@ def find_side_columns(header: Header, options: SalesFileOptions) -> None:
         per_pack=() if in_base_units or "piece" in kinds else ("per_unit_of_measure", "per_pack"),
         amount=() if is_net else ("amount", "price"),
         parent=("parent_line", "parent_sku"),
-        tax=("tax_name", "tax_rate", "tender"),
+        tax=(),
     )
+    if not options.names_column("tax"):
+        # A bare `Tax` is more often an amount than a name.
+        named = [
+            at
+            for at in header.unused
+            if "tax_name" in header.hints(at) and not any(map(_is_number, header.first_texts(at)))
+        ]
+        set_aside(header, "tax", named, "tax_name")
+        if not named:
+            set_aside(header, "tax", header.unused, "tax_rate", "tax_code", "tender")
     if "pack" in kinds and "per_pack" not in header.side_positions and not options.names_column("units"):
         cure = "Name the column of units in a pack with {option:column=per_pack:HEADER}. "
         cure += "If a pack is what your products count, {send:column=units:{header}}."
@@ -80,6 +90,10 @@ def count_in_units(
         is_factor = options.names_column("per_pack") or "per_unit_of_measure" in header_hints(sizes.header)
         pieces = measures.where(_is_piece) if measures else np.zeros(len(units), bool)
         rows = counted & (in_packs | (is_factor & ~pieces))
+        if not is_factor and "pack" not in header.qualifiers("sales", "units"):
+            # What is never sold singly may be a product by the pack.
+            singly = set(skus[counted & ~in_packs].tolist())
+            rows[rows] = [sku in singly for sku in skus[rows].tolist()]
         detail = f"The line counts packs, and {sizes.header} does not say how many units one holds."
         table.fault(rows & in_packs & ~(factors > 0), "units", notice("pack_size_missing", detail))
         if (multiplied := rows & (factors > 0) & (factors != 1)).any():
@@ -96,8 +110,9 @@ def count_in_units(
         if (packs := counted & in_packs).any():
             row = int(table.rows[packs][0])
             cause = f"Each {quoted(measures[int(packs.argmax())])} was taken as one unit, as in row {row}."
-            cure = "If it holds several, name the column of its size with {option:column=per_pack:HEADER}."
-            table.warn(asking("packs_counted_as_units", cause, cure, row=row))
+            cure = "If it holds several, name the column of its size with {option:column=per_pack:{header}}."
+            size = sizes.header if sizes else "HEADER"
+            table.warn(asking("packs_counted_as_units", cause, cure, header=size, row=row))
 
 
 def _is_piece(cell: Cell) -> bool:
@@ -168,6 +183,12 @@ def subtract_refunds_by_amount(
         cure += " If they are sales, ignore the amounts with {option:column=amount:}."
         doubt = asking("refund_unclear", cause, cure, header=column.header)
         raise refusal(doubt, row=row, column=column.header, parameter="column")
+
+
+def _is_number(text: str) -> bool:
+    with suppress(ValueError):
+        return bool(readings(text))
+    return False
 
 
 def _is_negative(cell: Cell) -> bool:

@@ -5,7 +5,7 @@ from app.readers.header_names import HeaderName
 from app.readers.headers import Header, candidates
 from app.readers.options import FileOptions
 from app.readers.report import FileReport, asking, refusal
-from app.readers.vocabulary import Subject, header_ranks, known_headers, qualifiers_in
+from app.readers.vocabulary import Subject, header_hints, header_ranks, known_headers, qualifiers_in
 
 _SIGNS = frozenset({"stock_committed", "stock_available", "stock_value", "stock_kept", "stock_recounted"})
 _OF_PRODUCTS = frozenset({"category", "unit_margin", "unit_price", "unit_cost", "variant_of"})
@@ -46,15 +46,17 @@ def _as_sales(header: Header, options: FileOptions, counts: list[int], signs: li
     if (units := header.positions.get("units")) is None:
         return True if counts else None
     is_bare = HeaderName.of(header.names[units]).stem in _bare_quantities()
-    sells = header.positions.keys() & {"receipt", "order", "till", "returned"} or any(
-        "sold" in qualifiers_in(text) for text in header.labels.values()
+    sells = header.positions.keys() & {"receipt", "order", "till", "returned", "time"} or any(
+        "sold" in qualifiers_in(text) or "sales_are_negative" in header_hints(text)
+        for text in header.labels.values()
     )
     if not signs or not is_bare or sells:
         return None
     # Beside a column that counts the stock, a bare quantity is something else.
     if "week" in header.positions or set(counts) - set(signs) or counts == signs:
         return False
-    return len(signs) > 1 or "date" not in header.positions
+    days = header.first_texts(header.positions["date"]) if "date" in header.positions else []
+    return len(signs) > 1 or len(set(days)) < 2
 
 
 def _as_products(header: Header, options: FileOptions, counts: list[int], signs: list[int]) -> bool | None:

@@ -24,6 +24,7 @@ Seconds = NDArray[np.int64]
 
 _DAY, _QUARTER_HOUR = 86_400, 900
 _UNKNOWN = -2 * _DAY
+_FIRST_FEW = 500
 _EPOCH = date(1970, 1, 1)
 _UTC = re.compile(r"(?<![a-z])(utc|gmt)(?![a-z]| ?[-+]\d)", re.IGNORECASE)
 _CLOCK = re.compile(
@@ -120,10 +121,14 @@ def _time(cell: Cell) -> _Time:
     return _Time(clock, 0 if found["zone"].lower() in ("z", "utc", "gmt") else _UNKNOWN)
 
 
-def read_times(table: Table) -> Times:
+def read_times(table: Table, *, in_full: bool) -> Times:
+    """Unless `in_full`, only the first few are read, which show whether times vary and what zone they have."""
     if (column := table.side_columns.get("time")) is None or "date" not in table.columns:
         return Times("", *np.full((2, len(table.rows)), _UNKNOWN))
-    clocks, offsets = np.array([_time(cell) for cell in column.values], np.int64).T[:, column.codes]
+    found = np.full((len(column.values), 2), _UNKNOWN)
+    read = column.values if in_full else column.values[:_FIRST_FEW]
+    found[: len(read)] = [_time(cell) for cell in read]
+    clocks, offsets = found.T[:, column.codes]
     if _UTC.search(f"{column.header} {table.columns['date'].header}"):
         offsets[offsets == _UNKNOWN] = 0
     if column.header != table.columns["date"].header:

@@ -52,7 +52,16 @@ def continue_orders(table: Table) -> None:
 
 @cache
 def kinds_of_line() -> dict[str, str]:
-    return {word: kind for kind in ("sale", "refund", "not_a_sale", "cancelled") for word in words(kind)}
+    return {
+        word: kind
+        for kind in ("sale", "refund", "not_a_sale", "cancelled")
+        for word in words(kind) - words("may_be_a_name")
+    }
+
+
+def itemises(present: set[str]) -> bool:
+    """Whether these folded values tell a receipt's items from its lines of tax or discount."""
+    return bool(present & words("item_line") and present & words("other_line"))
 
 
 def _kinds_in(header: str, present: set[str]) -> dict[str, str]:
@@ -62,6 +71,8 @@ def _kinds_in(header: str, present: set[str]) -> dict[str, str]:
         return dict.fromkeys(("", *words("no")), "sale") | dict.fromkeys(words("yes"), "refund") | kinds
     if {kinds.get(word) for word in present - {""}} == {"refund"}:
         kinds[""] = "sale"  # Only the refunds are marked.
+    if itemises(present):
+        kinds |= dict.fromkeys(words("item_line"), "sale") | dict.fromkeys(words("other_line"), "not_a_sale")
     if not present & words("sale") and "sales_are_negative" not in hints:
         for word in words("may_be_a_sale"):
             del kinds[word]

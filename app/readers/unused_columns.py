@@ -15,8 +15,8 @@ from app.readers.report import asking, refusal
 from app.readers.statuses import STATUS, void_words
 from app.readers.stray_rows import is_total_word
 from app.readers.totals import LABEL
-from app.readers.transactions import kinds_of_line
-from app.readers.vocabulary import fold, header_hints, headers_of_units, words
+from app.readers.transactions import itemises, kinds_of_line
+from app.readers.vocabulary import fold, header_hints, headers_of_units, qualifiers_in, words
 
 # More distinct values than this are names or notes.
 _MOST_TYPES, _MOST_MEASURES = 5, 20
@@ -74,6 +74,8 @@ def _find_type_column(header: Header, rows: list[Row]) -> None:
 def _names_types(header: Header, rows: list[Row], position: int) -> bool:
     texts = {text_of(row[position]) for row in rows} - {""}
     kinds = Counter(kinds_of_line().get(fold(text)) for text in texts)
+    if itemises(set(map(fold, texts))) and len(texts) <= _MOST_TYPES:
+        return True
     if kinds.keys() == {"sale"}:  # The first refund may come later.
         return len(header.source.head) == HEAD_ROWS and all(text_of(row[position]) for row in rows)
     return bool(kinds["sale"] and kinds["refund"] + kinds["not_a_sale"] and kinds[None] < len(texts) / 2)
@@ -114,18 +116,28 @@ def _find_measure_column(header: Header, rows: list[Row]) -> None:
             continue
         mixed = [texts - {""} for texts in _by_product(header, rows, position)]
         if "measure" in hints and not all(map(is_unit_of_measure, values)):
-            found = any(len(texts) > 1 for texts in mixed) or any(map(is_other_measure, values))
-        else:
-            found = any(
-                {fold(text) in headers_of_units() for text in texts} == {True, False}
-                or (any(map(is_other_measure, texts)) and any(map(is_sales_measure, texts)))
-                for texts in mixed
+            found = any(len(texts) > 1 for texts in mixed) or bool(
+                values and all(map(is_other_measure, values))
             )
+            found = found or (any(map(is_other_measure, values)) and any(map(is_sales_measure, values)))
+        else:
+            found = any(map(_are_measures, mixed))
         if found:
             header.side_positions["measure"] = position
             if position in types:
                 del header.positions["type"]
             return
+
+
+def _are_measures(texts: set[str]) -> bool:
+    """Under a header that says nothing, `Stock` beside `Special order` may well be two ways to sell."""
+    if {fold(text) in headers_of_units() for text in texts} == {True, False}:
+        return True
+    texts = {text for text in texts if fold(text) not in words("may_be_a_name")}
+    if any(qualifiers_in(text) & {"planned", "other_period"} for text in texts):
+        return any(map(is_sales_measure, texts))
+    says_sold = any(qualifiers_in(text) & {"sold"} and is_sales_measure(text) for text in texts)
+    return says_sold and any(map(is_other_measure, texts))
 
 
 def _is_transaction_type(text: str) -> bool:
@@ -136,7 +148,7 @@ def _is_transaction_type(text: str) -> bool:
 def _find_status_columns(header: Header, rows: list[Row]) -> None:
     """Besides the first, any column with a status's header, or with values such as Paid and Cancelled."""
     for position in _free(header):
-        values = {fold(text_of(row[position])) for row in rows}
+        values = {fold(text_of(row[position])) for row in rows} - words("may_be_a_name")
         by_values = values & void_words() and values & (words("completed") | words("sale"))
         if header.readings("sales", "status", position) or (by_values and len(values) <= _MOST_MEASURES):
             if "status" in header.positions:

@@ -37,6 +37,13 @@ def test_lines_keep_their_till_receipt_and_number(headers):
     }
 
 
+def test_an_order_keeps_its_number_when_it_gets_a_receipt():
+    found = further(
+        journal("Order ID,Receipt Number,Device ID", "A,1,7,1-1001,4", "B,1,7,,", "A,1,,1-1002,4")
+    )
+    assert (found["receipt"], found["till"]) == (["7", "7", "1-1002"], ["4", "4", "4"])
+
+
 def test_a_workbook_gives_the_same_receipt_as_text():
     rows = [["Store", "Date", "SKU", "Qty", "Receipt No"], ["S", DAY, "A", 1, 17]]
     assert further(workbook(Sales=rows))["receipt"] == ["17"]

@@ -60,6 +60,16 @@ def test_the_cost_of_a_case_is_not_that_of_a_unit(header):
     assert following("unit_cost", listing(header, "36"), "price_of_a_pack") == [[36]]
 
 
+def test_a_cost_above_its_price_may_be_that_of_a_pack():
+    assert following("unit_cost", listing("Price;Cost;Case pack", "5;36;12"), "cost_above_price") == [[3]]
+
+
+def test_a_qualified_column_refuses_no_file_and_beats_no_filled_one():
+    assert field("unit_price", listing("Price;Price (net)", "9;")) == [9]
+    assert field("unit_price", listing("Current price", "on request")) == [None]
+    assert field("unit_cost", listing("Actual cost;Average cost", "4;3")) == [None]
+
+
 def test_other_remarks_on_a_price():
     assert following("unit_price", listing("Precio [Tienda Centro]", "8"), "remark_unknown") == [[8]]
     for content in (listing("Price (LY)", "8"), listing("Price [North shop];Price [South shop]", "8;9")):

@@ -167,6 +167,38 @@ def test_measures_that_are_unknown_are_asked_about():
     assert "'Forecast'" in refused(weekly("Scenario,Qty", "A,Forecast,5")).detail
 
 
+@pytest.mark.parametrize(
+    ("header", "one", "other"),
+    [
+        ("Collection", "New", "Concept"),
+        ("Price list", "Normal", "Offer"),
+        ("Season", "Current", "Old"),
+        ("Source", "Stock", "Special order"),
+        ("Type", "Training", "Running"),
+        ("Receipt No,Tax", "R1,$0.40", "R1,$0.48"),
+        ("Unit,Pack size", "Pack,6", "Pack,6"),
+    ],
+)
+def test_columns_that_only_resemble_these_change_nothing(header, one, other):
+    assert units(daily(f"Qty,{header}", f"A,1,{one}", f"A,1,{other}")) == {"A": 2}
+
+
+def test_a_heading_over_a_column_qualifies_it():
+    assert units(",,,This year,Last year\n" + weekly("Units,Units", "A,3,40")) == {"A": 3}
+    assert "a plan" in refused(",,,Budget\n" + weekly("Units", "A,40")).detail
+    assert units("Budget\n" + weekly("Units", "A,3")) == {"A": 3}
+
+
+def test_a_receipts_lines_of_tax_and_discount_are_no_sales():
+    assert units(daily("Qty,Line Type", "A,2,Item", "A,2,Tax", "A,2,Discount")) == {"A": 2}
+
+
+def test_an_extra_that_is_paid_for_is_no_part_of_a_bundle():
+    headers = "Qty,Receipt No,Line No,Parent Line,Amount"
+    assert units(daily(headers, "A,1,7,1,,3.50", "B,1,7,2,1,0.50")) == {"A": 1, "B": 1}
+    assert units(daily(headers, "A,1,7,1,,3.50", "B,1,7,2,1,3.50")) == {"B": 1}
+
+
 def test_channels_and_ranges_are_no_measures():
     assert units(weekly("Retailer,Qty", "A,Target,5", "A,Costco,9")) == {"A": 14}
     assert units(weekly("Type,Qty", "A,Budget,5", "B,Premium,9")) == {"A": 5, "B": 9}
@@ -189,11 +221,11 @@ def test_packs_are_multiplied_out(headers, packs, pieces):
 def test_the_cures_for_packs():
     assert units(daily("Qty,Pack size", "A,2,12")) == {"A": 2}
     assert following(daily("Qty,UoM,Factor", "A,2,Box,12", "A,5,ea,1"), "packs_multiplied") == [{"A": 7}]
-    assert warning(sales_file(daily("Qty,UoM", "A,2,Carton")), "packs_counted_as_units")
+    assert following(daily("Qty,UoM,Case pack", "A,2,Carton,12"), "packs_counted_as_units") == [{"A": 24}]
     content = daily("Qty (cases),Holds", "A,2,12")
     assert units(content, **cures(refused(content).faults[0])[1]) == {"A": 2}
     assert units(content, column=["per_pack:Holds"]) == {"A": 24}
-    assert "how many" in refused(daily("Qty,UoM,Factor", "A,2,Box,")).detail
+    assert "how many" in refused(daily("Qty,UoM,Conversion Factor", "A,2,Box,")).detail
 
 
 BUNDLES = {
