@@ -122,7 +122,7 @@ def _time(cell: Cell) -> _Time:
 
 
 def read_times(table: Table, *, in_full: bool) -> Times:
-    """Unless `in_full`, only the first few are read, which show whether times vary and what zone they have."""
+    """Unless `in_full`, it reads only the first few, which show whether times vary, and their zone."""
     if (column := table.side_columns.get("time")) is None or "date" not in table.columns:
         return Times("", *np.full((2, len(table.rows)), _UNKNOWN))
     found = np.full((len(column.values), 2), _UNKNOWN)
