@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import select
 
-from app.ledger.rows import NO_DAY, ROW, parts_of, store_weeks, stores_in, weeks_in
+from app.ledger.rows import NO_DAY, ROW, joined, parts_of, store_weeks, stores_in, weeks_in
 from app.platform.database.bulk import insert_rows, ordinal
 from app.platform.database.transaction import Transaction
 from app.records.tables import imports, sale_lines
@@ -81,9 +81,9 @@ class Journal:
     def of(
         cls, lines: Lines, scope: Ints, import_id: int, identity: Identity, mode: Mode, digest: int | None
     ) -> "Journal":
-        """One import's, with a batch for every store-week of `scope`, even an empty one."""
+        """One import's, with a batch for every store-week of `scope`, even an empty one. It sorts `lines`."""
         places = np.searchsorted(scope, store_weeks(lines))
-        lines = lines.take(np.argsort(places, kind="stable"))
+        lines.take(np.argsort(places, kind="stable"), out=lines)
         lines["import_id"] = import_id
         sizes = zip(scope.tolist(), np.bincount(places, minlength=len(scope)).tolist(), strict=True)
         return cls([Batch(place, import_id, identity, mode, digest, size) for place, size in sizes], lines)
@@ -91,7 +91,7 @@ class Journal:
     def __add__(self, later: "Journal") -> "Journal":
         if not self.batches:
             return later
-        return Journal(self.batches + later.batches, np.concatenate([self.lines, later.lines]))
+        return Journal(self.batches + later.batches, joined(self.lines, later.lines))
 
     def by_line(self, values: list[int] | list[bool]) -> NDArray[Any]:
         """A value for each batch, as one for each line."""

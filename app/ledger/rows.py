@@ -101,6 +101,12 @@ def as_rows(records: NDArray[np.void]) -> Rows:
     return records[list(ROW.names or ())].astype(ROW)
 
 
+def joined(*parts: Rows) -> Rows:
+    """`np.concatenate`, but for whole records at once: NumPy copies them field by field."""
+    whole = np.dtype((np.void, parts[0].dtype.itemsize))
+    return np.concatenate([part.view(whole) for part in parts]).view(parts[0].dtype)
+
+
 def least_returned(rows: Rows) -> Floats:
     """The returns of rows that may leave them unsaid, as NaN: negative units are returns."""
     return np.fmax(rows["returned"], np.maximum(0 - rows["units"], 0))

@@ -26,7 +26,10 @@ _EPOCH = date(2000, 1, 1).toordinal()
 def insert_array(tx: Transaction, table: Table, rows: NDArray[np.void], nulls: Nulls) -> None:
     """`rows` has a field for each column. Dates are ordinals."""
     if not tx.is_postgresql:
-        insert_rows(tx, table, table.c.keys(), as_tuples(list(table.c), rows, nulls))
+        # SQLite's driver takes several times as long over a None or a bool as over a number.
+        nulls = {name: mask for name, mask in nulls.items() if mask.any()}
+        columns = [one for one in table.c if one.name not in nulls or not nulls[one.name].all()]
+        insert_rows(tx, table, [column.name for column in columns], as_tuples(columns, rows, nulls))
         return
     cursor: Any = tx.connection.connection.cursor()
     with cursor.copy(f"COPY {table.name} ({', '.join(table.c.keys())}) FROM STDIN (FORMAT BINARY)") as copy:
@@ -59,6 +62,8 @@ def _as_list(column: Column[Any], values: NDArray[Any], is_null: Bools | None) -
     if isinstance(column.type, Date):
         days, which = np.unique(values, return_inverse=True)
         values = np.array([date.fromordinal(day).isoformat() for day in days.tolist()], object)[which]
+    elif values.dtype == bool:
+        values = values.astype(np.int8)
     if is_null is not None:
         values = values.astype(object)
         values[is_null] = None

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from app.ledger.rows import NO_DAY, Rows, keys, least_returned, matches, starts_of
+from app.ledger.rows import NO_DAY, Rows, joined, keys, least_returned, matches, starts_of
 from app.records.tables import WHOLE_WEEK
 from core.arrays import Bools, Ints
 
@@ -56,7 +56,7 @@ def changes_to(
     emptied = np.zeros(len(stored), dtype=bool) if emptied is None else emptied
     removed = emptied if removed is None else removed | emptied
     found, at = matches(posted_keys, stored_keys)
-    posted, old = posted.copy(), stored[at]
+    posted, old = joined(posted), stored.take(at)
     posted["category_id"][found] = old["category_id"]
     named = posted["named_day"][found]
     posted["named_day"][found] = np.where(named == NO_DAY, old["named_day"], named)
@@ -68,20 +68,18 @@ def changes_to(
     changed[found] = ~same_sales(posted[found], old)
     superseded = np.zeros(len(stored), dtype=bool)
     superseded[at] = changed[found]
-    kept = stored[~superseded & ~removed]
-    has_days, same_as_days = _compared_with_days(posted, np.concatenate([kept, posted[changed]]), scope)
-    changed &= found | ~same_as_days
-    after = np.concatenate([kept, posted[changed]])
-    after = after[np.argsort(keys(after, scope), kind="stable")]
-    weekly = (
-        after[after["day"] == WHOLE_WEEK]
-        if has_days.any() or (posted["day"] != WHOLE_WEEK).any()
-        else after[:0]
-    )
+    kept, has_days = stored.compress(~superseded & ~removed), (posted["day"] != WHOLE_WEEK).any()
+    if (posted["day"] == WHOLE_WEEK).any():
+        over_days, repeats = _compared_with_days(posted, joined(kept, posted.compress(changed)), scope)
+        changed &= found | ~repeats
+        has_days |= over_days.any()
+    after = joined(kept, written := posted.compress(changed))
+    after = after.take(np.argsort(keys(after, scope), kind="stable"))
+    weekly = after.compress(has_days & (after["day"] == WHOLE_WEEK))
     weekly = weekly[matches(keys(weekly, scope) >> 3, posted_keys[changed] >> 3)[0]]
     hides, agrees = _compared_with_days(weekly, after, scope)
     return Changes(
-        written=posted[changed],
+        written=written,
         superseded=stored[superseded],
         removed=stored[removed],
         after=after,
@@ -123,8 +121,8 @@ def omitted(stored: Rows, posted: Rows, scope: Ints) -> Bools:
 
 def _compared_with_days(rows: Rows, ledger: Rows, scope: Ints) -> tuple[Bools, Bools]:
     """For each of `rows`: is it a week's total over daily rows of `ledger`, and does it only repeat them?"""
-    daily = ledger[ledger["day"] != WHOLE_WEEK]
-    daily = daily[np.argsort(keys(daily, scope), kind="stable")]
+    daily = ledger.compress((ledger["day"] != WHOLE_WEEK) & (rows["day"] == WHOLE_WEEK).any())
+    daily = daily.take(np.argsort(keys(daily, scope), kind="stable"))
     totals = keys(daily, scope) | WHOLE_WEEK
     starts = starts_of(totals)
     has_days, at = matches(keys(rows, scope), totals[starts])

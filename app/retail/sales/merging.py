@@ -26,12 +26,12 @@ class Merged:
 def merge(rows: Rows, faults: Faults, calendar: Calendar) -> Merged:
     """Of the entries without a fault. Entries that contradict each other get one, and all are left out."""
     positions = np.flatnonzero(faults.good)
-    rows = rows[positions]
+    rows = rows.take(positions)
     row_keys = keys(rows, np.unique(store_weeks(rows)))
     order = np.argsort(row_keys, kind="stable")
-    rows, positions, starts = rows[order], positions[order], starts_of(row_keys[order])
+    rows, positions, starts = rows.take(order), positions[order], starts_of(row_keys[order])
     group = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(rows)))
-    merged = rows[starts]
+    merged = rows.take(starts)
     # Rounding makes a sum of fractions the same in any order.
     merged["units"] = np.add.reduceat(rows["units"], starts).round(6) + 0.0
     merged["returned"] = _returns(rows, starts, merged["units"])
@@ -67,7 +67,7 @@ def merge(rows: Rows, faults: Faults, calendar: Calendar) -> Merged:
     faults.good[positions[spoiled[group]]] = False
     sources = np.full(len(faults.good), -1)
     sources[positions] = np.where(spoiled, -1, np.cumsum(~spoiled) - 1)[group]
-    return Merged(merged[~spoiled], sources)
+    return Merged(merged.compress(~spoiled), sources)
 
 
 def _returns(rows: Rows, starts: Ints, units: Floats) -> Floats:

@@ -161,8 +161,6 @@ def _line_changes(
     lines, repeats = reconciled(lines)
     earlier = load_journal(tx, post.scope)
     own = Journal.of(lines, post.scope, import_id, post.identity, mode, origin.digest)
-    del lines
-    post.lines = own.lines
     store_journal(tx, own)
     sums = LineSums(tx, post.scope, post.stored, earlier + own)
     changes = line_changes(post.stored, post.rows, sums, replace=mode == Mode.REPLACE_ALL)
