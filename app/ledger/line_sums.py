@@ -18,11 +18,11 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import select
 
-from app.ledger.lines import Identity, Journal, Mode
+from app.ledger.lines import Identity, Journal, Mode, rows_at
 from app.ledger.rows import (
-    ROW,
     Rows,
-    as_rows,
+    in_order,
+    joined,
     keys,
     least_returned,
     load_rows,
@@ -73,7 +73,7 @@ class LineSums:
         if not len(order):
             return plain
         lines, starts = self.lines, starts_of(self.cells[order])
-        sums, cells = as_rows(lines.take(order[starts])), self.cells[order[starts]]
+        sums, cells = rows_at(lines, order[starts]), self.cells[order[starts]]
         sums["units"] = np.add.reduceat(lines["units"][order], starts)
         sums["returned"] = np.add.reduceat(least_returned(lines)[order], starts)
         sums["days_on_shelf"] = np.fmax.reduceat(lines["days_on_shelf"][order], starts)
@@ -90,8 +90,7 @@ class LineSums:
         sums["days_on_shelf"][(sums["days_on_shelf"] == 0) & (sums["units"] > 0)] = np.nan
         if under.all():
             return sums
-        rows = np.concatenate([plain[~under], sums])
-        return rows.take(np.argsort(keys(rows, self.scope), kind="stable"))
+        return in_order(joined(plain.compress(~under), sums), self.scope)
 
     def started_over(self, import_id: int) -> Ints:
         """The cells in which that import's lines took the place of all that came before."""
@@ -203,7 +202,7 @@ def _plain_versions(
     earlier = load_rows(
         tx, scope, versions.import_id.not_in(undone), ~versions.is_summed, table=sales_revisions
     )
-    rows = np.concatenate([np.zeros(0, ROW), current[~current["is_summed"]], earlier])
+    rows = joined(current.compress(~current["is_summed"]), earlier)
     query = select(imports.c.id, imports.c.digest).where(imports.c.undone_at.is_(None))
     for batch in batches({digest for _, digest in reposted} if len(rows) else ()):
         for import_id, digest in tx.all(query.where(imports.c.digest.in_(batch))):

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import select
 
-from app.ledger.rows import NO_DAY, ROW, joined, parts_of, store_weeks, stores_in, weeks_in
+from app.ledger.rows import NO_DAY, ROW, Rows, joined, parts_of, store_weeks, stores_in, weeks_in
 from app.platform.database.bulk import insert_rows, ordinal
 from app.platform.database.transaction import Transaction
 from app.records.tables import imports, sale_lines
@@ -21,6 +21,8 @@ from core.arrays import Ints
 
 Lines = NDArray[np.void]
 LINE = np.dtype([*ROW.descr, ("till", "u4"), ("receipt", "u8"), ("line", "u4"), ("cancelled", "?")])
+# NumPy copies bytes several times as fast as fields.
+_ROW_AS_BYTES = np.dtype({"names": ["row"], "formats": [(np.void, ROW.itemsize)], "itemsize": LINE.itemsize})
 
 # A batch leaves out the fields in which all of its import's lines have the usual value. Its `layout` has a
 # bit for each that it holds. This is stored, so changing it takes a migration.
@@ -83,7 +85,8 @@ class Journal:
     ) -> "Journal":
         """One import's, with a batch for every store-week of `scope`, even an empty one. It sorts `lines`."""
         places = np.searchsorted(scope, store_weeks(lines))
-        lines.take(np.argsort(places, kind="stable"), out=lines)
+        whole = lines.view((np.void, LINE.itemsize))
+        whole[:] = whole[np.argsort(places, kind="stable")]
         lines["import_id"] = import_id
         sizes = zip(scope.tolist(), np.bincount(places, minlength=len(scope)).tolist(), strict=True)
         return cls([Batch(place, import_id, identity, mode, digest, size) for place, size in sizes], lines)
@@ -96,6 +99,14 @@ class Journal:
     def by_line(self, values: list[int] | list[bool]) -> NDArray[Any]:
         """A value for each batch, as one for each line."""
         return np.repeat(np.array(values), [batch.size for batch in self.batches])
+
+
+def set_rows(lines: Lines, rows: Rows) -> None:
+    lines.view(_ROW_AS_BYTES)["row"] = rows.view(_ROW_AS_BYTES["row"])
+
+
+def rows_at(lines: Lines, positions: Ints) -> Rows:
+    return lines.view(_ROW_AS_BYTES)["row"][positions].view(ROW)
 
 
 def load_journal(tx: Transaction, scope: Ints) -> Journal:

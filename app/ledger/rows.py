@@ -96,9 +96,15 @@ def matches(wanted: Ints, ordered: Ints) -> tuple[Bools, Ints]:
     return found, at[found]
 
 
-def as_rows(records: NDArray[np.void]) -> Rows:
-    """Without their further fields."""
-    return records[list(ROW.names or ())].astype(ROW)
+def only(rows: Rows, wanted: Bools) -> Rows:
+    """`rows[wanted]`, which is no copy if all are wanted."""
+    return rows if wanted.all() else rows.compress(wanted)
+
+
+def in_order(rows: Rows, scope: Ints) -> Rows:
+    """By their keys. It is no copy if they were so already."""
+    row_keys = keys(rows, scope)
+    return rows if (row_keys[1:] >= row_keys[:-1]).all() else rows.take(np.argsort(row_keys, kind="stable"))
 
 
 def joined(*parts: Rows) -> Rows:
@@ -120,8 +126,7 @@ def load_rows(tx: Transaction, scope: Ints, *conditions: ColumnElement[bool], ta
         around = query.where(table.c.store_id.in_(stores_in(part)), table.c.week.in_(weeks_in(part)))
         packed = read_array(tx, around, _PACKED)
         parts.append(packed.compress(matches(packed["0"], part)[0]))
-    rows = _unpacked(np.concatenate(parts))
-    return rows.take(np.argsort(keys(rows, scope), kind="stable"))
+    return in_order(_unpacked(joined(*parts)), scope)
 
 
 def _packed_query(tx: Transaction, table: Table) -> Select[*tuple[Any, ...]]:

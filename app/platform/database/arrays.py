@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Boolean, Column, Date, Double, Integer, SmallInteger, Table
 
-from app.platform.database.bulk import insert_rows
 from app.platform.database.transaction import Transaction
 from core.arrays import Bools
 
@@ -17,6 +16,7 @@ Nulls = Mapping[str, Bools]
 """For each column that can be NULL, the rows in which it is."""
 
 _ROWS_AT_A_TIME = 50_000
+_ROWS_A_STATEMENT = 50
 # PostgreSQL's binary COPY format: big-endian values behind their lengths, and dates counted from 2000.
 _HEADER, _TRAILER = b"PGCOPY\n\xff\r\n\0" + struct.pack(">ii", 0, 0), struct.pack(">h", -1)
 _WIRE_TYPES: dict[type, str] = {Integer: ">i4", SmallInteger: ">i2", Date: ">i4", Double: ">f8", Boolean: "?"}
@@ -25,13 +25,11 @@ _EPOCH = date(2000, 1, 1).toordinal()
 
 def insert_array(tx: Transaction, table: Table, rows: NDArray[np.void], nulls: Nulls) -> None:
     """`rows` has a field for each column. Dates are ordinals."""
-    if not tx.is_postgresql:
-        # SQLite's driver takes several times as long over a None or a bool as over a number.
-        nulls = {name: mask for name, mask in nulls.items() if mask.any()}
-        columns = [one for one in table.c if one.name not in nulls or not nulls[one.name].all()]
-        insert_rows(tx, table, [column.name for column in columns], as_tuples(columns, rows, nulls))
-        return
     cursor: Any = tx.connection.connection.cursor()
+    if not tx.is_postgresql:
+        for part, its_nulls in _parts(rows, nulls):
+            _insert_into_sqlite(cursor, table, part, its_nulls)
+        return
     with cursor.copy(f"COPY {table.name} ({', '.join(table.c.keys())}) FROM STDIN (FORMAT BINARY)") as copy:
         copy.write(_HEADER)
         for part, its_nulls in _parts(rows, nulls):
@@ -43,6 +41,22 @@ def insert_array(tx: Transaction, table: Table, rows: NDArray[np.void], nulls: N
                 absent = {name for name, mask in its_nulls.items() if mask[first]}
                 copy.write(_on_the_wire(table, part.compress(layouts == layout), absent))
         copy.write(_TRAILER)
+
+
+def _insert_into_sqlite(cursor: Any, table: Table, rows: NDArray[np.void], nulls: Nulls) -> None:
+    """Many rows to a statement, and as few Nones as can be: the driver is slow over both."""
+    nulls = {name: mask for name, mask in nulls.items() if mask.any()}
+    columns = [one for one in table.c if one.name not in nulls or not nulls[one.name].all()]
+    width = len(columns)
+    values: list[Any] = [None] * (len(rows) * width)
+    for position, column in enumerate(columns):
+        values[position::width] = _as_list(column, rows[column.name], nulls.get(column.name))
+    start, row = f"INSERT INTO {table.name} ({', '.join(one.name for one in columns)})", ",".join("?" * width)
+    end = len(rows) // _ROWS_A_STATEMENT * _ROWS_A_STATEMENT * width
+    for count, first, last in ((_ROWS_A_STATEMENT, 0, end), (1, end, len(values))):
+        if first < last:
+            groups = (values[at : at + count * width] for at in range(first, last, count * width))
+            cursor.executemany(f"{start} VALUES {','.join([f'({row})'] * count)}", groups)
 
 
 def as_tuples(columns: list[Column[Any]], rows: NDArray[np.void], nulls: Nulls) -> Iterator[tuple[Any, ...]]:

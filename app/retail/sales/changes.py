@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from app.ledger.rows import NO_DAY, Rows, joined, keys, least_returned, matches, starts_of
+from app.ledger.rows import NO_DAY, Rows, in_order, joined, keys, least_returned, matches, only, starts_of
 from app.records.tables import WHOLE_WEEK
 from core.arrays import Bools, Ints
 
@@ -51,12 +51,15 @@ def second_dates(posted: Rows, stored: Rows, scope: Ints) -> tuple[Ints, Ints]:
 def changes_to(
     stored: Rows, posted: Rows, scope: Ints, removed: Bools | None = None, emptied: Bools | None = None
 ) -> Changes:
-    """The stored rows that go are `removed` as such, or `emptied` of their lines."""
+    """The stored rows that go are `removed` as such, or `emptied` of their lines.
+
+    What `posted` leaves unsaid is filled in, in place.
+    """
     posted_keys, stored_keys = keys(posted, scope), keys(stored, scope)
     emptied = np.zeros(len(stored), dtype=bool) if emptied is None else emptied
     removed = emptied if removed is None else removed | emptied
     found, at = matches(posted_keys, stored_keys)
-    posted, old = joined(posted), stored.take(at)
+    old = stored.take(at)
     posted["category_id"][found] = old["category_id"]
     named = posted["named_day"][found]
     posted["named_day"][found] = np.where(named == NO_DAY, old["named_day"], named)
@@ -70,11 +73,11 @@ def changes_to(
     superseded[at] = changed[found]
     kept, has_days = stored.compress(~superseded & ~removed), (posted["day"] != WHOLE_WEEK).any()
     if (posted["day"] == WHOLE_WEEK).any():
-        over_days, repeats = _compared_with_days(posted, joined(kept, posted.compress(changed)), scope)
+        over_days, repeats = _compared_with_days(posted, joined(kept, only(posted, changed)), scope)
         changed &= found | ~repeats
         has_days |= over_days.any()
-    after = joined(kept, written := posted.compress(changed))
-    after = after.take(np.argsort(keys(after, scope), kind="stable"))
+    written = only(posted, changed)
+    after = in_order(joined(kept, written), scope) if len(kept) else written
     weekly = after.compress(has_days & (after["day"] == WHOLE_WEEK))
     weekly = weekly[matches(keys(weekly, scope) >> 3, posted_keys[changed] >> 3)[0]]
     hides, agrees = _compared_with_days(weekly, after, scope)
@@ -122,7 +125,7 @@ def omitted(stored: Rows, posted: Rows, scope: Ints) -> Bools:
 def _compared_with_days(rows: Rows, ledger: Rows, scope: Ints) -> tuple[Bools, Bools]:
     """For each of `rows`: is it a week's total over daily rows of `ledger`, and does it only repeat them?"""
     daily = ledger.compress((ledger["day"] != WHOLE_WEEK) & (rows["day"] == WHOLE_WEEK).any())
-    daily = daily.take(np.argsort(keys(daily, scope), kind="stable"))
+    daily = in_order(daily, scope)
     totals = keys(daily, scope) | WHOLE_WEEK
     starts = starts_of(totals)
     has_days, at = matches(keys(rows, scope), totals[starts])

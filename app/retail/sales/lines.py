@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from sqlalchemy import select
 
 from app.ledger.line_sums import Hashes, LineSums, mixed
-from app.ledger.lines import LINE, Identity, Lines, Mode
-from app.ledger.rows import ROW, Rows, keys, matches, scope_of, store_weeks, stores_in
+from app.ledger.lines import LINE, Identity, Lines, Mode, set_rows
+from app.ledger.rows import Rows, keys, matches, only, scope_of, store_weeks, stores_in
 from app.platform.database.transaction import Transaction
 from app.readers.identities import CodedTexts
 from app.records.tables import WHOLE_WEEK, imports, reports, sale_lines
@@ -35,8 +35,7 @@ def lines_of(entries: Rows, columns: SalesColumns, good: Bools, mode: Mode) -> t
     if identity == Identity.NONE and mode != Mode.ADD:
         return None, identity
     lines = np.zeros(np.count_nonzero(good), LINE)
-    for name in ROW.names or ():
-        lines[name] = entries[name][good]
+    set_rows(lines, only(entries, good))
     lines["till"], lines["receipt"] = tills, receipts if identity == Identity.RECEIPT else times
     lines["line"] = _hashes(columns.line, good) * (receipts > 0)
     if columns.cancelled is not None:
@@ -89,7 +88,7 @@ def reconciled(lines: Lines) -> tuple[Lines, int]:
     key = mixed(mixed(key, lines["product_id"]), lines["units"].copy().view(np.uint64))
     kept = ~numbered | (lines["units"] == 0)
     kept[np.unique(key, return_index=True)[1]] = True
-    return (lines, 0) if kept.all() else (lines.compress(kept), int(np.count_nonzero(~kept)))
+    return only(lines, kept), int(np.count_nonzero(~kept))
 
 
 def earlier_posts(tx: Transaction, digest: int | None, scope: Ints) -> Ints:
@@ -121,7 +120,7 @@ def line_changes(stored: Rows, listed: Rows, sums: LineSums, replace: bool) -> C
     # A cell that the post does not name can change too: a line may have had another product or day.
     needed[found] |= ~left_out[at] & ~same_sales(wanted[found], stored[at])
     needed[~found] |= (wanted["day"] != WHOLE_WEEK)[~found]
-    posted = wanted.compress(needed)
+    posted = only(wanted, needed)
     posted["is_summed"] = True
     emptied = ~left_out & ~matches(stored_keys, wanted_keys)[0]
     return changes_to(stored, posted, scope, left_out, emptied)

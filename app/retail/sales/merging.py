@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from app.ledger.rows import NO_DAY, Rows, keys, least_returned, starts_of, store_weeks
+from app.ledger.rows import NO_DAY, Rows, keys, least_returned, only, starts_of, store_weeks
 from app.platform.calendar import Calendar
 from app.platform.errors import RowFault
 from app.platform.fields import HIGHEST_UNITS
@@ -26,7 +26,7 @@ class Merged:
 def merge(rows: Rows, faults: Faults, calendar: Calendar) -> Merged:
     """Of the entries without a fault. Entries that contradict each other get one, and all are left out."""
     positions = np.flatnonzero(faults.good)
-    rows = rows.take(positions)
+    rows = only(rows, faults.good)
     row_keys = keys(rows, np.unique(store_weeks(rows)))
     order = np.argsort(row_keys, kind="stable")
     rows, positions, starts = rows.take(order), positions[order], starts_of(row_keys[order])
@@ -67,7 +67,7 @@ def merge(rows: Rows, faults: Faults, calendar: Calendar) -> Merged:
     faults.good[positions[spoiled[group]]] = False
     sources = np.full(len(faults.good), -1)
     sources[positions] = np.where(spoiled, -1, np.cumsum(~spoiled) - 1)[group]
-    return Merged(merged.compress(~spoiled), sources)
+    return Merged(only(merged, ~spoiled), sources)
 
 
 def _returns(rows: Rows, starts: Ints, units: Floats) -> Floats:

@@ -8,7 +8,7 @@ from sqlalchemy import update
 from app.ledger.gaps import record_gaps
 from app.ledger.line_sums import LineSums
 from app.ledger.lines import Identity, Journal, Lines, Mode, load_journal, store_journal
-from app.ledger.rows import Rows, keys, load_rows, store_weeks
+from app.ledger.rows import Rows, in_order, load_rows, store_weeks
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, InvalidRows, RowFault
@@ -126,8 +126,7 @@ def _checked(
     lines, identity = lines_of(entries, columns, faults.good, mode_of(options))
     if lines is not None and len(others := np.setdiff1d(earlier_posts(tx, origin.digest, scope), scope)):
         stored = load_rows(tx, scope := np.union1d(scope, others))
-    posted = posted.take(np.argsort(keys(posted, scope), kind="stable"))
-    return _Post(scope, stored, posted, faulty, lines, identity, new_stores)
+    return _Post(scope, stored, in_order(posted, scope), faulty, lines, identity, new_stores)
 
 
 def _claim_stores(tx: Transaction, names: list[str], rows: Rows, faulty: Rows) -> tuple[Ints, list[str]]:
