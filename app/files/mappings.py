@@ -93,8 +93,9 @@ class MappedFile(Generic[Options]):
             return attempt(confirmed)
         try:
             return attempt(None)
-        except InvalidInput:
-            if not (fallback := self._fitting(known, headers)) or self._with(fallback) == self.options:
+        except InvalidInput as refusal:
+            fallback = self._fitting(known, headers) if _is_about_reading(refusal) else None
+            if fallback is None or self._with(fallback) == self.options:
                 raise
         return attempt(fallback)
 
@@ -176,6 +177,14 @@ class MappedFile(Generic[Options]):
         if latest is None or latest.model_dump(include=set(values)) != values:
             save_mapping(tx, result.import_id, kind=self.kind, **values)
         return result
+
+
+def _is_about_reading(refusal: InvalidInput) -> bool:
+    """Faulty rows among good ones are no reason to read other columns, unless they ask for an option."""
+    report = refusal.extras.get("file")
+    return bool(report and not report.rows_used) or any(
+        "template" in fault.values for fault in refusal.faults
+    )
 
 
 def to_remember(options: MappedOptions) -> dict[str, Any]:

@@ -34,7 +34,9 @@ class MappingIn(Input):
 
     kind: ImportKind
     name: Name
-    options: dict[str, Text | int | list[Text]] = Field(description="As in the query of a file's upload.")
+    options: dict[str, Text | int | float | list[Text]] = Field(
+        description="As in the query of a file's upload."
+    )
     headers: list[Text] = Field(
         [], max_length=1000, description="If given, it also reads every file that has exactly these."
     )

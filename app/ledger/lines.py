@@ -1,7 +1,7 @@
 """Transaction lines as they were posted: one packed batch for each import, store and week.
 
-Tills, receipts and line numbers are kept as hashes, and 0 stands for none. `app.ledger.line_sums` says which
-lines count.
+Tills, receipts and line numbers are kept as hashes, and 0 stands for none. In a file without receipts, a
+line's time takes its receipt's place. `app.ledger.line_sums` says which lines count.
 """
 
 from dataclasses import dataclass

@@ -28,7 +28,7 @@ class FileMapping(BaseModel):
     kind: ImportKind
     name: str | None = Field(description="For `?mapping=`. Null if it is known only by its headers.")
     headers: list[str]
-    options: dict[str, str | int | list[str]]
+    options: dict[str, str | int | float | list[str]]
     is_confirmed: bool = Field(
         description="True if it reads every file with these headers, false if only those that are refused."
     )

@@ -51,15 +51,12 @@ def second_dates(posted: Rows, stored: Rows, scope: Ints) -> tuple[Ints, Ints]:
 def changes_to(
     stored: Rows, posted: Rows, scope: Ints, removed: Bools | None = None, emptied: Bools | None = None
 ) -> Changes:
-    """The stored rows that go are `removed` as such, or `emptied` of their lines.
-
-    What `posted` leaves unsaid is filled in, in place.
-    """
+    """The stored rows that go are `removed` as such, or `emptied` of their lines."""
     posted_keys, stored_keys = keys(posted, scope), keys(stored, scope)
     emptied = np.zeros(len(stored), dtype=bool) if emptied is None else emptied
     removed = emptied if removed is None else removed | emptied
     found, at = matches(posted_keys, stored_keys)
-    old = stored.take(at)
+    posted, old = joined(posted) if len(at) else posted, stored.take(at)
     posted["category_id"][found] = old["category_id"]
     named = posted["named_day"][found]
     posted["named_day"][found] = np.where(named == NO_DAY, old["named_day"], named)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from hashlib import blake2b
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +30,11 @@ def mode_of(options: PostOptions) -> Mode:
 
 def lines_of(entries: Rows, columns: SalesColumns, good: Bools, mode: Mode) -> tuple[Lines | None, Identity]:
     """The `good` entries as lines. None for plain rows, which have no identity and replace what is stored."""
-    tills, receipts, times = (_hashes(codes, good) for codes in (columns.till, columns.receipt, columns.time))
+    tills, receipts, times = (
+        _hashes(columns.till, good),
+        _hashes(columns.receipt, good),
+        _clocks(columns.time, good),
+    )
     kinds = ((Identity.RECEIPT, receipts), (Identity.TIME, times), (Identity.TILL, tills))
     identity = next((identity for identity, hashes in kinds if hashes.any()), Identity.NONE)
     if identity == Identity.NONE and mode != Mode.ADD:
@@ -50,6 +55,16 @@ def _hashes(codes: Codes, good: Bools) -> NDArray[np.uint64]:
     coded = codes if isinstance(codes, CodedTexts) else _coded(codes)
     digests = b"".join([blake2b(text.encode(), digest_size=8).digest() for text in coded.values if text])
     return np.append(np.uint64(0), np.frombuffer(digests, "<u8") | np.uint64(1))[coded.codes[good]]
+
+
+def _clocks(times: Codes, good: Bools) -> NDArray[np.uint64]:
+    """`16:05:00` as 160500, so that lines can be put in order. 0 for none."""
+    if times is None:
+        return np.zeros(1, dtype=np.uint64)
+    coded = times if isinstance(times, CodedTexts) else _coded(times)
+    return np.array([int((text or "0").replace(":", "")) for text in coded.values], np.uint64)[
+        coded.codes[good]
+    ]
 
 
 def _coded(codes: Sequence[str | int | None]) -> CodedTexts:
@@ -126,25 +141,51 @@ def line_changes(stored: Rows, listed: Rows, sums: LineSums, replace: bool) -> C
     return changes_to(stored, posted, scope, left_out, emptied)
 
 
-def left_standing(sums: LineSums, import_id: int) -> tuple[Bools, Bools, Bools]:
-    """Of the lines of earlier imports that still count on this one's days and in its categories: those on a
-    receipt that it repeats, those on a receipt between two that it repeats, and all."""
+class Standing(NamedTuple):
+    """Earlier lines that still count on a post's days and in its categories, as masks over all lines."""
+
+    all: Bools
+    on_its_receipts: Bools
+    enclosed: Bools
+    """Sales that an earlier export had between two that the post repeats."""
+    at_the_ends: Bools
+    """The other sales of such an export, on days for which the post has nothing new."""
+
+
+def left_standing(sums: LineSums, import_id: int) -> Standing:
     lines, own = sums.lines, sums.imports == import_id
-    kinds = mixed(sums.days, lines["category_id"])
     standing = sums.counted & ~own & (lines["units"] != 0)
     if standing.any():
+        kinds = mixed(sums.days, lines["category_id"])
         standing &= np.isin(kinds, kinds[own])
     if not standing.any():
-        return standing, standing, standing
-    on_receipt = lines["receipt"] > 0
-    repeated = on_receipt & (sums.latest_with(sums.receipts, sums.imports, own) > 0)
+        return Standing(standing, standing, standing, standing)
+    is_timed, on_receipt = sums.identities == Identity.TIME, lines["receipt"] > 0
+    # Two tills often sell in the same minute, but seldom the same product.
+    receipts = mixed(sums.receipts, lines["product_id"] * is_timed)
+    repeated = on_receipt & (sums.latest_with(receipts, sums.imports, own) > 0)
+    is_new = own & (sums.latest_with(receipts, sums.imports, ~own) == 0)
     # A batch holds its lines in the order of their file.
-    runs = mixed(mixed(sums.days, sums.imports), lines["till"])
-    order = np.argsort(runs, kind="stable")
-    starts = np.flatnonzero(np.append(True, runs[order][1:] != runs[order][:-1]))
-    sizes, seen = np.diff(starts, append=len(order)), np.cumsum(repeated[order], dtype=np.int64)
-    enclosed = np.zeros(len(order), dtype=bool)
-    before, total = np.append(0, seen)[starts], seen[starts + sizes - 1]
-    enclosed[order] = (seen > before.repeat(sizes)) & (seen < total.repeat(sizes))
-    cut = standing & repeated & (sums.identities == Identity.RECEIPT)
-    return cut, standing & on_receipt & enclosed & ~cut & (lines["units"] > 0), standing
+    exports = mixed(mixed(sums.days, sums.imports), lines["till"])
+    order = np.lexsort((lines["receipt"] * is_timed, exports))
+    starts = np.flatnonzero(np.append(True, exports[order][1:] != exports[order][:-1]))
+    sizes, so_far = np.diff(starts, append=len(order)), np.cumsum((repeated & (lines["units"] > 0))[order])
+    follows, precedes = np.zeros((2, len(order)), dtype=bool)
+    follows[order] = so_far > np.append(0, so_far)[starts].repeat(sizes)
+    precedes[order] = so_far < so_far[starts + sizes - 1].repeat(sizes)
+    missing = standing & on_receipt & ~repeated & (lines["units"] > 0)
+    at_the_ends = missing & (follows != precedes) & ~np.isin(sums.days, sums.days[is_new])
+    return Standing(standing, standing & repeated & ~is_timed, missing & follows & precedes, at_the_ends)
+
+
+def deleted_lines(sums: LineSums, import_id: int) -> Lines:
+    """Lines of no units, to replace those that a corrected export without receipts no longer has.
+
+    Such a file corrects its products' days, as it would without times, for the hours that it repeats.
+    """
+    gone = left_standing(sums, import_id).enclosed & (sums.identities == Identity.TIME)
+    lines = sums.lines[
+        gone & np.isin(sums.cells, sums.cells[sums.imports == import_id]) if gone.any() else gone
+    ]
+    lines["units"], lines["returned"], lines["promoted"] = 0, np.nan, False
+    return lines

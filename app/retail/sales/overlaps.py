@@ -67,21 +67,20 @@ def staying_warnings(tx: Transaction, stored: Rows, posted: Rows, scope: Ints) -
     return [asking("rows_stay", f"{cause} beside these: {names}.", cure, rows=described, count=len(rows))]
 
 
-def line_warnings(tx: Transaction, sums: LineSums, import_id: int) -> list[Notice]:
+def line_warnings(tx: Transaction, sums: LineSums, import_id: int, *, is_first_post: bool) -> list[Notice]:
     """About earlier lines that a post may have been meant to replace, and its own that do not count."""
-    warnings, (cut, enclosed, standing) = [], left_standing(sums, import_id)
+    warnings, standing = [], left_standing(sums, import_id)
+    cut, missing = standing.on_its_receipts, standing.enclosed | (standing.at_the_ends & is_first_post)
     if count := int(np.count_nonzero(cut)):
         rows, names = _with_names(tx, sums.lines[cut])
         cause = f"Receipts came again without {counted(count, 'line')} that they had already: {names}."
         cure = "Those still count. If they were removed or their SKU was renamed, {send:existing=replace}"
         # With other tills' lines on those days, that would erase them.
-        cure += ", or {option:replace=true}." if (cut == standing).all() else "."
+        cure += ", or {option:replace=true}." if (cut == standing.all).all() else "."
         warnings.append(asking("receipt_lines_stay", cause, cure, rows=rows, count=count))
-    if count := int(np.count_nonzero(enclosed)):
-        rows, names = _with_names(tx, sums.lines[enclosed])
-        cause = (
-            f"This lacks {counted(count, 'line')} that an earlier export had between its receipts: {names}."
-        )
+    if count := int(np.count_nonzero(missing)):
+        rows, names = _with_names(tx, sums.lines[missing])
+        cause = f"This lacks {counted(count, 'line')} that an earlier export had beside its own: {names}."
         cure = "Those still count. If they were deleted, and this holds every till's sales of its days, "
         cure += "{send:replace=true}."
         warnings.append(asking("receipts_missing", cause, cure, rows=rows, count=count))

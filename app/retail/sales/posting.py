@@ -8,7 +8,7 @@ from sqlalchemy import update
 from app.ledger.gaps import record_gaps
 from app.ledger.line_sums import LineSums
 from app.ledger.lines import Identity, Journal, Lines, Mode, load_journal, store_journal
-from app.ledger.rows import Rows, in_order, load_rows, store_weeks
+from app.ledger.rows import Rows, in_order, joined, load_rows, store_weeks
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, InvalidRows, RowFault
@@ -19,7 +19,7 @@ from app.records.tables import stores
 from app.retail.sales.changes import Changes, changes_to, omitted, second_dates
 from app.retail.sales.dates import date_warnings, ending_warnings
 from app.retail.sales.left_out import Unread, faulty_rows, gaps_among
-from app.retail.sales.lines import earlier_posts, line_changes, lines_of, mode_of, reconciled
+from app.retail.sales.lines import deleted_lines, earlier_posts, line_changes, lines_of, mode_of, reconciled
 from app.retail.sales.merging import Merged, merge, second_date
 from app.retail.sales.notices import NO_ROWS, change_warnings, history_warnings, shelf_warnings
 from app.retail.sales.overlaps import (
@@ -159,9 +159,19 @@ def _line_changes(
 ) -> Changes:
     lines, repeats = reconciled(lines)
     earlier = load_journal(tx, post.scope)
-    own = Journal.of(lines, post.scope, import_id, post.identity, mode, origin.digest)
+
+    def summed(lines: Lines) -> tuple[Journal, LineSums]:
+        own = Journal.of(lines, post.scope, import_id, post.identity, mode, origin.digest)
+        return own, LineSums(tx, post.scope, post.stored, earlier + own)
+
+    own, sums = summed(lines)
+    if (
+        post.identity == Identity.TIME
+        and mode == Mode.USUAL
+        and len(deleted := deleted_lines(sums, import_id))
+    ):
+        own, sums = summed(joined(lines, deleted))
     store_journal(tx, own)
-    sums = LineSums(tx, post.scope, post.stored, earlier + own)
     changes = line_changes(post.stored, post.rows, sums, replace=mode == Mode.REPLACE_ALL)
     is_loose = mode == Mode.ADD and post.identity != Identity.RECEIPT
     post.warnings += repeat_warnings(
@@ -170,7 +180,8 @@ def _line_changes(
     if mode == Mode.USUAL:
         post.warnings += lowered_warnings(tx, changes, post.scope, sums, import_id)
     if mode != Mode.REPLACE_ALL:
-        post.warnings += line_warnings(tx, sums, import_id)
+        is_first_post = all(batch.digest != origin.digest for batch in earlier.batches)
+        post.warnings += line_warnings(tx, sums, import_id, is_first_post=is_first_post)
     return changes
 
 

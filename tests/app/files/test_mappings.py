@@ -49,6 +49,7 @@ def test_only_a_confirmed_mapping_changes_a_reading_that_works(shop):
         return shop.sales()["Lisbon", "A", week(1)]
 
     assert (units(column="units:Checked"), units()) == (2, 1)
+    refused(send(shop, text + "Lisbon,B,2026-W10,many,2\n"))
     shop.client.post(
         "/upload/sales", files={"file": ("a.csv", text)}, data={"column-units": "#5", "store_file": "true"}
     )

@@ -1,9 +1,15 @@
 """Transaction lines beside plain rows, and the cures that the warnings about them offer."""
 
+from contextlib import closing
+
 import pytest
 from sqlalchemy import select
 
+from app.cli.copying import copy_database
+from app.opening import open_database
+from app.platform.settings import Settings
 from app.records.tables import all_tables
+from tests.serving import serving
 from tests.shop import mentions, ok, refused, week
 
 on_sqlite = pytest.mark.parametrize("backend", ["sqlite"])
@@ -98,6 +104,27 @@ def test_a_receipt_missing_from_the_middle_of_an_export_is_named(shop):
     assert codes(shop.post(*corrected)) == {"receipts_missing"}
     shop.post(*corrected, replace=True)
     assert sold(shop) == {"A": 5}
+    assert codes(shop.post(*corrected[:-1])) == {"receipts_missing"}
+
+
+@on_sqlite
+def test_an_export_with_times_alone_is_corrected_by_deleting_a_line(shop):
+    rows = [f"{hour}:00,{sku},1" for sku in "AB" for hour in (10, 11, 12)]
+    upload(shop, "Time,SKU,Qty", *rows)
+    upload(shop, "Time,SKU,Qty", "12:00,A,1", "13:00,A,1", "12:00,B,1")
+    assert sold(shop) == {"A": 4, "B": 3}
+    for _ in range(2):
+        upload(shop, "Time,SKU,Qty", *rows[:4], rows[5])
+        assert sold(shop) == {"A": 4, "B": 2}
+
+
+def test_lines_are_copied_with_the_database(shop, blank_database_url):
+    shop.post(line("A", 4, "R1"), line("A", 1, "R2"))
+    with closing(open_database(Settings(database_url=blank_database_url))) as target:
+        copy_database(shop.client.app.state.database, target)
+    with serving(blank_database_url) as shop.client:
+        shop.post(line("A", 1, "R2"), line("A", 2, "R3"))
+        assert sold(shop) == {"A": 7}
 
 
 @on_sqlite
