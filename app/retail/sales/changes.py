@@ -71,7 +71,8 @@ def changes_to(
     kept, has_days = stored.compress(~superseded & ~removed), (posted["day"] != WHOLE_WEEK).any()
     if (posted["day"] == WHOLE_WEEK).any():
         over_days, repeats = _compared_with_days(posted, joined(kept, only(posted, changed)), scope)
-        changed &= found | ~repeats
+        # A sum of lines is stored in any case, as it must follow from them alone.
+        changed &= found | ~repeats | posted["is_summed"]
         has_days |= over_days.any()
     written = only(posted, changed)
     after = in_order(joined(kept, written), scope) if len(kept) else written
@@ -91,11 +92,6 @@ def changes_to(
 
 def same_sales(new: Rows, old: Rows) -> Bools:
     return _same_values(new, old) & (new["returned"] == old["returned"])
-
-
-def only_repeat_days(rows: Rows, ledger: Rows, scope: Ints) -> Bools:
-    """Which of `rows` are weekly totals that say no more than the daily rows of `ledger`."""
-    return _compared_with_days(rows, ledger, scope)[1]
 
 
 def _same_values(new: Rows, old: Rows) -> Bools:

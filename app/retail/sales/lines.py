@@ -13,7 +13,7 @@ from app.ledger.lines import LINE, Identity, Lines, Mode, set_rows
 from app.ledger.rows import Rows, keys, matches, only, scope_of, store_weeks, stores_in
 from app.platform.database.transaction import Transaction
 from app.readers.identities import CodedTexts
-from app.records.tables import WHOLE_WEEK, imports, reports, sale_lines
+from app.records.tables import imports, reports, sale_lines
 from app.retail.sales.changes import Changes, changes_to, omitted, same_sales
 from app.retail.sales.schemas import PostOptions
 from app.retail.sales.validation import SalesColumns
@@ -130,11 +130,9 @@ def line_changes(stored: Rows, listed: Rows, sums: LineSums, replace: bool) -> C
     stored_keys, wanted_keys, listed_keys = (keys(rows, scope) for rows in (stored, wanted, listed))
     left_out = omitted(stored, listed, scope) if replace else np.zeros(len(stored), dtype=bool)
     found, at = matches(wanted_keys, stored_keys)
-    is_listed = matches(wanted_keys, listed_keys)[0]
-    needed = is_listed.copy()
+    needed = matches(wanted_keys, listed_keys)[0] | ~found
     # A cell that the post does not name can change too: a line may have had another product or day.
     needed[found] |= ~left_out[at] & ~same_sales(wanted[found], stored[at])
-    needed[~found] |= (wanted["day"] != WHOLE_WEEK)[~found]
     posted = only(wanted, needed)
     posted["is_summed"] = True
     emptied = ~left_out & ~matches(stored_keys, wanted_keys)[0]

@@ -10,8 +10,8 @@ from app.ledger.lines import load_journal
 from app.ledger.rows import add_rows, keys, load_rows, matches, remove_rows, scope_of, store_week, store_weeks
 from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice
-from app.records.tables import WHOLE_WEEK, sale_lines, sales, sales_gaps, sales_revisions
-from app.retail.sales.changes import only_repeat_days, same_sales
+from app.records.tables import sale_lines, sales, sales_gaps, sales_revisions
+from app.retail.sales.changes import same_sales
 from app.retail.sales.closures import take_back_closures
 from app.retail.sales.notices import shelf_warnings
 from app.retail.sales.recording import settle
@@ -44,14 +44,11 @@ def take_back_sales(tx: Transaction, record: Row[Any], store_ids: list[int]) -> 
     current = load_rows(tx, scope)
     wanted = LineSums(tx, scope, current[current["import_id"] != import_id], load_journal(tx, scope)).rows
     found, at = matches(keys(wanted, scope), keys(current, scope))
-    wanted["category_id"][found] = np.where(
-        wanted["is_summed"][found], current["category_id"][at], wanted["category_id"][found]
-    )
+    is_summed = wanted["is_summed"][found]
+    wanted["category_id"][found & wanted["is_summed"]] = current["category_id"][at[is_summed]]
     stays = np.zeros(len(current), dtype=bool)
     stays[at] = same_sales(wanted[found], current[at]) & (current["import_id"][at] != import_id)
-    is_needed = ~(
-        wanted["is_summed"] & (wanted["day"] == WHOLE_WEEK) & only_repeat_days(wanted, wanted, scope)
-    )
+    is_needed = ~found
     is_needed[found] = ~stays[at]
     restored, outgoing = wanted[is_needed], current[~stays]
     returning, at = matches(keys(outgoing, scope), keys(restored, scope))

@@ -160,6 +160,13 @@ def test_times_and_tills_tell_lines_apart_where_there_is_no_receipt(shop):
     assert sold(shop) == {"A": 7, "B": 8}
 
 
+@on_sqlite
+def test_lines_of_a_whole_week_take_precedence_over_its_days_whenever_those_come(shop):
+    shop.post(line("A", 2))
+    shop.post({"store": "Lisbon", "sku": "A", "week": "2026-W10", "units": 2, "receipt": "R1"})
+    assert (codes(shop.post(line("A", 8))), sold(shop)) == ({"daily_rows_hidden"}, {"A": 2})
+
+
 def test_neither_a_receipt_nor_a_customer_is_stored(shop):
     upload(shop, "Till,Receipt Number,Customer,SKU,Qty", "Counter-7,INV-90210,Ada Quill,A,2")
     with shop.client.app.state.database.reading() as tx:
