@@ -4,6 +4,7 @@ A week whose sales have begun gets no new forecast, as that would know part of t
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -47,23 +48,20 @@ def forecast_by_hand(tx: Transaction, facts: ShelfFacts, week: int, products: In
     it was committed with, if there was one, and the products that stay keep their forecasts.
     """
     earlier = stored_forecasts(tx, facts.shelf.id, facts.shelf.season.start_of(week))
-    if week < facts.current_week or is_recorded(facts, week):
-        return None if earlier is None else _revised(tx, earlier, _entries(facts, products)).tobytes()
-    learned = learn(tx, facts)
-    try:
-        if week == facts.decision_week and not facts.is_decided:
-            return _against_recommendation(tx, decide(tx, learned), products).tobytes()
-        if week < facts.decision_week and (earlier is None or _is_unadvised(earlier)):
-            proposed = _proposal(tx, learned, week)
-            earlier = _of_demand(learned, week, proposed)
-    except Problem:
-        # A shelf whose rules conflict has no recommendation, and can still be committed by hand.
-        pass
-    chosen = _of_demand(learned, week, products)
-    if earlier is None:
-        chosen["role"] = Role.UNADVISED
-        return chosen.tobytes()
-    return _revised(tx, earlier, chosen).tobytes()
+    chosen = _entries(facts, products)
+    if week >= facts.current_week and not is_recorded(facts, week):
+        # A shelf that has no recommendation, as when its rules conflict, can still be committed by hand.
+        with suppress(Problem):
+            learned = learn(tx, facts)
+            chosen = _of_demand(learned, week, products)
+            if week == facts.decision_week and not facts.is_decided:
+                return _against_recommendation(decide(tx, learned), products).tobytes()
+            if week < facts.decision_week and (earlier is None or _is_unadvised(earlier)):
+                earlier = _of_demand(learned, week, _proposal(tx, learned, week))
+    if earlier is not None:
+        return _revised(tx, earlier, chosen).tobytes()
+    chosen["role"] = Role.UNADVISED
+    return None if np.isnan(chosen["units"]).all() else chosen.tobytes()
 
 
 def forecast_beforehand(tx: Transaction, shelf_id: int, week: str, skus: Sequence[str]) -> Forecaster:
@@ -81,7 +79,7 @@ def forecast_beforehand(tx: Transaction, shelf_id: int, week: str, skus: Sequenc
     return forecaster
 
 
-def _against_recommendation(tx: Transaction, decision: Decision, products: Ints) -> Forecasts:
+def _against_recommendation(decision: Decision, products: Ints) -> Forecasts:
     def of(one: Decision) -> Forecasts:
         shown = one.plan.selection.products
         if not len(shown):

@@ -15,6 +15,7 @@ from app.studies.backtests.schemas import (
     Obstacle,
     Verdict,
 )
+from core.backtest._judging import SMALLEST_LEAD
 
 NAMES = POLICY_NAMES | {
     "spreadsheet": "A planner's spreadsheet",
@@ -72,7 +73,9 @@ def _ranking(verdict: Verdict, quoted: Callable[[str], str]) -> tuple[str, str]:
     close = [quoted(lead.over) for lead in verdict.leads if not lead.beyond_chance]
     sure = [_lead(lead, on_margins, quoted(lead.over)) for lead in verdict.leads if lead.beyond_chance]
     if not sure:
-        return f"These sales cannot tell the {'policies' if on_margins else 'forecasts'} apart.", ""
+        differ = any(lead.gain is None or lead.gain >= SMALLEST_LEAD for lead in verdict.leads)
+        why = "The differences rest on too few weeks or products, and could be chance." * differ
+        return f"These sales cannot tell the {'policies' if on_margins else 'forecasts'} apart.", why
     leads = (
         f"Beyond chance, {best if close else 'it'} {'earned' if on_margins else 'had'} {', and '.join(sure)}."
     )
@@ -93,9 +96,11 @@ def _lead(lead: Lead, on_margins: bool, other: str) -> str:
 
 def description(result: BacktestResult) -> str:
     """What was replayed, with every setting."""
+    # Forecasts that are scored alone always see the earlier sales.
+    is_new = not (result.own_history or result.forecasts)
     parts = [
         f"{counted(result.slots, 'slot')} and a lead time of {counted(result.lead_time, 'week')}",
-        "with each product's earlier sales" if result.own_history else "as if every product were new",
+        "as if every product were new" if is_new else "starting from each product's earlier sales",
         "offering products from their first sale to their last" * (result.availability == "sales"),
         "taking the whole range to have been on sale" * result.full_range,
     ]

@@ -19,14 +19,15 @@ Sums = Mapping[str, float]
 def forecast_sums(lines: Lines) -> Sums:
     committed, has_forecast = lines.roles != Role.REPLACED, ~np.isnan(lines.expected)
     on_sale = lines.exposure > 0
-    with_forecasts, judged = np.unique(lines.shelves[has_forecast]), committed & has_forecast & on_sale
+    judged, forecast_counts = committed & has_forecast & on_sale, np.bincount(lines.shelves, has_forecast)
+    shelves = np.count_nonzero(forecast_counts)
     # A forecast within stock has allowed for selling out already.
     share = np.where(lines.is_within_stock & ~lines.lacks_days, 1, lines.exposure)[judged]
     expected, units, margins = lines.expected[judged] * share, lines.units[judged], lines.unit_margins[judged]
     low, high = lines.low[judged], lines.high[judged]
     has_range = (share > 1 - 1e-9) & ~np.isnan(low)
     return {
-        "shelves": len(with_forecasts),
+        "shelves": shelves,
         "products": len(units),
         "expected_units": expected.sum(),
         "units": units.sum(),
@@ -34,8 +35,10 @@ def forecast_sums(lines: Lines) -> Sums:
         "margin": units @ margins,
         "error": np.abs(expected - units).sum(),
         **vars(Coverage.of(units[has_range].round(), low[has_range], high[has_range])),
-        "shelves_without_forecast": len(np.unique(lines.shelves)) - len(with_forecasts),
-        "products_without_forecast": np.isin(lines.shelves[committed & ~has_forecast], with_forecasts).sum(),
+        "shelves_without_forecast": np.count_nonzero(np.bincount(lines.shelves)) - shelves,
+        "products_without_forecast": np.count_nonzero(
+            forecast_counts[lines.shelves[committed & ~has_forecast]]
+        ),
         "products_not_on_sale": np.count_nonzero(committed & has_forecast & ~on_sale),
     }
 

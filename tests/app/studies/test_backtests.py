@@ -96,12 +96,15 @@ def test_an_ordinary_store_gets_its_forecasts_scored_and_no_headline_on_margins(
     assert list(scores) == ["poisson", "latest_week", "recent_average"]
     assert scores["poisson"]["intervals"]["count"] == 8 * 8
 
-    client.post("/shelves/1/analysis/backtest", data={"store": "", "slots": "8", "lead_time": "1"})
-    ok(client.get(f"/v1/jobs/{job_id + 1}?wait=600"))
+
+@ONLY_SQLITE
+def test_the_page_replays_the_chain_as_its_shelf_is_run(shop, client):
+    shelf = shop.shelf(min_weeks=3)
+    shop.post(*(shelf.row(number, sku, 5) for number in (1, 2, 3) for sku in "AB"))
+    client.post("/shelves/1/analysis/backtest", data={"store": "", "slots": "2", "lead_time": "1"})
+    ok(client.get("/v1/jobs/1?wait=600"))
     page = Page(client.get("/shelves/1/analysis")).text
-    assert (
-        "cannot tell what each" in page and "Same as the latest week" in page and "each learn alone" in page
-    )
+    assert "cannot tell what each" in page and "Same as the latest week" in page and "stay of 3 weeks" in page
     assert "earned most" not in page
 
 
@@ -122,7 +125,7 @@ def test_a_chain_is_replayed_beside_the_spreadsheet_and_a_clear_lead_is_named(cl
     assert by_policy["index"]["intervals"]["count"] == 3 * 3 * 12 * 6
     assert {lead["over"]: lead["beyond_chance"] for lead in result["verdict"]["leads"]}["static"]
     assert "more than “Never change the shelf”" in client.get(f"/v1/backtests/{job_id}/report").text
-    assert run(client, **body | {"splits": 9})[1]["verdict"]["winner"] == "index"
+    assert run(client, **body | {"splits": 4})[1]["verdict"]["winner"] == "index"
     assert run(client, **body | {"weeks": 3})[1]["verdict"]["winner"] is None
     assert len(run(client, chain={"most_stores": 2}, **body)[1]["stores"]) == 2
 

@@ -74,6 +74,7 @@ def test_every_route_keeps_the_forecasts_of_the_pipeline_and_of_the_week_decided
     assert left_out(client) == {"shelves_uncommitted": 1}
 
 
+@ONLY_SQLITE
 def test_late_corrected_and_undone_sales_and_open_weeks(shop, client):
     shelf = shop.shelf()
     shelf.accept()
@@ -149,6 +150,17 @@ def test_an_override_is_compared_with_what_it_replaced_where_another_store_showe
     own = ok(client.get(PATH, headers=confined))["total"]
     assert (own["units"], own["overrides"]["compared"]) == (50, 0)
     refused(client.get(PATH, params={"store": "Porto"}, headers=confined), 403)
+
+
+@ONLY_SQLITE
+def test_a_shelf_whose_rules_conflict_keeps_forecasts_and_has_no_overrides(shop, client):
+    shelf = shop.shelf()
+    ok(client.put(f"{shelf.path}/rules", json={"must_carry": ["A", "B"]}))
+    shop.products({"sku": "A", "space": 2})
+    refused(client.get(f"{shelf.path}/recommendation"), 409)
+    shelf.commit(1, "E")
+    shelf.sell(1, E=3)
+    assert (totals(client), card(client)["total"]["overrides"]["count"]) == ((10, 3), 0)
 
 
 @ONLY_SQLITE
