@@ -157,7 +157,7 @@ def test_a_shelf_whose_rules_conflict_keeps_forecasts_and_has_no_overrides(shop,
     shelf = shop.shelf()
     ok(client.put(f"{shelf.path}/rules", json={"must_carry": ["A", "B"]}))
     shop.products({"sku": "A", "space": 2})
-    refused(client.get(f"{shelf.path}/recommendation"), 409)
+    assert refused(client.get(f"{shelf.path}/recommendation"))["code"] == "rules_conflict"
     shelf.commit(1, "E")
     shelf.sell(1, E=3)
     assert (totals(client), card(client)["total"]["overrides"]["count"]) == ((10, 3), 0)
