@@ -6,13 +6,16 @@ same in both, so the difference in those products' sales is what the outlook of 
 
 import argparse
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from benchmarks.stock_chain import Season, Setting
 from benchmarks.stock_season import BUYS, FIRST_SEED, Nextshelf
 from core._learners import DEMAND_MODELS
+from core._learners.protocol import Learned
 from core._stock.chain import Chain
+from core._stock.fading import pace_of
 from core._stock.outlook import outlook_for
 from core._stock.shelf import ShelfStock
 from core.arrays import Bools, Floats, Ints
@@ -31,8 +34,15 @@ class Watched(Nextshelf):
         super().__init__(season, model)
         self.chains: dict[int, Chain] = {}
 
-    def _chain(self, shelves: Sequence[ShelfStock], curve: Floats, week: int) -> Chain:
-        return self.chains.setdefault(week, super()._chain(shelves, curve, week))
+    def _chain(
+        self, shelves: Sequence[ShelfStock], learned: Sequence[Learned], curve: Floats, week: int
+    ) -> Chain:
+        chain = super()._chain(shelves, learned, curve, week)
+        season, sales = self._season, [one.own_sales for one in learned]
+        now, factors = season.week, np.ones(season.setting.weeks)
+        pace = pace_of(sales, chain.means, season.on_offer[now:], now, factors)
+        self.chains[week] = replace(chain, pace=pace[week - now :])
+        return chain
 
 
 def reordered(base: Season, seed: int, model: str, week: int, products: Ints) -> Season:

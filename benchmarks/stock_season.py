@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.stock_chain import Season, Setting, best_planner
 from core._learners import DEMAND_MODELS, learner_for
 from core._learners.members import Member, Members
-from core._learners.protocol import Store
+from core._learners.protocol import Learned, Store
 from core._steady.planning import SteadyPlanner
 from core._steady.terms import Steadiness
 from core._stock.censoring import shortages_in
@@ -135,7 +135,7 @@ class Nextshelf:
             )
             for store, one in enumerate(learned)
         ]
-        prices = prices_for(self._chain(shelves, curve, week))
+        prices = prices_for(self._chain(shelves, learned, curve, week))
         shown, sent = np.zeros_like(season.shown[0]), np.zeros_like(season.sent[0])
         for store, (unpriced, one) in enumerate(zip(shelves, learned, strict=True)):
             stock, policy = replace(unpriced, prices=prices, free=free), one.policy
@@ -184,7 +184,9 @@ class Nextshelf:
             past=self._group,
         )
 
-    def _chain(self, shelves: Sequence[ShelfStock], curve: Floats, week: int) -> Chain:
+    def _chain(
+        self, shelves: Sequence[ShelfStock], learned: Sequence[Learned], curve: Floats, week: int
+    ) -> Chain:
         return Chain(
             variants=self._variants,
             curve=curve,

@@ -19,6 +19,7 @@ from app.platform.database.transaction import Transaction
 from app.records.shelves import Shelf, find_shelves
 from app.records.tables import shelves, store_warehouses, stores, tracked_places
 from core._stock.chain import Chain, representatives
+from core._stock.fading import pace_of
 from core._stock.prices import Prices, prices_for
 from core._stock.rolling import Dated
 from core.arrays import Floats
@@ -119,18 +120,27 @@ def _chain(
     if for_prices:
         supply = {id: one.before(leaves[id]) for id, one in supply.items()}
     offered = np.array([[one.facts.available(then) for then in range(week, season.weeks)] for one in learned])
+    available, means = np.asarray(offered.any(axis=0)), np.array([one.beliefs.mean for one in learned])
+    factors = np.array(season.week_factors or [1.0] * season.weeks)
+    factors /= factors[min(facts.decision_week, season.weeks - 1)]
+    # Prices leave the fade out: in generated seasons they then earn more, as units strand in the stores.
+    if for_prices:
+        pace = available * factors[week:, None]
+    else:
+        pace = pace_of([one.own_sales for one in learned], means, available, week, factors)
     holdings = zip(learned, load_holdings(tx, sample), strict=True)
     return Chain(
         variants=facts.catalog.stocked_as,
         curve=category_curve(tx, facts),
-        means=np.array([one.beliefs.mean for one in learned]) * offered.any(axis=1),
+        means=means * offered.any(axis=1),
         shapes=np.array([one.beliefs.shape for one in learned]),
         slots=np.array([one.shelf.slots for one in sample]),
         stock=np.array([_stock_in(week, *one, leaves if for_prices else None) for one in holdings]),
-        available=np.asarray(offered.any(axis=0)),
+        available=available,
         free=np.sum([one.free(leaves[id]).clip(0) for id, one in supply.items()], axis=0),
         arrivals=_orders(supply, leaves),
         weights=np.array([weight_of[one.id] for one in found]),
+        pace=pace,
     )
 
 

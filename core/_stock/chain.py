@@ -29,6 +29,8 @@ class Chain:
     """Orders that `free` lacks. Day 0 is that on which shipments for week 0 leave."""
     weights: Floats | None = None
     """How many stores each row stands for. By default one."""
+    pace: Floats | None = None
+    """[week, product]: demand over `means`. By default 1."""
 
     def __post_init__(self) -> None:
         stores, products = len(self.slots), self.variants.product_count
@@ -46,6 +48,11 @@ class Chain:
     def stores(self) -> Floats:
         """`weights`, with its default filled in."""
         return np.ones(len(self.slots)) if self.weights is None else self.weights
+
+    @cached_property
+    def selling(self) -> Floats:
+        """[week, product]: the `pace` while a product is available, and otherwise 0."""
+        return self.available * (1.0 if self.pace is None else self.pace)
 
     @cached_property
     def supply(self) -> Floats:

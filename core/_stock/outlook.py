@@ -5,7 +5,7 @@ first. What they need beyond that by week t, N(t), comes from the warehouses' su
 
     the most of N(t) − S(t) over t, or 0
 
-The range comes from a lognormal factor on the product's demand.
+Demand follows the chain's `pace`. The range comes from a lognormal factor on the product's demand.
 """
 
 from dataclasses import dataclass
@@ -63,12 +63,12 @@ def outlook_for(chain: Chain) -> Outlook:
     left = np.maximum(in_stores + chain.supply[-1] - demand[-1] + lost.mean(axis=0), 0)
 
     gone = variants.totals(np.logical_or.accumulate(demand > reach + 1e-9) * chain.curve) >= 0.5 - 1e-9
-    pace = weekly[chain.available.argmax(axis=0), np.arange(variants.product_count)]
+    at_first = weekly[chain.available.argmax(axis=0), np.arange(variants.product_count)]
     units = variants.totals(in_stores + np.maximum(chain.free, 0))
-    is_selling = (pace > 1e-9) & ~variants.made_to_order
+    is_selling = (at_first > 1e-9) & ~variants.made_to_order
     return Outlook(
         demand=weekly.sum(axis=0),
-        weeks_of_cover=np.divide(units, pace, out=np.full(len(pace), np.inf), where=is_selling),
+        weeks_of_cover=np.divide(units, at_first, out=np.full(len(units), np.inf), where=is_selling),
         runs_out=np.where(gone.any(axis=0), gone.argmax(axis=0), -1),
         left_over=variants.totals(left * ~variants.unlimited),
         more=more.mean(axis=0),

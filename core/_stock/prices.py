@@ -54,8 +54,9 @@ class Market:
         variants, weeks = chain.variants, len(chain.available)
         self._periods = np.arange(weeks) * min(_PERIODS, weeks) // weeks
         in_period = (self._periods == np.arange(self._periods[-1] + 1)[:, None]).astype(float)
-        self._selling_weeks = in_period @ chain.available
-        self._open = self._selling_weeks / in_period.sum(axis=1, keepdims=True)
+        self._selling_weeks, open_weeks = in_period @ chain.selling, in_period @ chain.available
+        self._open = open_weeks / in_period.sum(axis=1, keepdims=True)
+        self._pace_odds = _odds(self._selling_weeks / np.maximum(open_weeks, 1))[:, None]
         self._rates = chain.means.take(variants.products, axis=1) * chain.curve
         doubt = chain.stores @ (chain.means / chain.shapes) / np.maximum(chain.stores @ chain.means, 1e-12)
         # About half of a store's doubt is local taste, which evens out over the chain.
@@ -68,14 +69,15 @@ class Market:
     def prices(self) -> Prices:
         chain, variants = self.chain, self.chain.variants
         demand = chain.stores @ (self._shown[0][:, variants.products] * self._rates)
+        demand *= chain.selling[0, variants.products]
         return Prices(variants.worth * self._shares, chain.supply[0] / np.maximum(demand, 1e-9))
 
     def wanted(self) -> Floats:
         """[week, store, product]: the demand for a product if it alone had no limit."""
         variants = self.chain.variants
-        odds = _odds(variants.totals(self._rates * variants.worth))
+        odds = _odds(variants.totals(self._rates * variants.worth)) * self._pace_odds
         shown = odds / (odds + self._slot_odds)
-        return shown[self._periods] * self.chain.available[:, None] * self.chain.means
+        return shown[self._periods] * self.chain.selling[:, None] * self.chain.means
 
     def _cleared(self) -> Floats:
         """p / r."""
@@ -84,14 +86,15 @@ class Market:
             self._binding_supply(),
             np.sqrt(_LEAST_DEVIATION**2 + self.doubt)[variants.products],
         )
-        season = rates * chain.available.sum(axis=0)[variants.products]
+        season = rates * chain.selling.sum(axis=0)[variants.products]
         bought = rates * variants.worth * np.maximum(1 - chain.stock / np.maximum(season, 1e-12), 0)
         unpriced = variants.totals(rates * variants.worth)
         is_open = (supply > 0) & ~variants.unlimited
         shares = np.where(is_open, RESALE_CHANCE / 2, 1.0 * ~variants.unlimited)
         steps, last = np.full(len(variants), _LONGEST_STEP), np.zeros(len(variants))
         for step in range(_STEPS):
-            self._fill_slots(_odds(unpriced - variants.totals(bought * shares)), first=step == 0)
+            odds = _odds(unpriced - variants.totals(bought * shares)) * self._pace_odds
+            self._fill_slots(odds, first=step == 0)
             excess = np.log(np.maximum(self._demand(), 1e-12) / np.maximum(supply, 1e-12))
             gap = (RESALE_CHANCE * special.ndtr(excess / deviations) - shares) * is_open
             # Demand may be flat or steep in the price, so each variant's step shrinks when it overshoots.
@@ -112,7 +115,7 @@ class Market:
 
     def _binding_supply(self) -> Floats:
         """W. Until an order arrives, the units at hand have to do: they count as if they were to last."""
-        elapsed = self.chain.available.cumsum(axis=0)[:, self.chain.variants.products]
+        elapsed = self.chain.selling.cumsum(axis=0)[:, self.chain.variants.products]
         lasting = self.chain.supply * elapsed[-1] / np.maximum(elapsed, 1e-12)
         return np.minimum(np.where(elapsed > 0, lasting, np.inf).min(axis=0), self.chain.supply[-1])
 
@@ -121,7 +124,7 @@ class Market:
         slots, is_open = self.chain.slots[:, None], self._open[:, None]
         if first:
             ranked = -np.sort(-np.where(is_open > 0, odds, odds.min()), axis=2)
-            self._slot_odds = np.take_along_axis(ranked, np.minimum(slots, odds.shape[1] - 1)[None], axis=2)
+            self._slot_odds = np.take_along_axis(ranked, np.minimum(slots, odds.shape[2] - 1)[None], axis=2)
         shown = self._shown
 
         def show() -> None:

@@ -64,7 +64,17 @@ class Colleague:
         self.override()
         return self.client.post(f"/v1/imports/{posted.json()['import_id']}/undo")
 
-    ACTIONS = (commit, override, override, override, plan, take_back, edit, edit, release, import_and_undo)
+    def recount(self):
+        """Too low, so that shipments are cut, and then as it was."""
+        row = {"warehouse": "North", "sku": self.draw.choice(VARIANTS[:12]), "date": EVE}
+        for units in (0, self.chain.bought["North", row["sku"]]):
+            if not (
+                posted := self.client.post("/v1/stock", json={"stock": [row | {"on_hand": units}]})
+            ).is_success:
+                break
+        return posted
+
+    ACTIONS = (commit, *[override] * 3, plan, take_back, edit, edit, release, import_and_undo, recount)
 
 
 def test_colleagues_at_once_and_a_killed_service_never_promise_too_much(database_url):

@@ -216,13 +216,13 @@ def test_released_shipments_come_first_in_a_warehouse_that_turns_out_short(depot
     assert "warehouse_short" in codes(first.recommend()) & codes(ok(depot.client.get("/v1/shipments")))
 
 
-def test_a_release_cuts_what_a_parted_code_took_with_it(depot):
+def test_a_parted_code_takes_its_count_from_the_shipments(depot):
     depot.products({"sku": "OLD", "variant_of": "A"})
     depot.count(A=2, OLD=3)
     depot.shelf().commit(1, "A")
     assert depot.sent() == [("A", 5)]
-    depot.products({"sku": "OLD", "variant_of": None})
-    assert depot.release(1)["units"] == 2
+    assert "shipments_cut" in codes(depot.products({"sku": "OLD", "variant_of": None}))
+    assert depot.sent() == [("A", 2)]
 
 
 def test_overlapping_seasons_share_one_warehouse(depot):

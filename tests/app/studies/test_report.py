@@ -111,6 +111,23 @@ def test_a_buyer_sees_what_to_reorder_and_what_will_be_left(client):
 
 
 @one_database
+def test_a_larger_buy_sells_less_where_demand_fades(client):
+    shelf = Shop(client, {"A": 8}, weeks=16).shelf(slots=1)
+    count(client, week(0, 6), "Central", A=0)
+    shelf.post(*(shelf.row(number, "A", round(1000 * 0.8**number)) for number in range(1, 13)))
+    true_demand = sum(1000 * 0.8**number for number in range(13, 17))
+    assert report(client)["A"]["more_units"] == pytest.approx(true_demand, rel=0.05)
+
+
+@one_database
+def test_the_outlook_follows_the_weeks_factors(client):
+    shop = Shop(client, {"A": 8}, weeks=4, demand_model="adaptive", week_factors=[0.5, 1, 1, 5])
+    shop.shelf(slots=1, lead_time=1, prior={"shape": 1000, "rate": 100})
+    count(client, week(0, 6), "Central", A=0)
+    assert report(client)["A"]["more_units"] == 5 + 10 + 10 + 50
+
+
+@one_database
 def test_after_the_season_what_is_held_is_left_over(client):
     shelf = Shop(client, weeks=2).shelf()
     count(client, week(0, 6), "Lisbon", A=15)

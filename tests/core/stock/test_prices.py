@@ -31,6 +31,14 @@ def test_stock_in_stores_and_orders_lower_the_price_and_late_orders_less():
     assert early < late < too_late == price() > price(stock=60.0)
 
 
+def test_a_pace_counts_as_that_much_demand():
+    variants, pace = variants_of([1]), np.array([[3.0], [3], [1], [1], [0.5], [0.5], [0.5], [0.5]])
+    paced, even = chain_of(variants, 300, pace=pace), chain_of(variants, 300, means=12.5)
+    assert prices_for(paced).values == pytest.approx(prices_for(even).values)
+    assert prices_for(paced).cover == pytest.approx([300 / 120])
+    assert (outlook_for(paced).demand, outlook_for(paced).runs_out) == (pytest.approx([400]), [3])
+
+
 def test_a_product_that_earns_no_slot_is_not_scarce():
     assert prices_for(chain_of(variants_of([1] * 3), 30, means=[20, 20, 1], slots=1)).values[2] == 0
 
