@@ -52,7 +52,7 @@ class Chain:
     @cached_property
     def selling(self) -> Floats:
         """[week, product]: the `pace` while a product is available, and otherwise 0."""
-        return self.available * (1.0 if self.pace is None else self.pace)
+        return np.where(self.available, 1.0 if self.pace is None else self.pace, 0.0)
 
     @cached_property
     def supply(self) -> Floats:
