@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import get_args
@@ -241,9 +241,9 @@ def _match(source: Source, row: int, cells: Row, subject: Subject, chosen: dict[
     return header
 
 
-def candidates(header: Header, subject: Subject, name: str, *, but: Collection[int] = ()) -> list[int]:
+def candidates(header: Header, subject: Subject, name: str) -> list[int]:
     """The free columns that fit a field best: first by what qualifies their headers, then by rank."""
-    taken, found = {*header.positions.values(), *but}, dict[tuple[int, int], list[int]]()
+    taken, found = set(header.positions.values()), dict[tuple[int, int], list[int]]()
     for position, text in header.labels.items():
         fits = [
             (fit, rank)

@@ -23,8 +23,9 @@ _SCOPE = ("store", "till", "date")
 
 # An address, an amount, a share or a day.
 _NO_CODE = re.compile(
-    r".*[@%$€£].*|[-+]?\d+[.,]\d\d?|-\d+|\d{4}-\d\d-\d\d( .*)?|\d\d?[./]\d\d?[./]\d{4}( .*)?"
+    r".*[@%$€£].*|[-+]?\d+[.,](\d\d|[1-9])|-\d+|\d{4}-\d\d-\d\d( .*)?|\d\d?[./]\d\d?[./]\d{4}( .*)?"
 )
+_WHOLE_NUMBER = re.compile(r"(?=\d)0*+(\d*+)([.,]0)?")
 _SCIENTIFIC = re.compile(r"\d([.,]\d+)?e\+\d+", re.IGNORECASE)
 
 
@@ -115,11 +116,11 @@ def read_identities(table: Table) -> dict[str, CodedTexts]:
             table.warn(asking("identities_rounded", cause, cure, header=column.header))
             return {}
         numbers: dict[str | None, int] = defaultdict(count(1).__next__, {None: 0})
-        codes = np.array([numbers[_code(cell)] for cell in column.values], np.int32)
+        codes = np.array([numbers[code_of(cell)] for cell in column.values], np.int32)
         by_row = codes[column.codes]
         if name == "receipt" and (spare := table.side_columns.get(_SPARE)) and not _rounded_code(spare):
             lacking = by_row == 0
-            by_cell = {cell: numbers[_code(cell)] for cell in spare.distinct(lacking)}
+            by_cell = {cell: numbers[code_of(cell)] for cell in spare.distinct(lacking)}
             by_row[lacking] = spare.spread(by_cell, int, 0)[lacking]
             table.report.mapping |= {_SPARE: spare.header} if by_row[lacking].any() else {}
         if len(numbers) > 1:
@@ -136,11 +137,12 @@ def _rounded_code(column: Column) -> str | None:
     return next(filter(_SCIENTIFIC.fullmatch, map(text_of, column.values[:100])), None)
 
 
-def _code(cell: Cell) -> str | None:
-    """The same whether or not the file went through a spreadsheet, which drops the zeros in front."""
+def code_of(cell: Cell) -> str | None:
+    """The same whether or not the file went through a program that took the code for a number."""
     if isinstance(cell, str) and cell[:1] > "0" and cell[-1].isdigit() and cell.isalnum():
         return cell
     text = unguard(text_of(cell))
     if is_missing(text) or "@" in text:
         return None
-    return (text.lstrip("0") or None) if text.isdigit() else text.replace("\0", "")
+    number = _WHOLE_NUMBER.fullmatch(text)
+    return (number[1] or None) if number else text.replace("\0", "")

@@ -9,6 +9,7 @@ import numpy as np
 from app.platform.notices import notice
 from app.readers.cells import Cell, is_missing, quoted, quoted_list, text_of
 from app.readers.headers import Header, candidates
+from app.readers.identities import code_of
 from app.readers.options import ProductFileOptions
 from app.readers.report import asking
 from app.readers.side_columns import set_all_aside
@@ -58,11 +59,13 @@ def parent_rows(table: Table) -> dict[int, list[int]]:
         return {}
     rows, row_of = np.flatnonzero(table.live).tolist(), {}
     if ids := table.side_columns.get("source_id"):
-        row_of = {prefix + text_of(ids[row]): row for row in rows for prefix in ("", "id:")}
+        row_of = {f"{prefix}{code_of(ids[row])}": row for row in rows for prefix in ("", "id:")}
     row_of |= {text_of(table.columns["sku"][row]): row for row in reversed(rows)}
     families = defaultdict(list)
     for row in rows:
-        if (named := text_of(parents[row])) and (top := row_of.get(named, row)) != row:
+        if (named := text_of(parents[row])) and (
+            top := row_of.get(named, row_of.get(code_of(named) or "", row))
+        ) != row:
             families[top].append(row)
     if families:
         table.report.mapping["parent"] = parents.header
@@ -116,13 +119,8 @@ def read_listings(
             active[own] = False if active[top] is False else active[own]
         fields["active"] = active
     if ids := table.side_columns.get("source_id"):
-        fields["source_id"] = ids.spread(
-            {
-                cell: text_of(cell)[:200]
-                for cell in ids.values
-                if text_of(cell).isprintable() and not is_missing(cell)
-            }
-        )
+        codes = {cell: code[:200] for cell in ids.values if (code := code_of(cell)) and code.isprintable()}
+        fields["source_id"] = ids.spread(codes)
         table.report.mapping["source_id"] = ids.header
     _join_listings(table, fields)
 

@@ -9,14 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.platform import clock
-from app.readers.cells import Cell, text_of
+from app.platform.notices import notice
+from app.readers.cells import Cell, is_missing, text_of
 from app.readers.dates import date_readings
 from app.readers.headers import Header, candidates
 from app.readers.numbers import loose_numbers
 from app.readers.options import ProductFileOptions
 from app.readers.report import asking
-from app.readers.side_columns import set_all_aside, set_aside
+from app.readers.side_columns import pack_sizes, set_all_aside, set_aside
 from app.readers.table import Mask, Table, Values
+from app.readers.vocabulary import qualifiers_in
 
 Amounts = NDArray[np.float64]
 
@@ -27,10 +29,13 @@ _DECIMALS = 6
 
 def find_price_columns(header: Header, options: ProductFileOptions) -> None:
     price = header.positions.get("unit_price")
-    # Whoever names the marked-down price means the regular one where that is blank.
     if price is not None and "markdown_price" in header.hints(price):
         for position in candidates(header, "products", "unit_price")[:1]:
-            header.side_positions["regular_price"] = position
+            # Whoever names the marked-down price means the regular one where that is blank.
+            if options.names_column("unit_price"):
+                header.side_positions["regular_price"] = position
+            else:
+                header.positions["unit_price"] = position
     set_all_aside(
         header,
         options,
@@ -58,13 +63,15 @@ def convert_prices(
     """Converts price and cost in `fields` to one unit's, today and without tax, or else leaves them out."""
     amounts = {name: fields[name].astype(float) for name in _AMOUNTS if name in fields}
     kinds = {name: header.qualifiers("products", name) for name in amounts}
+    if regular := table.side_columns.get("regular_price"):
+        kinds["unit_price"] |= qualifiers_in(regular.header) & {"gross", "net"}
     if "unit_price" in amounts:
         _mark_down(table, amounts["unit_price"], options)
     if "unit_cost" in amounts and not any("pack" in own for own in kinds.values()):
         kinds["unit_cost"] |= {"pack"} if _costs_are_of_packs(table, amounts, options) else set()
     for name in amounts:
         if "pack" in kinds[name]:
-            amounts[name] /= _pack_sizes(table, name, amounts[name], options)
+            amounts[name] /= _units_in_packs(table, name, amounts[name], options)
     _take_off_tax(table, amounts, kinds, options)
     for name, values in amounts.items():
         is_changed = values != fields[name].astype(float)
@@ -88,6 +95,9 @@ def _mark_down(table: Table, prices: Amounts, options: ProductFileOptions) -> No
     rows &= ~_dated(table, "markdown_starts", lambda day: day > today)
     rows &= ~_dated(table, "markdown_ends", lambda day: day < today)
     table.report.mapping["markdown_price"] = column.header
+    if row := _first_row(table, np.isnan(lower) & ~column.where(is_missing)):
+        detail = f"{column.header} holds no number in row {row}, so the regular price stands there."
+        table.warn(notice("markdown_unreadable", detail, row=row))
     if row := _first_row(table, rows):
         prices[rows] = lower[rows]
         cause = f"Where {column.header} is lower, as in row {row}, it was taken as the price."
@@ -113,7 +123,7 @@ def _costs_are_of_packs(table: Table, amounts: dict[str, Amounts], options: Prod
     """Only if the caller says so. A cost above its price suggests it."""
     if (column := table.side_columns.get("per_pack")) is None or options.names_column("per_pack"):
         return column is not None
-    is_pack = loose_numbers(table, column, options.decimal_mark) > 1
+    is_pack = pack_sizes(table, column, options) > 1
     if row := _first_row(table, is_pack & (amounts["unit_cost"] > amounts.get("unit_price", np.inf))):
         cure = "If costs are those of a pack, {send:column=per_pack:{header}}."
         table.warn(
@@ -122,19 +132,21 @@ def _costs_are_of_packs(table: Table, amounts: dict[str, Amounts], options: Prod
     return False
 
 
-def _pack_sizes(table: Table, name: str, amounts: Amounts, options: ProductFileOptions) -> Amounts | float:
+def _units_in_packs(
+    table: Table, name: str, amounts: Amounts, options: ProductFileOptions
+) -> Amounts | float:
     header, sizes = table.columns[name].header, np.full(len(amounts), np.nan)
     if column := table.side_columns.get("per_pack"):
-        sizes = loose_numbers(table, column, options.decimal_mark)
+        sizes = pack_sizes(table, column, options)
         table.report.mapping["per_pack"] = column.header
     elif options.names_column(name):
         return 1.0
-    if row := _first_row(table, ~np.isnan(amounts) & ~(sizes > 0)):
+    if row := _first_row(table, ~np.isnan(amounts) & np.isnan(sizes)):
         cause = f"{header} is that of a pack, and was left out where its size is unknown, as in row {row}."
         cure = "Name the column of units in a pack with {option:column=per_pack:HEADER}. "
         cure += "If a pack is what you sell, {send:column={field}:{header}}{also:column=per_pack:}."
         table.warn(asking("price_of_a_pack", cause, cure, field=name, header=header, row=row))
-    return np.where(sizes > 0, sizes, np.nan)
+    return sizes
 
 
 def _take_off_tax(

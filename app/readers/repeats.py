@@ -1,5 +1,6 @@
 """Rows that would count a sale again: as another measure, for another tax, or as a bundle's parts."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from typing import Any
@@ -7,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from app.readers.cells import is_missing, quoted, quoted_list, text_of
+from app.readers.cells import quoted, quoted_list, text_of
 from app.readers.header_names import HeaderName
-from app.readers.numbers import is_zero, loose_numbers
+from app.readers.identities import code_of
+from app.readers.numbers import loose_numbers
 from app.readers.options import SalesFileOptions
 from app.readers.report import asking, refusal
 from app.readers.table import Column, Indices, Table
@@ -22,6 +24,7 @@ Families = dict[int, list[int]]
 """For each row that is a parent, the rows of its parts."""
 
 _OTHER_MEASURES = frozenset({"other_period", "planned", "stock", "average"})
+_HIGHEST_GROUP = 2**62
 _OCCASION = ("store", "week", "date", "till", "receipt")
 
 
@@ -95,8 +98,10 @@ def _groups(table: Table, names: Iterable[str]) -> Indices:
         columns["receipt"] = columns["order"]
     groups = np.zeros(len(table.rows), np.int64)
     for column in (columns[name] for name in names if name in columns):
-        groups = np.unique(groups * len(column.values) + column.codes, return_inverse=True)[1]
-    return groups
+        if int(groups.max()) * len(column.values) > _HIGHEST_GROUP:
+            groups = np.unique(groups, return_inverse=True)[1]
+        groups = groups * len(column.values) + column.codes
+    return np.unique(groups, return_inverse=True)[1]
 
 
 def _keep_one_tax(table: Table, column: Column, options: SalesFileOptions) -> None:
@@ -135,7 +140,7 @@ def _keep_one_tax(table: Table, column: Column, options: SalesFileOptions) -> No
         cure += "If each row is a sale, {send:column=tax:}."
         doubt = asking("lines_may_repeat", cause, cure, header=column.header, row=row)
         raise refusal(doubt, row=row, column=column.header, parameter="column")
-    elif on_receipts or is_usual:
+    elif on_receipts or is_usual or is_named:
         cure = "Each row was counted. If such lines are one sale, {send:column=tax:{header}}."
         table.warn(asking("repeated_lines_counted", cause, cure, header=column.header, row=row))
 
@@ -188,28 +193,23 @@ def _without_extras(families: Families, amounts: NDArray[np.float64], units: NDA
 
 
 def _families(table: Table, column: Column) -> Families:
-    """For each row that others of its receipt name as their parent, by its line or its SKU, those rows."""
-    counted = table.counted()
-    parts = counted & ~column.where(lambda cell: is_missing(cell) or is_zero(cell))
-    if not parts.any():
+    """A row names its parent by line or by SKU: the nearest such row above it, or else the first below."""
+    counted, named = table.counted(), column.spread({cell: code_of(cell) for cell in column.values})
+    if not (parts := counted & named.astype(bool)).any():
         return {}
-    occasions, families = _groups(table, _OCCASION), defaultdict(list)
+    occasions, wanted = _groups(table, _OCCASION), set(named[parts].tolist())
     near = counted & np.isin(occasions, occasions[parts])
-    keys = [one for one in (table.side_columns.get("line"), table.columns["sku"]) if one]
-    latest: dict[tuple[int, str], int] = {}
-    named = set(map(text_of, column.distinct(parts)))
-    tops = [(key, near & key.where(lambda cell: text_of(cell) in named)) for key in keys]
-    for key, rows in tops:
-        for index in reversed(np.flatnonzero(rows).tolist()):
-            latest[occasions[index], text_of(key[index])] = index
-    for index in np.flatnonzero(np.logical_or.reduce([parts, *(rows for _, rows in tops)])).tolist():
-        top = latest.get((occasions[index], text_of(column[index])), index) if parts[index] else index
-        if top != index:
-            families[top].append(index)
-            continue
-        for key, rows in tops:
-            if rows[index]:
-                latest[occasions[index], text_of(key[index])] = index
+    rows_by_name: dict[tuple[int, str | None], list[int]] = {}
+    for key in filter(None, (table.columns["sku"], table.side_columns.get("line"))):
+        own = defaultdict(list)
+        for row in np.flatnonzero(near & key.where(lambda cell: code_of(cell) in wanted)).tolist():
+            own[occasions[row], code_of(key[row])].append(row)
+        rows_by_name |= own
+    families = defaultdict(list)
+    for row in np.flatnonzero(parts).tolist():
+        rows = rows_by_name.get((occasions[row], named[row]), [row])
+        if (top := rows[max(bisect_right(rows, row) - 1, 0)]) != row:
+            families[top].append(row)
     return families
 
 

@@ -17,6 +17,7 @@ from app.readers.report import asking, refusal
 from app.readers.table import Column, Mask, Table
 from app.readers.vocabulary import fold, header_hints, qualifiers_in, words
 
+_LARGEST_PACK = 1e6
 _MINUS_SIGNS = frozenset("-−–—‒－(")
 
 
@@ -86,7 +87,7 @@ def count_in_units(
     if measures:
         in_packs |= measures.where(lambda cell: "pack" in qualifiers_in(text_of(cell)))
     if sizes := table.side_columns.get("per_pack"):
-        factors = loose_numbers(table, sizes, options.decimal_mark)
+        factors = pack_sizes(table, sizes, options)
         is_factor = options.names_column("per_pack") or "per_unit_of_measure" in header_hints(sizes.header)
         pieces = measures.where(_is_piece) if measures else np.zeros(len(units), bool)
         rows = counted & (in_packs | (is_factor & ~pieces))
@@ -113,6 +114,12 @@ def count_in_units(
             cure = "If it holds several, name the column of its size with {option:column=per_pack:{header}}."
             size = sizes.header if sizes else "HEADER"
             table.warn(asking("packs_counted_as_units", cause, cure, header=size, row=row))
+
+
+def pack_sizes(table: Table, column: Column, options: FileOptions) -> NDArray[np.float64]:
+    """The units in each row's pack, or NaN where the cell is no such number."""
+    sizes = loose_numbers(table, column, options.decimal_mark)
+    return np.where((sizes >= 1 / _LARGEST_PACK) & (sizes <= _LARGEST_PACK), sizes, np.nan)
 
 
 def _is_piece(cell: Cell) -> bool:

@@ -32,10 +32,7 @@ def examine_unused_columns(header: Header, options: SalesFileOptions) -> None:
         _find_measure_column(header, rows)
     if not options.names_column("status"):
         _find_status_columns(header, rows)
-    for position in _free(header):
-        values = {fold(text_of(row[position])) for row in rows}
-        if values & words("bundle") and values & words("bundle_part"):
-            header.side_positions[ROLE] = position
+    _find_role_column(header, rows)
     for position in _free(header):
         if {is_total_word(text) for text in {text_of(row[position]) for row in rows}} == {True, False}:
             header.positions[LABEL] = position
@@ -116,10 +113,9 @@ def _find_measure_column(header: Header, rows: list[Row]) -> None:
             continue
         mixed = [texts - {""} for texts in _by_product(header, rows, position)]
         if "measure" in hints and not all(map(is_unit_of_measure, values)):
-            found = any(len(texts) > 1 for texts in mixed) or bool(
-                values and all(map(is_other_measure, values))
-            )
-            found = found or (any(map(is_other_measure, values)) and any(map(is_sales_measure, values)))
+            others = set(filter(is_other_measure, values))
+            are_measures = others == values or any(map(is_sales_measure, values))
+            found = any(len(texts) > 1 for texts in mixed) or bool(others and are_measures)
         else:
             found = any(map(_are_measures, mixed))
         if found:
@@ -143,6 +139,14 @@ def _are_measures(texts: set[str]) -> bool:
 def _is_transaction_type(text: str) -> bool:
     """`Returns` may well be a measure, but beside `Sales` it is subtracted as a type."""
     return kinds_of_line().get(fold(text), "sale") != "sale" and not is_other_measure(text)
+
+
+def _find_role_column(header: Header, rows: list[Row]) -> None:
+    """Whatever its header, even that of types, a column may say Bundle and Component."""
+    for position in [*_free(header), *(at for name, at in header.positions.items() if name == "type")]:
+        values = {fold(text_of(row[position])) for row in rows}
+        if values & words("bundle") and values & words("bundle_part"):
+            header.side_positions[ROLE] = position
 
 
 def _find_status_columns(header: Header, rows: list[Row]) -> None:

@@ -12,7 +12,6 @@ FIELD_LABELS = {
     "days_on_shelf": "Days on the shelf",
     "promoted": "On promotion",
     "type": "Type of entry",
-    "status": "Order status",
     "order": "Order number",
     "receipt": "Receipt number",
     "line": "Line number",

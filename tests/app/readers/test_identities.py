@@ -47,6 +47,7 @@ def test_an_order_keeps_its_number_when_it_gets_a_receipt():
 def test_a_workbook_gives_the_same_receipt_as_text():
     rows = [["Store", "Date", "SKU", "Qty", "Receipt No"], ["S", DAY, "A", 1, 17]]
     assert further(workbook(Sales=rows))["receipt"] == ["17"]
+    assert further(journal("Receipt No", "A,1,17.0"))["receipt"] == ["17"]
 
 
 @pytest.mark.parametrize(

@@ -88,6 +88,13 @@ def test_a_marked_down_price_is_the_price(marked, regular):
     assert field("unit_price", content, column=[f"unit_price:{marked}"])[:2] == [11, 15]
 
 
+def test_a_markdown_includes_tax_like_its_regular_price():
+    content = listing("Sale price;Price (gross);VAT rate", "11,90;23,80;19", "soon;23,80;19")
+    assert field("unit_price", content) == [10, 20]
+    assert "row 3" in warning(products_file(content), "markdown_unreadable").detail
+    assert field("unit_price", content.replace("soon", ""), column=["unit_price:Sale price"]) == [10, 20]
+
+
 def test_a_markdown_counts_only_while_it_lasts():
     headers = "Sale price;Regular price;Date sale price starts;Date sale price ends"
     content = listing(

@@ -230,8 +230,10 @@ def test_the_cures_for_packs():
 
 BUNDLES = {
     "by line": ("Order ID,Item ID,Parent Item ID", "501,1,", "501,2,1", "501,3,1", "502,4,"),
+    "as floats": ("Order ID,Item ID,Parent Item ID", "501.0,1,", "501.0,2,1.0", "501.0,3,1.0", "502.0,4,"),
     "by position": ("Belegnr,Pos,Hauptposition", "7,10,0", "7,20,10", "7,30,10", "8,10,0"),
     "by SKU": ("Receipt No,Bundle SKU", "R1,", "R1,KIT", "R1,KIT", "R2,"),
+    "by type": ("Line Type", "Kit", "Kit item", "Kit item", "Item"),
     "by role": ("Line kind", "Bundle", "Component", "Component", "Item"),
 }
 
