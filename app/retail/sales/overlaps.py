@@ -48,8 +48,8 @@ def lowered_warnings(
         [f"{_name(row)} from {row['units']:g} to {row['after']:g}" for row in rows], _MOST_NAMED, count
     )
     cause = f"This replaces {counted(count, 'day')} that had more stored already: {names}."
-    cure = "If all its rows are further sales or refunds, {send:existing=add} with them again. "
-    cure += "If they are corrections, {option:existing=replace} says so."
+    cure = "If all these rows are further sales or refunds, {send:existing=add} for them. "
+    cure += "To confirm a correction, {send:existing=replace}."
     return [asking("days_lowered", cause, cure, rows=rows, count=count)]
 
 

@@ -80,7 +80,7 @@ def true_totals(exports):
     return dict(totals)
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize(("backend", "seed"), [("sqlite", 0), ("sqlite", 1), ("postgresql", 2)])
 def test_any_order_of_overlapping_exports_gives_the_true_totals(shop, seed):
     rng, shelf = random.Random(seed), shop.shelf(slots=len(MARGINS))
     journal = random_journal(rng)
