@@ -53,6 +53,8 @@ class Worker:
                 "system_database_url": self._database.url.render_as_string(hide_password=False),
                 "sys_db_pool_size": 8,
                 "run_migrations": False,
+                # Nothing here listens, but a worker that stops waits for the listener to wake.
+                "notification_listener_polling_interval_sec": 0.1,
                 "log_level": "WARNING",
             }
         )
