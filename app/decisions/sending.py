@@ -62,7 +62,7 @@ class ShelfSupply:
             rows = rows[~np.isin(rows["id"], self.holdings.awaited(facts, rows)["id"])]
             sent = sent + by_unit(units, rows["product_id"], rows["units"])
         at = np.flatnonzero(sent)
-        return Sending(facts.current_week, units.ids[at].tolist(), sent[at].tolist())
+        return Sending.of(facts.current_week, units.ids[at], sent[at])
 
     def settled(self, facts: ShelfFacts, week: int) -> Bools:
         """The products with a shipment for that week which can no longer change."""

@@ -1,6 +1,7 @@
 """A decision's figures where stock limits sales."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -43,19 +44,19 @@ def item_stocks(decision: Decision, stocked: Stocked, sales: Sequence[float]) ->
     """For the chosen products, which are expected to make `sales`."""
     plan, units, variants = decision.plan, decision.facts.catalog.variants, stocked.stock.variants
     chosen, sent = plan.selection.products, decision.sent
-    sends: dict[int, list[tuple[str, int]]] = {product: [] for product in chosen.tolist()}
-    at = np.flatnonzero(sent)
-    for unit, product, amount in zip(
-        at.tolist(), units.products[at].tolist(), sent[at].tolist(), strict=True
-    ):
-        sends[product].append((units.skus[unit], amount))
-    on_hand = variants.totals(stocked.stock.on_hand)[chosen].astype(np.int64)
-    is_leftover = stocked.policy.causes(plan.pipeline, chosen)[chosen] == Cause.LEFTOVER
+    sizes, owners = variants.of(chosen)
+    on_hand = np.bincount(owners, stocked.stock.on_hand[sizes], len(chosen)).astype(np.int64)
+    sizes, owners = sizes[sent[sizes] > 0], owners[sent[sizes] > 0]
+    pairs = list(zip(map(units.skus.__getitem__, sizes.tolist()), sent[sizes].tolist(), strict=True))
+    sends = [
+        pairs[start:end] for start, end in pairwise(owners.searchsorted(np.arange(len(chosen) + 1)).tolist())
+    ]
     # What only the pipeline brings is not yet the store's.
-    is_leftover &= on_hand > variants.totals(sent)[chosen]
+    if (is_leftover := on_hand > np.bincount(owners, sent[sizes], len(chosen))).any():
+        is_leftover &= stocked.policy.causes(plan.pipeline, chosen)[chosen] == Cause.LEFTOVER
     demand = _demand(decision, decision.demand[chosen], chosen)
     unmet = np.where(np.asarray(sales) < _AMPLY_SUPPLIED * demand, demand, 0)
-    return list(map(ItemStock, on_hand.tolist(), sends.values(), is_leftover.tolist(), unmet.tolist()))
+    return list(map(ItemStock, on_hand.tolist(), sends, is_leftover.tolist(), unmet.tolist()))
 
 
 def _demand(decision: Decision, demand: Beliefs, products: Ints) -> NDArray[np.float64]:

@@ -123,7 +123,7 @@ def _chain(
     available, means = np.asarray(offered.any(axis=0)), np.array([one.beliefs.mean for one in learned])
     factors = np.array(season.week_factors or [1.0] * season.weeks)
     factors /= factors[min(facts.decision_week, season.weeks - 1)]
-    # Prices leave the fade out: in generated seasons they then earn more, as units strand in the stores.
+    # Prices leave the fade out: in generated seasons, the lower prices that it gives earned less.
     if for_prices:
         pace = available * factors[week:, None]
     else:

@@ -62,6 +62,7 @@ class Rolling:
         stores, products = np.nonzero(wanted[:, :-1])
         self.units, owners = layout.stocked_as.of(products)
         self._owners = owners
+        """For each cell, a number that it shares with the other sizes of its product in that store."""
         self.stores, self.slots = stores[owners], layout.slots[self.units]
         self._cells = np.full((len(packed), len(units) + 1), -1, dtype=np.int32)
         self._cells[self.stores, self.units] = np.arange(len(self.units))

@@ -1,11 +1,13 @@
 """Bring a shelf's planned shipments for a week in line with what is committed for it."""
 
+from base64 import b64decode, b64encode
 from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from app.ledger.holdings import MOST_UNITS
 from app.ledger.shipment_rows import (
     NO_SHIPMENTS,
     SHIPMENT,
@@ -33,8 +35,16 @@ class Sending(NamedTuple):
     """All that a shelf is to get for a week."""
 
     current_week: int
-    unit_ids: list[int]
-    units: list[int]
+    packed: str
+    """The SKUs' ids and then their units, in base 64: a plan keeps millions of these numbers as JSON."""
+
+    @classmethod
+    def of(cls, current_week: int, unit_ids: Ints, units: Ints) -> Self:
+        numbers = np.concatenate([unit_ids, np.minimum(units, MOST_UNITS)], dtype="<i4")
+        return cls(current_week, b64encode(numbers.tobytes()).decode())
+
+    def ids_and_units(self) -> Ints:
+        return np.frombuffer(b64decode(self.packed), "<i4").reshape(2, -1).astype(np.int64)
 
 
 class WeekOrder(NamedTuple):
@@ -64,11 +74,11 @@ def _ship_category(tx: Transaction, orders: Sequence[WeekOrder], found: Mapping[
     in_weeks = shipments.c.week.in_({one.day for one in orders})
     stored = split_by(shipments_to(tx, store_ids, first.category_id, in_weeks), "shelf_id")
     tied = warehouses_of_stores(tx, store_ids)
-    resized, before, new = [], [], []
+    resized, before, heads, new = [], [], [], []
     for order in orders:
         shelf, sending = found[order.shelf_id], order.sending
         today = current_day(shelf, sending.current_week if sending else 0)
-        unit_ids, amounts = (np.array(one, np.int64) for one in (sending[1:] if sending else ([], [])))
+        unit_ids, amounts = sending.ids_and_units() if sending else np.zeros((2, 0), np.int64)
         rows = stored.get(shelf.id, NO_SHIPMENTS)
         if len(rows) and len(rows := rows[rows["week"] == order.day.toordinal()]):
             kept, lacking = _reconciled(
@@ -79,13 +89,13 @@ def _ship_category(tx: Transaction, orders: Sequence[WeekOrder], found: Mapping[
             rows["units"] = kept
             resized.append(rows[is_cut])
             unit_ids, amounts = units.ids[lacking > 0], lacking[lacking > 0]
-        added = np.zeros(len(unit_ids), SHIPMENT)
         warehouse, week = tied.get(shelf.store_id, ANY_WAREHOUSE), order.day.toordinal()
-        added[:] = (0, shelf.id, shelf.store_id, shelf.category_id, warehouse, week, today, 0, 0, False)
-        added["product_id"], added["units"] = unit_ids, amounts
-        new.append(added)
-    changes = joined([*resized, *new])
-    stored_units = np.concatenate([*before, np.zeros(sum(map(len, new)), np.int64)])
+        heads.append((0, shelf.id, shelf.store_id, shelf.category_id, warehouse, week, today, 0, 0, False))
+        new.append((unit_ids, amounts))
+    added = np.array(heads, SHIPMENT).repeat([len(ids) for ids, _ in new])
+    added["product_id"], added["units"] = np.concatenate(new, axis=1)
+    changes = joined([*resized, added])
+    stored_units = np.concatenate([*before, np.zeros(len(added), np.int64)])
     write_shipments(tx, first.category_id, changes, stored_units)
 
 

@@ -584,7 +584,7 @@ stock_weeks = Table(
     Column("in_stock", LargeBinary),
     # Pairs of a slot and its sales.
     Column("sold_out", LargeBinary, nullable=False),
-    # The slots that sold more than the records allow.
+    # The slots that sold more than the records allow, and those of products that sold without a size.
     Column("oversold", LargeBinary, nullable=False),
 )
 

@@ -41,6 +41,8 @@ class Chain:
             or self.available.shape[1] != products
         ):
             raise ValueError("means, shapes and available need one column a product")
+        if self.pace is not None and self.pace.shape != self.available.shape:
+            raise ValueError("pace and available need the same weeks and products")
         if self.stock.shape != (stores, len(self.variants)) or len(self.free) != len(self.variants):
             raise ValueError("stock and free need one column a variant")
 

@@ -16,7 +16,6 @@ from scipy import optimize
 from core.arrays import Bools, Floats
 from core.observations import Observations
 
-# A rise is more often the calendar's than the products', so none is carried forward.
 _STEEPEST = np.log(0.7)
 # The deviations of ln φ before any sales, and of a whole category's week from its trend.
 _FADE_DEVIATION, _WEEK_DEVIATION = 0.1, 0.1
@@ -62,6 +61,7 @@ def _slope(units: Floats, expected: Floats, ago: Floats) -> float:
         usual_week = (weights * ago) @ expected / np.maximum(weights @ expected, 1e-300)
         return (ago @ units.sum(axis=1) - totals @ usual_week) / noise - slope / _FADE_DEVIATION**2
 
+    # A rise is more often the calendar's than the products', so none is carried forward.
     if gradient(0.0) >= 0:
         return 0.0
     return _STEEPEST if gradient(_STEEPEST) <= 0 else optimize.brentq(gradient, _STEEPEST, 0.0)
