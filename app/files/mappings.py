@@ -40,7 +40,7 @@ _OF_ONE_FILE = {
     "mapping",
 }
 # A program that gives only a date's order or a time zone has not said what its columns mean.
-_MEANINGS = {"column", "sale_type", "refund_type", "sale_status", "void_status"}
+_MEANINGS = {"column", "sale_type", "refund_type", "sale_status", "void_status", "bundles", "tax_rate"}
 _MOST_LAYOUTS_TRIED = 5
 
 

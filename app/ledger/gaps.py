@@ -12,7 +12,7 @@ from app.platform.database.transaction import Transaction
 from app.records.tables import WHOLE_WEEK, sales_gaps
 from core.arrays import Ints
 
-_COLUMNS = ("store_id", "week", "product_id", "day", "category_id")
+_COLUMNS = ("store_id", "week", "product_id", "day", "category_id", "import_id")
 _STATEMENTS = (
     select(*sales_gaps.c[_COLUMNS], sales_gaps.c.is_open)
     .where(
@@ -29,11 +29,11 @@ def load_gaps(tx: Transaction, scope: Ints, *, filled_too: bool = False) -> Rows
     for part in parts_of(scope):
         weeks = part & 0xFFFFFFFF
         span = {"first": date.fromordinal(weeks.min()), "last": date.fromordinal(weeks.max())}
-        for store, week, *cell, category, is_open in tx.all(
+        for store, week, product, day, *said, is_open in tx.all(
             _STATEMENTS, {"store_ids": stores_in(part)} | span
         ):
-            latest[store, week.toordinal(), *cell] = category, is_open
-    found = [(*cell, category) for cell, (category, is_open) in latest.items() if is_open or filled_too]
+            latest[store, week.toordinal(), product, day] = said, is_open
+    found = [(*cell, *said) for cell, (said, is_open) in latest.items() if is_open or filled_too]
     gaps = np.zeros(len(found), ROW)
     if not found:
         return gaps
@@ -63,7 +63,7 @@ def record_gaps(
     statements = {
         (store, date.fromordinal(week).isoformat(), product, day, import_id): (category, is_open)
         for rows, is_open in ((gaps, False), (opened, True))
-        for store, week, product, day, category in rows[list(_COLUMNS)].tolist()
+        for store, week, product, day, category, _ in rows[list(_COLUMNS)].tolist()
     }
     if statements:
         insert_rows(tx, sales_gaps, sales_gaps.c.keys(), (key + said for key, said in statements.items()))

@@ -6,18 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import select
 
 from app.ledger.line_sums import Hashes, LineSums, mixed
 from app.ledger.lines import LINE, Identity, Lines, Mode, set_rows
-from app.ledger.rows import Rows, keys, matches, only, scope_of, store_weeks, stores_in
-from app.platform.database.transaction import Transaction
+from app.ledger.rows import Rows, keys, matches, only, store_weeks
 from app.readers.identities import CodedTexts
-from app.records.tables import imports, reports, sale_lines
 from app.retail.sales.changes import Changes, changes_to, omitted, same_sales
 from app.retail.sales.schemas import PostOptions
 from app.retail.sales.validation import SalesColumns
-from core.arrays import Bools, Ints
+from core.arrays import Bools
 
 Codes = Sequence[str | int | None] | None
 
@@ -104,24 +101,6 @@ def reconciled(lines: Lines) -> tuple[Lines, int]:
     kept = ~numbered | (lines["units"] == 0)
     kept[np.unique(key, return_index=True)[1]] = True
     return only(lines, kept), int(np.count_nonzero(~kept))
-
-
-def earlier_posts(tx: Transaction, digest: int | None, scope: Ints) -> Ints:
-    """The weeks in which the same file has been stored for the stores of `scope`."""
-    if digest is None:
-        return scope[:0]
-    same = imports.c.digest == digest, imports.c.undone_at.is_(None)
-    if not tx.first(select(imports.c.id).where(*same)):
-        return scope[:0]
-    store_ids = set(stores_in(scope))
-    queries = (
-        select(sale_lines.c.store_id, sale_lines.c.week).join(imports),
-        select(reports.c.store_id, reports.c.week).join(
-            imports, reports.c.week.between(imports.c.first_week, imports.c.last_week)
-        ),
-    )
-    found = (row for query in queries for row in tx.all(query.where(*same).distinct()))
-    return scope_of((store, week) for store, week in found if store in store_ids)
 
 
 def line_changes(stored: Rows, listed: Rows, sums: LineSums, replace: bool) -> Changes:

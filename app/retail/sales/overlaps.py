@@ -23,11 +23,19 @@ _MOST_NAMED = 3
 
 
 def lowered_warnings(
-    tx: Transaction, changes: Changes, scope: Ints, sums: LineSums | None = None, import_id: int = 0
+    tx: Transaction,
+    changes: Changes,
+    scope: Ints,
+    earlier_posts: list[int],
+    sums: LineSums | None = None,
+    import_id: int = 0,
 ) -> list[Notice]:
-    """About days that were replaced by less, where nothing says whether that is a correction."""
+    """About days that were replaced by less, where nothing says whether that is a correction.
+
+    It plainly is one where the day came from `earlier_posts` of the same file.
+    """
     old = np.concatenate([changes.superseded, changes.removed[changes.emptied]])
-    if not len(old := old[old["day"] != WHOLE_WEEK]):
+    if not len(old := old[(old["day"] != WHOLE_WEEK) & ~np.isin(old["import_id"], earlier_posts)]):
         return []
     cells, new = keys(old, scope), np.zeros_like(old)
     found, at = matches(cells, keys(changes.after, scope))

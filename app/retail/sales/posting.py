@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from sqlalchemy import update
 
-from app.ledger.gaps import record_gaps
+from app.ledger.gaps import load_gaps, record_gaps
 from app.ledger.line_sums import LineSums
 from app.ledger.lines import Identity, Journal, Lines, Mode, load_journal, store_journal
-from app.ledger.rows import Rows, in_order, joined, load_rows, store_weeks
+from app.ledger.rows import Rows, in_order, joined, keys, load_rows, only, store_weeks
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, InvalidRows, RowFault
@@ -19,7 +19,7 @@ from app.records.tables import stores
 from app.retail.sales.changes import Changes, changes_to, omitted, second_dates
 from app.retail.sales.dates import date_warnings, ending_warnings
 from app.retail.sales.left_out import Unread, faulty_rows, gaps_among
-from app.retail.sales.lines import deleted_lines, earlier_posts, line_changes, lines_of, mode_of, reconciled
+from app.retail.sales.lines import deleted_lines, line_changes, lines_of, mode_of, reconciled
 from app.retail.sales.merging import Merged, merge, second_date
 from app.retail.sales.notices import NO_ROWS, change_warnings, history_warnings, shelf_warnings
 from app.retail.sales.overlaps import (
@@ -30,6 +30,7 @@ from app.retail.sales.overlaps import (
     staying_warnings,
 )
 from app.retail.sales.recording import open_sales_import, places_of, settle, store_changes
+from app.retail.sales.reposting import earlier_posts, without_earlier_posts
 from app.retail.sales.schemas import PostOptions, SalesPosted
 from app.retail.sales.validation import Faults, SalesColumns, checked_rows
 from core.arrays import Ints
@@ -58,6 +59,8 @@ class _Post:
     faulty: Rows
     lines: Lines | None
     identity: Identity
+    earlier_posts: list[int]
+    """The imports of the same file or body."""
     new_stores: list[str]
     warnings: list[Notice] = field(default_factory=list)
 
@@ -124,9 +127,10 @@ def _checked(
     if faults.found and not options.skip_invalid:
         raise InvalidRows("sales", faults.found)
     lines, identity = lines_of(entries, columns, faults.good, mode_of(options))
-    if lines is not None and len(others := np.setdiff1d(earlier_posts(tx, origin.digest, scope), scope)):
+    earlier, their_weeks = earlier_posts(tx, origin.digest, scope)
+    if len(others := np.setdiff1d(their_weeks, scope)):
         stored = load_rows(tx, scope := np.union1d(scope, others))
-    return _Post(scope, stored, in_order(posted, scope), faulty, lines, identity, new_stores)
+    return _Post(scope, stored, in_order(posted, scope), faulty, lines, identity, earlier, new_stores)
 
 
 def _claim_stores(tx: Transaction, names: list[str], rows: Rows, faulty: Rows) -> tuple[Ints, list[str]]:
@@ -143,14 +147,26 @@ def _claim_stores(tx: Transaction, names: list[str], rows: Rows, faulty: Rows) -
 
 
 def _plain_changes(tx: Transaction, post: _Post, options: PostOptions, origin: Origin) -> Changes:
-    removed = omitted(post.stored, post.rows, post.scope) if options.replace else None
-    changes = changes_to(post.stored, post.rows, post.scope, removed)
+    stored, rows, scope = post.stored, post.rows, post.scope
+    removed, restored = np.zeros(len(stored), dtype=bool), rows[:0]
+    if post.earlier_posts:
+        removed, restored = without_earlier_posts(
+            tx, post.earlier_posts, stored, joined(rows, post.faulty), scope
+        )
+    if options.replace:
+        removed |= (left_out := omitted(stored, rows, scope))
+        restored = restored[~np.isin(keys(restored, scope), keys(stored[left_out], scope))]
+    changes = changes_to(
+        stored, in_order(joined(rows, restored), scope) if len(restored) else rows, scope, removed
+    )
     if mode_of(options) == Mode.USUAL:
-        post.warnings += lowered_warnings(tx, changes, post.scope)
+        post.warnings += lowered_warnings(tx, changes, scope, post.earlier_posts)
     # A program posts a few rows at a time, and knows it. A person's file is meant to be the whole week.
     is_whole = options.complete is not False and not (options.replace or options.skip_invalid)
     if is_whole and (origin.unread is not None or options.dry_run):
-        post.warnings += staying_warnings(tx, post.stored, post.rows, post.scope)
+        post.warnings += staying_warnings(
+            tx, only(stored, ~np.isin(stored["import_id"], post.earlier_posts)), rows, scope
+        )
     return changes
 
 
@@ -178,17 +194,20 @@ def _line_changes(
         repeats, is_loose and not len(changes.written) and bool(post.rows["units"].any())
     )
     if mode == Mode.USUAL:
-        post.warnings += lowered_warnings(tx, changes, post.scope, sums, import_id)
+        post.warnings += lowered_warnings(tx, changes, post.scope, post.earlier_posts, sums, import_id)
     if mode != Mode.REPLACE_ALL:
-        is_first_post = all(batch.digest != origin.digest for batch in earlier.batches)
-        post.warnings += line_warnings(tx, sums, import_id, is_first_post=is_first_post)
+        post.warnings += line_warnings(tx, sums, import_id, is_first_post=not post.earlier_posts)
     return changes
 
 
 def _store(tx: Transaction, post: _Post, changes: Changes, import_id: int, options: PostOptions) -> None:
     scope, places = post.scope, places_of(post.rows, post.scope)
     gaps = gaps_among(post.faulty, post.stored, post.rows, scope, are_lines=post.lines is not None)
-    record_gaps(tx, import_id, scope, gaps, post.rows, "category_id" if options.replace else "product_id")
+    given = post.rows
+    if post.earlier_posts and len(standing := load_gaps(tx, scope)):
+        # A row that the file's first reading could not read may be no sale at all in this one.
+        given = joined(given, standing[np.isin(standing["import_id"], post.earlier_posts)])
+    record_gaps(tx, import_id, scope, gaps, given, "category_id" if options.replace else "product_id")
     store_changes(tx, import_id, scope, changes)
     refreshed = settle(tx, scope, changes.after, places, options.complete, import_id=import_id)
     post.warnings += change_warnings(changes) + gap_warnings(tx, gaps)

@@ -59,6 +59,16 @@ def test_a_faulty_day_or_date_spoils_its_week_in_history_too(shop):
     assert shelf.learned()["A"] == (5, 14)
 
 
+@on_sqlite
+def test_a_row_that_a_second_reading_skips_on_purpose_is_no_gap(shop):
+    shelf = shop.shelf()
+    shelf.commit(1, "AB")
+    text = "store,sku,week,units,type\nLisbon,A,2026-W10,4,Sale\nLisbon,B,2026-W10,1,Blorp\n"
+    for query, learned in (("skip_invalid=true", {}), ("sale_type=Sale", {"B": (0, 7)})):
+        ok(shop.client.post(f"/v1/sales?{query}", content=text))
+        assert shelf.learned() == {"A": (4, 7)} | learned
+
+
 def test_an_undo_takes_along_the_stores_that_only_undone_sales_named(shop):
     first = upload(
         shop, *(f"{store},A,2026-W10,1" for store in ("Lisbn", "Twice", "Shelved", "Set up", "Keyed"))

@@ -167,6 +167,17 @@ def test_lines_of_a_whole_week_take_precedence_over_its_days_whenever_those_come
     assert (codes(shop.post(line("A", 8))), sold(shop)) == ({"daily_rows_hidden"}, {"A": 2})
 
 
+def test_plain_rows_that_are_read_again_give_back_what_their_first_reading_replaced(shop):
+    shop.post(line("B", 7))
+    rows = "A,5,Paid", "A,2,Layover", "B,1,Layover", "C,1,Layover"
+    upload(shop, "SKU,Qty,Status", *rows, sale_status="Layover")
+    cures = [upload(shop, "SKU,Qty,Status", *rows, void_status="Layover") for _ in range(2)]
+    assert (codes(cures[0]), cures[1]["unchanged"], sold(shop)) == (set(), 1, {"A": 5, "B": 7})
+    for cure in cures:
+        undo(shop, cure)
+    assert sold(shop) == {"A": 7, "B": 1, "C": 1}
+
+
 def test_neither_a_receipt_nor_a_customer_is_stored(shop):
     upload(shop, "Till,Receipt Number,Customer,SKU,Qty", "Counter-7,INV-90210,Ada Quill,A,2")
     with shop.client.app.state.database.reading() as tx:
