@@ -12,7 +12,6 @@ import numpy as np
 
 from benchmarks.stock_chain import Season, Setting
 from benchmarks.stock_season import BUYS, FIRST_SEED, Nextshelf
-from core._learners import DEMAND_MODELS
 from core._learners.protocol import Learned
 from core._stock.chain import Chain
 from core._stock.fading import pace_of
@@ -83,7 +82,7 @@ def row(name: str, played: Sequence[tuple[Chain, Ints, Ints]]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seasons", type=int, default=5)
-    parser.add_argument("--model", choices=list(DEMAND_MODELS), default="adaptive")
+    parser.add_argument("--model", choices=["poisson", "adaptive"], default="adaptive")
     options = parser.parse_args()
     print(f"| buy | products | inside | below | above | inside, from {LARGE} | mean forecast | mean gain |")
     print("|---|" + "--:|" * 7)

@@ -7,9 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from app.retail.seasons import PRESETS
 from benchmarks.stock_chain import Season, Setting, best_planner
-from core._learners import DEMAND_MODELS, learner_for
-from core._learners.members import Member, Members
+from core._demand.fit import ChainFit
+from core._demand.policy import ChainIndex
+from core._learners import learner_for
+from core._learners.members import Members, One
 from core._learners.protocol import Learned, Store
 from core._steady.planning import SteadyPlanner
 from core._steady.terms import Steadiness
@@ -40,13 +43,13 @@ OTHERS = {
 }
 # The method's constants were chosen on seeds below this.
 FIRST_SEED = 1000
-RETAIL = Steadiness(min_weeks=2, change_cost="auto")
+RETAIL = Steadiness(PRESETS["retail"]["min_weeks"], PRESETS["retail"]["change_cost"])
 
 
 class MemoryGroup:
     """A `Group` with no past."""
 
-    key, week_factors = None, None
+    key, week_factors, store = None, None, 0
 
     def __init__(self, traits: Traits, weeks: int) -> None:
         self.memory, self.weeks, self._traits = self, weeks, traits
@@ -54,7 +57,8 @@ class MemoryGroup:
         self.report([])
 
     def report(self, stores: Sequence[Store]) -> None:
-        self._stores, self._members = stores, None
+        self._stores = stores
+        self._members: Members[Any] | None = None
 
     def get(
         self, kind: str, key: Hashable, compute: Callable[[], Any], size: int = 0, weigh: Any = None
@@ -69,15 +73,18 @@ class MemoryGroup:
     def likes(self) -> Ints:
         return np.full(len(self._traits), -1)
 
+    def chain_fit(self) -> tuple[None, ChainFit]:
+        return None, ChainFit.without_sales()
+
     def own(self) -> None:
         return None
 
     def chain(self) -> tuple[()]:
         return ()
 
-    def members(self, member_of: Callable[[Store], Member]) -> Members:
+    def members(self, member_of: Callable[[Store], One]) -> Members[One]:
         if self._members is None:
-            self._members = Members({one.id: member_of(one) for one in self._stores}, len(self._traits))
+            self._members = Members({one.id: member_of(one) for one in self._stores})
         return self._members
 
     def trials_elsewhere(self, store: Store) -> Trials:
@@ -139,7 +146,7 @@ class Nextshelf:
         shown, sent = np.zeros_like(season.shown[0]), np.zeros_like(season.sent[0])
         for store, (unpriced, one) in enumerate(zip(shelves, learned, strict=True)):
             stock, policy = replace(unpriced, prices=prices, free=free), one.policy
-            if isinstance(policy, CoordinatedIndex):
+            if isinstance(policy, CoordinatedIndex | ChainIndex):
                 policy = replace(policy, others=self._trials_beside(store, week, shown))
             planner = SteadyPlanner(RETAIL, [*map(np.flatnonzero, season.shown[:now, store])])
             decided = planner.plan(stock.supplied_state, StockPolicy(policy, stock))
@@ -233,7 +240,7 @@ def report(name: str, setting: Setting, seeds: range, model: str, miscounted: bo
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seasons", type=int, default=20)
-    parser.add_argument("--model", choices=list(DEMAND_MODELS), default="adaptive")
+    parser.add_argument("--model", choices=["poisson", "adaptive"], default="adaptive")
     parser.add_argument("--others", action="store_true", help="Other chains instead of the three buys.")
     options = parser.parse_args()
     if options.seasons < 2:

@@ -69,6 +69,9 @@ def item_figures(decision: Decision, brought_in: list[str]) -> NDArray[np.void]:
         columns["other_stores"] = elsewhere[chosen]
     if plan.previous is not None:
         columns["is_kept"] = np.bincount(plan.previous, minlength=count)[chosen]
+    if (has_history := learned.priors.informed_by.get("own_sales")) is not None:
+        carried_over = (has_history & ~learned.priors.given)[chosen] & (columns["weeks"] == 0)
+        figures["owed_to"][carried_over] = Owed.EARLIER_SALES
     if brought_in:
         by_rule = facts.catalog.mask(brought_in)[chosen]
         figures["owed_to"][by_rule] = Owed.RULES

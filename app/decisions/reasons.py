@@ -20,6 +20,8 @@ class Owed(IntEnum):
     MINIMUM_STAY = 2
     COST_OF_CHANGE = 3
     LAUNCH = 4
+    EARLIER_SALES = 5
+    """Its merit, as shown by this store's sales of it before the season."""
 
 
 _OPENINGS: dict[int, str] = {
@@ -79,7 +81,10 @@ def explain(product: Figures, stock: ItemStock | None = None) -> tuple[Kind, str
     switched = f"; {_amount(gained)} from shoppers who miss another product" if gained >= 0.05 else ""
     outlook = f"about {_amount(product.expected_units)} a week (likely {span}{switched})"
     kind, reason = _on_its_merits(product, outlook)
-    if product.owed_to:
+    if product.owed_to == Owed.EARLIER_SALES:
+        kind = "trial" if product.exploration_bonus > _BONUS_OF_A_PROVEN_SELLER * product.index else "proven"
+        reason = f"Carried over: from its sales before the season we expect {outlook}."
+    elif product.owed_to:
         reason = f"{_OPENINGS[product.owed_to]}: we expect {outlook}."
     elif stock and product.unit_margin <= 0:
         reason = f"Here to clear stock that sells for more than its salvage value: we expect {outlook}."

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import bindparam, select
 
+from app.learning.fits import chain_fit
 from app.ledger.earlier import YearBefore
 from app.ledger.shelf_facts import ShelfFacts, load_many_facts
 from app.ledger.shortages import shortages_of
@@ -17,7 +18,8 @@ from app.platform.database.transaction import Transaction
 from app.records.shelves import find_shelves
 from app.records.substitution import load_substitution
 from app.records.tables import assortments, shelves, stores
-from core._learners.members import Member, Members, digest
+from core._demand.fit import ChainFit
+from core._learners.members import Member, Members, One, digest
 from core._learners.protocol import Memory, Store
 from core._learners.schedule import Pending, Schedule
 from core._stock.curves import settled_weeks
@@ -83,11 +85,13 @@ class _Entry(NamedTuple):
 class _Loaded(NamedTuple):
     entries: Mapping[int, _Entry]
     """By shelf id."""
-    members: Members
+    members: Members[Any]
     schedule: Schedule
     basis: Hashable
     """What the members depend on beside their own versions and earlier sales."""
     earlier_version: Hashable
+    is_fitted: bool
+    """Whether they depend on earlier sales at all."""
 
 
 class ShelfGroup:
@@ -104,12 +108,13 @@ class ShelfGroup:
         self._tx, self._check, self._shelf, self._catalog = tx, check, known[0].shelf, known[0].catalog
         self._known = {facts.shelf.id: facts for facts in known}
         self._loaded: _Loaded | None = None
+        self._fit: tuple[Hashable, ChainFit] | None = None
         self._trials: Trials | None = None
         self._curves: dict[int, Floats] = {}
         self._curve_stamps: dict[int, tuple[int, bytes]] = {}
         season = self._shelf.season
         self.memory: Memory = tx.cache
-        self.key: Hashable = self._shelf.category_id, self._shelf.category_version, season.first_week
+        self.key: Hashable = self._catalog.demand_stamp, season.first_week
         self.weeks = season.weeks
         self.week_factors: Sequence[float] | None = season.week_factors
 
@@ -125,7 +130,11 @@ class ShelfGroup:
             self._curves[weeks] = curve_before(self._tx, self._shelf, self._catalog, weeks)
         return self._curves[weeks]
 
-    def members(self, member_of: Callable[[Store], Member]) -> Members:
+    def chain_fit(self) -> tuple[Hashable, ChainFit]:
+        self._fit = self._fit or chain_fit(self._tx, self._shelf, self._catalog)
+        return self._fit
+
+    def members(self, member_of: Callable[[Store], One]) -> Members[One]:
         if self._loaded is None:
             self._loaded = self._load(member_of)
             self._trials, self._known = self._loaded.schedule.trials, {}
@@ -148,12 +157,9 @@ class ShelfGroup:
         by_cluster: dict[str | None, _Loaded] = tx.cache.get(
             "groups", (shelf.season_id, shelf.category_id), dict, size=_CATEGORIES_REMEMBERED
         )
-        basis = shelf.category_version, shelf.season.chain_week
+        basis = self._catalog.demand_stamp, shelf.season.chain_week, shelf.season.demand_model
         last, past = by_cluster.get(shelf.cluster), YearBefore(tx, shelf, self._catalog)
-        if last and (
-            last.basis != basis
-            or (last.earlier_version is not None and last.earlier_version != past.version())
-        ):
+        if last and (last.basis != basis or (last.is_fitted and last.earlier_version != past.version())):
             last = None
         kept = {
             id: one for id, one in (last.entries if last else {}).items() if versions.get(id) == one.version
@@ -165,18 +171,14 @@ class ShelfGroup:
             return last
         earlier, count = past.version(), len(self._catalog)
         entries = dict(sorted((kept | dict(self._read(versions.keys() - kept.keys(), member_of))).items()))
-        priors = [entry.member.common_prior for entry in entries.values()]
-        is_fitted = shelf.season.demand_model != "poisson" or any(
-            one and one.source != "shelf" for one in priors
-        )
+        members = {id: entry.member for id, entry in entries.items()}
         loaded = _Loaded(
             entries,
-            Members(
-                {id: entry.member for id, entry in entries.items()}, count, last.members if last else None
-            ),
+            Members(members, last.members if last else None),
             Schedule({id: entry.pending for id, entry in entries.items()}, count),
             basis,
-            earlier if is_fitted else None,
+            earlier,
+            shelf.season.demand_model != "poisson" or any(one.uses_earlier_sales for one in members.values()),
         )
         if not any(facts.is_assumed for facts in self._known.values()):
             by_cluster[shelf.cluster] = loaded

@@ -2,13 +2,13 @@
 
 from app.platform.notices import Notice, notice
 from app.records.shelves import Shelf
+from core._demand.priors import FEWEST_PRODUCTS
 from core._learners.protocol import Learned, Remark
-from core.adaptive.model import FEWEST_PRODUCTS, FEWEST_WEEKS
 from core.pooling.store import Fallback
 
 FITTED_FROM = {
-    "earlier_sales": "this store's sales in the year before the season",
-    "other_stores": "another store's sales in the year before the season",
+    "earlier_sales": "every store's sales in the year before the season",
+    "other_stores": "other stores' sales in the year before the season",
     "first_weeks": "this season's first weeks",
 }
 
@@ -27,11 +27,11 @@ def remark_notice(remark: Remark, learned: Learned, shelf: Shelf) -> Notice:
         case "adaptive_needs_sales":
             return notice(
                 "adaptive_needs_sales",
-                f"The adaptive model needs sales of at least {FEWEST_PRODUCTS} products over {FEWEST_WEEKS} "
-                "weeks, so this shelf uses the Poisson model for now. Post last year's sales of the "
+                f"The adaptive model needs sales of at least {FEWEST_PRODUCTS} products, "
+                "so this shelf uses the Poisson model for now. Post last year's sales of the "
                 "category with POST /v1/sales, or wait for the season's own.",
                 products=FEWEST_PRODUCTS,
-                weeks=FEWEST_WEEKS,
+                weeks=1,
             )
         case "adaptive_from_other_stores":
             return notice("adaptive_from_other_stores", f"{_TOO_FEW} {FITTED_FROM['other_stores']}.")

@@ -1,6 +1,6 @@
 """A category's sales in the year before a shelf's season, and the versions that say when they change."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from datetime import date, timedelta
 from functools import cached_property, partial
 from typing import Any
@@ -12,7 +12,8 @@ from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog
 from app.records.shelves import Shelf
 from app.records.tables import reports, seasons, shelves
-from core._learners.priors import EarlierSales, History
+from core._demand.offer import History
+from core._learners.priors import EarlierSales
 
 _MOST_STORES = 20
 
@@ -35,6 +36,7 @@ _STORE_VERSIONS = (
     .group_by(reports.c.store_id)
     .order_by(reports.c.store_id)
 )
+_ALL_STORES = select(reports.c.store_id).where(_EARLIER).distinct()
 _LATEST_WEEK = select(func.max(reports.c.week)).where(_EARLIER).scalar_subquery().correlate(None)
 _LATEST_STORES = (
     select(reports.c.store_id)
@@ -50,7 +52,11 @@ class YearBefore:
 
     def __init__(self, tx: Transaction, shelf: Shelf, catalog: Catalog) -> None:
         self._tx, self._shelf, self._catalog = tx, shelf, catalog
-        self._subject = shelf.category_id, shelf.category_version, shelf.season.first_week, Reading.of(shelf)
+        self._subject = shelf.category_id, catalog.demand_stamp, shelf.season.first_week, Reading.of(shelf)
+
+    @property
+    def store(self) -> int:
+        return self._shelf.store_id
 
     def own(self) -> EarlierSales | None:
         return self._own
@@ -63,11 +69,21 @@ class YearBefore:
         )
 
     def version(self) -> Hashable:
-        """It changes with the earlier sales of any store."""
-        return self._tx.once(
-            ("earlier version", self._subject),
-            lambda: tuple(self._tx.first(_CATEGORY_VERSION, self._parameters)),
-        )
+        """It changes with the earlier sales of any store, and is None while there are none."""
+
+        def read() -> Hashable:
+            sales, commitments = self._tx.first(_CATEGORY_VERSION, self._parameters)
+            return None if sales is None else (int(sales), int(commitments or 0))
+
+        return self._tx.once(("earlier version", self._subject), read)
+
+    def of_every_store(self) -> dict[int, Callable[[], History]]:
+        """By store. They are read alike, as no shelf's slots can speak for the others."""
+        reading, first_week = Reading.of(self._shelf)._replace(slots=0), self._shelf.season.first_week
+        return {
+            store: partial(read_year_before, self._tx, store, self._catalog, reading, first_week)
+            for store in self._tx.scalars(_ALL_STORES, self._parameters)
+        }
 
     @cached_property
     def _own(self) -> EarlierSales | None:

@@ -26,7 +26,7 @@ from app.records.products import IS_PRODUCT
 from app.records.seasons import DemandModel, Schedule
 from app.records.shelves import Shelf
 from app.records.tables import former_categories, products, sales
-from core._learners.priors import History
+from core._demand.offer import History
 from core.adaptive.history import SalesTable
 from core.arrays import Bools, Floats, Ints
 from core.exposure import WeekOnShelf, WeekRows, _without_strays, on_shelf
@@ -143,7 +143,7 @@ class Ledger:
         sources = [list(self._sources((store_id, week, catalog.origins[0]), reading, None)) for week in weeks]
         sources = list(dropwhile(lambda week: not week, sources))
         table, reported = _table(catalog, sources), np.array([bool(week) for week in sources], dtype=bool)
-        return History(table.observations(-len(sources), reported), table.first_waits(reported))
+        return History.of(table, reported)
 
     def demand(self, store_id: int, catalog: Catalog, weeks: Sequence[date]) -> SalesTable:
         """What sold in the closed weeks, whatever was committed: a backtest makes its own assortments."""

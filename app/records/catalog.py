@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from pydantic_core import to_json
 from sqlalchemy import select
 
 from app.platform.database.transaction import Transaction
@@ -18,6 +19,7 @@ from app.platform.phrases import did_you_mean, listed, near_matches
 from app.records.products import IS_PRODUCT, margin_of
 from app.records.tables import former_categories, products
 from app.records.variants import Variants, variants_of
+from core._learners.members import digest
 from core._stock.variants import Variants as StockVariants
 from core.adaptive.traits import Traits, labels_of
 from core.arrays import Bools, Floats, Ints
@@ -34,6 +36,8 @@ class Catalog:
     """False for a product that has moved to another category, but may appear in older weeks."""
     margins: Floats
     prices: Floats
+    modelled: Floats
+    """[product, (margin, price)], as the adaptive model takes them."""
     attributes: list[Mapping[str, Any]]
     prior_shapes: Floats
     prior_rates: Floats
@@ -78,14 +82,34 @@ class Catalog:
             made_to_order=units.made_to_order,
         )
 
-    def traits(self, first_week: date) -> Traits:
-        arrivals = (self.available_from - first_week.toordinal()) // 7
-        return Traits.of(
-            self.margins,
-            self.prices,
-            list(map(labels_of, self.names, self.attributes)),
-            np.where(self.available_from > date.min.toordinal(), arrivals, np.nan),
+    @cached_property
+    def demand_stamp(self) -> bytes:
+        """It changes with all that beliefs depend on, which leaves out small edits of prices and margins."""
+        units = self.variants
+        arrays = (
+            *(self.ids, self.members, self.margins > 0, self.modelled, self.priors),
+            *(self.available_from, self.available_until, np.array(self.origins)),
+            *(
+                units.stored_ids,
+                units.stored_products,
+                units.stored_units,
+                units.size_labels,
+                units.made_to_order,
+            ),
         )
+        text = to_json((self.skus, self.names, self.attributes, self.like))
+        return digest(*arrays, np.frombuffer(text, np.uint8))
+
+    def traits(self, first_week: date) -> Traits:
+        labels = list(map(labels_of, self.names, self.attributes))
+        return Traits.of(self.modelled[:, 0], self.modelled[:, 1], labels, self.weeks_on_offer(first_week)[0])
+
+    def weeks_on_offer(self, first_week: date) -> tuple[Floats, Floats]:
+        """Each product's first and last, counted from `first_week`. NaN where it has no such date."""
+        days = np.array([self.available_from, self.available_until])
+        is_given = (days > date.min.toordinal()) & (days < date.max.toordinal())
+        first, last = np.where(is_given, (days - first_week.toordinal()) // 7, np.nan)
+        return first, last
 
     def likes(self) -> Ints:
         """For each product the one that it is like, or −1 where that is none of this category."""
@@ -165,6 +189,7 @@ def _read(tx: Transaction, category_id: int) -> Catalog:
         members=np.array([row.category_id == category_id for row in rows], dtype=bool),
         margins=np.array([margin_of(row._mapping) for row in rows], dtype=float),
         prices=np.array([row.unit_price for row in rows], dtype=float),
+        modelled=np.array([(row.modelled_margin, row.modelled_price) for row in rows], float).reshape(-1, 2),
         attributes=[row.attributes for row in rows],
         prior_shapes=np.array([row.prior_shape for row in rows], dtype=float),
         prior_rates=np.array([row.prior_rate for row in rows], dtype=float),

@@ -29,6 +29,24 @@ def price_less_cost(stored: Mapping[Any, Any]) -> float | None:
     return None if price is None or cost is None else round(price - cost, 10)
 
 
+_LARGEST_PASSING_CHANGE = 2
+
+
+def modelled(values: Mapping[str, Any]) -> dict[str, float | None]:
+    """The price and margin by which the adaptive model compares a product with others.
+
+    They stay as they were until the real ones have doubled or halved. A markdown or a new cost does not make
+    it another kind of product, and so moves no belief.
+    """
+
+    def steady(before: float | None, now: float | None) -> float | None:
+        is_near = before and now and 1 / _LARGEST_PASSING_CHANGE < now / before < _LARGEST_PASSING_CHANGE
+        return before if is_near else now
+
+    current = {"modelled_price": values["unit_price"], "modelled_margin": margin_of(values)}
+    return {name: steady(values.get(name), now) for name, now in current.items()}
+
+
 # Each search for near matches reads every SKU.
 _MOST_SUGGESTIONS = 10
 

@@ -59,6 +59,9 @@ products = Table(
     Column("display_minimum", Integer),
     Column("salvage_value", Double),
     Column("made_to_order", Boolean, nullable=False, server_default=false()),
+    # As the adaptive model takes them: see `app.records.products.modelled`.
+    Column("modelled_price", Double),
+    Column("modelled_margin", Double),
     sqlite_autoincrement=True,
 )
 
@@ -600,6 +603,11 @@ stock_stamps = Table(
 
 def all_tables() -> MetaData:
     """The whole schema that the code expects, with the tables of keys and jobs."""
-    for module in ("app.platform.access.keys", "app.platform.jobs.tables", "app.records.listings"):
+    for module in (
+        "app.platform.access.keys",
+        "app.platform.jobs.tables",
+        "app.records.fits",
+        "app.records.listings",
+    ):
         import_module(module)
     return metadata

@@ -74,7 +74,7 @@ PRESETS: dict[Preset, dict[str, Any]] = {
         "pooling": "stores",
         "demand_model": "adaptive",
         "schedule": "chain",
-        "min_weeks": 2,
+        "min_weeks": 1,
         "change_cost": "auto",
     },
 }

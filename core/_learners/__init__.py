@@ -4,21 +4,15 @@ A demand model is a `Learner`. Censoring, pooling and the policies are learners 
 `learner_for` puts them together. The service and the backtest both learn through it.
 """
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from core._learners.adaptive import AdaptiveModelLearner
+from core._learners.adaptive import AdaptiveModelLearner, PaperWithFactors
 from core._learners.censored import CensoredLearner
 from core._learners.lagrangian import LagrangianLearner
 from core._learners.poisson import PaperLearner
 from core._learners.pooled import PooledLearner
 from core._learners.protocol import Group, Learned, Learner, Store
 from core.policies import Greedy
-
-DEMAND_MODELS: Mapping[str, Callable[[], Learner]] = {
-    "poisson": PaperLearner,
-    "adaptive": AdaptiveModelLearner,
-}
 
 
 @dataclass(frozen=True)
@@ -34,9 +28,12 @@ class GreedyLearner:
 def learner_for(
     demand_model: str, policy: str = "index", *, pooled: bool = False, shares_trials: bool = True
 ) -> Learner:
-    learner: Learner = CensoredLearner(DEMAND_MODELS[demand_model]())
+    is_adaptive, shares_trials = demand_model == "adaptive", shares_trials and policy == "index"
+    learner: Learner = CensoredLearner(PaperWithFactors() if is_adaptive else PaperLearner())
     if pooled:
-        learner = PooledLearner(learner, shares_trials=shares_trials and policy == "index")
+        learner = PooledLearner(learner, shares_trials=shares_trials)
+    if is_adaptive:
+        learner = AdaptiveModelLearner(learner, pooled=pooled, shares_trials=shares_trials)
     if policy == "greedy":
         return GreedyLearner(learner)
     return LagrangianLearner(learner) if policy == "lagrangian" else learner

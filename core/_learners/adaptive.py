@@ -2,29 +2,31 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from core._demand.fit import NEW_STORE
+from core._demand.opening import Opening
+from core._demand.outlook import Outlook
+from core._demand.policy import ChainIndex
+from core._demand.priors import FEWEST_PRODUCTS
+from core._demand.season import Chain, StoreSeason, follow, settle, settled_weeks
+from core._learners.censored import CensoredLearner
 from core._learners.members import digest
 from core._learners.poisson import PaperLearner
-from core._learners.priors import CommonPrior, EarlierSales, Priors, ProductSource
-from core._learners.protocol import Forecast, Group, Learned, Remark, Store
-from core.adaptive.forecast import beliefs_in, sales_interval
-from core.adaptive.history import launches_in
-from core.adaptive.learning import Knowledge
-from core.adaptive.model import DemandModel, fit_model
-from core.adaptive.opening import Opening, first_weeks, fit_in_season, open_season
-from core.adaptive.policy import AdaptiveIndex
-from core.adaptive.traits import Traits
+from core._learners.pooled import listed_by
+from core._learners.priors import CommonPrior, Priors, ProductSource
+from core._learners.protocol import Forecast, Group, Learned, Learner, Pooling, Remark, Store
 from core.arrays import Bools, Floats, Ints
 from core.belief import Beliefs
 from core.observations import Observations
+from core.pooling.store import Fallback
 
 FitSource = Literal["earlier_sales", "other_stores", "first_weeks"]
 
-_OTHER_STORES_TRIED = 3
-_MODELS_KEPT, _OPENINGS_KEPT = 5000, 16
+_OPENINGS_KEPT, _CHAINS_KEPT = 32, 64
 _REMARKS: dict[FitSource, tuple[Remark, ...]] = {
     "earlier_sales": (),
     "other_stores": ("adaptive_from_other_stores",),
@@ -32,186 +34,267 @@ _REMARKS: dict[FitSource, tuple[Remark, ...]] = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class AdaptiveSales:
-    knowledge: Knowledge
-    source: FitSource
-    follows_drift = True
+@dataclass(frozen=True, kw_only=True, eq=False)
+class _Member(StoreSeason):
+    id: int
+    """The store's, in the chain's fit."""
+    uses_earlier_sales = True
 
     @property
-    def dispersion(self) -> Callable[[Floats, Ints], Floats]:
-        return self.knowledge.dispersion
+    def digest(self) -> bytes:
+        return self.digest_before(self.until)
 
-    def forecast(self, beliefs: Beliefs, products: Ints, week: int) -> Forecast:
-        return Forecast(beliefs.mean, *sales_interval(self.knowledge, beliefs, products, week))
+    def digest_before(self, week: int) -> bytes:
+        if (count := int(self.sales.weeks.searchsorted(week))) not in self._digests:
+            given = [] if self.given_priors is None else [self.given_priors]
+            sales = (column[:count] for column in vars(self.sales).values())
+            self._digests[count] = digest(
+                np.array([self.id, self.history_weeks]), self.listed, *given, *sales
+            )
+        return self._digests[count]
 
-    def with_weekly_spread(self, spread: float) -> "AdaptiveSales":
-        """Its own noise is fitted already."""
-        return self
-
-    def settings(self) -> dict[str, Any]:
-        knowledge, model = self.knowledge, self.knowledge.model
-        return {
-            "source": self.source,
-            "products": model.products,
-            "labels": model.regression.label_count,
-            "noise_scale": model.noise.scale,
-            "noise_power": model.noise.power,
-            "weekly_drift": np.sqrt(model.drift.variance),
-            "reset_chance": model.drift.reset,
-            "promotion_lift": model.effects.lift,
-            "novelty": model.effects.novelty,
-            "prior_scale": knowledge.scale.value,
-            "week_factors": knowledge.seasonal.tolist(),
-            "season_level": knowledge.level.value,
-        }
+    @cached_property
+    def _digests(self) -> dict[int, bytes]:
+        return {}
 
 
-class _Opened(NamedTuple):
-    """What a store knew as its season began."""
+class _Together(NamedTuple):
+    chain: Chain
+    carriers: Floats
+    """For each product, the sizes of the stores that list it."""
+    shown_by: Ints
+    """For each product, the stores that have sales of it on record."""
+    selling: int
+    """The stores that have sold anything."""
 
-    knowledge: Knowledge
-    has_history: Bools
-    borrows: Bools
 
-
+@dataclass(frozen=True)
 class AdaptiveModelLearner:
-    """With too little to fit from, it learns as the paper does."""
-
-    def __init__(self, fit: Callable[[Observations, Traits], DemandModel | None] = fit_model) -> None:
-        self._fit = fit
-        self._latest: tuple[Knowledge, bytes, Knowledge] | None = None
+    fallback: Learner
+    """For a range or sales too small to fit from."""
+    pooled: bool = False
+    """Whether the season's sales of the whole group count. Earlier sales of every store always do."""
+    shares_trials: bool = True
 
     def learn(self, group: Group, store: Store) -> Learned:
-        plain, week = PaperLearner().learn(group, store), store.decision_week
-        if (found := self._model(group, store, plain.own_sales)) is None:
-            return _with_given_factors(plain, group.week_factors, week)
-        source, model, key = found
-        opened = _opened(group, store, model, key)
-        seen = plain.own_sales[plain.own_sales.weeks >= 0]
-        until = max(store.current_week, int(seen.weeks.max(initial=-1)) + 1)
-        knowledge, remarks = self._followed(opened.knowledge, seen, until), _REMARKS[source]
-        if model.effects.lift is None and seen.promoted.any():
+        key, fit = group.chain_fit()
+        has_history = len(fit.products) >= FEWEST_PRODUCTS
+        # A chain starts cold, so as to share out its first trials. One store waits for sales of its own.
+        counted = store.given_priors if self.pooled else np.unique(store.seen.products[store.seen.units > 0])
+        if not has_history and len(counted) < FEWEST_PRODUCTS:
+            return self.fallback.learn(group, store)
+        key = key, group.key, group.weeks, tuple(group.week_factors or ())
+
+        def open_season() -> Opening:
+            return Opening(
+                fit=fit,
+                traits=group.traits(),
+                likes=group.likes(),
+                weeks=group.weeks,
+                week_factors=group.week_factors,
+            )
+
+        opening = group.memory.get("adaptive openings", key, open_season, _OPENINGS_KEPT)
+        own_sales = _own_sales(group, opening, store)
+        member, fit_together = (
+            _member(group, opening, store, own_sales),
+            partial(_together, group, opening, key),
+        )
+        if self.pooled:
+            members = group.members(lambda one: _member(group, opening, one, _own_sales(group, opening, one)))
+            together, position = members.fitted(fit_together, key), members.positions[store.id]
+            # A request may name an earlier week than the one at which the group was read.
+            member = members.all[position]
+        else:
+            together, position = fit_together([member]), 0
+        outlook = Outlook(together.chain, member, float(together.chain.sizes[position]))
+        learned = self._learned(group, store, together, outlook, own_sales)
+        if not self.pooled:
+            return learned
+        pooling = self._pooling(store, together, outlook)
+        remarks = (*learned.remarks, "learns_alone") if pooling.fallback else learned.remarks
+        return replace(learned, pooling=pooling, remarks=remarks)
+
+    def _learned(
+        self, group: Group, store: Store, together: _Together, outlook: Outlook, own_sales: Observations
+    ) -> Learned:
+        week, products, opening = store.decision_week, store.products, outlook.chain.opening
+        source: FitSource = "first_weeks"
+        if len(opening.fit.products) >= FEWEST_PRODUCTS:
+            source = "earlier_sales" if outlook.store.past.evidence else "other_stores"
+        remarks = _REMARKS[source] if together.selling else ()
+        if opening.fit.effects.lift is None and outlook.store.sales.promoted.any():
             remarks += ("promotions_unreadable",)
+        sales, shares = outlook.sales, self.pooled and self.shares_trials
+        exposure = sales.exposure / opening.multipliers[week, sales.products]
+        policy = ChainIndex(
+            outlook=outlook,
+            products=products,
+            carriers=together.carriers if shares else np.full(len(together.carriers), outlook.size),
+            others=group.trials_elsewhere(store) if shares else None,
+            current_week=store.current_week,
+            last_shown=store.seen.products[store.seen.weeks == store.current_week - 1],
+        )
         return Learned(
-            priors=_priors(plain.priors, opened, source, store),
-            own_sales=plain.own_sales,
-            counted=_in_terms_of(week, opened.knowledge, seen),
-            beliefs=beliefs_in(knowledge, week),
-            policy=AdaptiveIndex(knowledge, store.current_week),
-            model=AdaptiveSales(knowledge, source),
+            priors=_priors(outlook, source if together.selling else None, store),
+            own_sales=own_sales,
+            counted=replace(sales, products=products.searchsorted(sales.products), exposure=exposure),
+            beliefs=outlook.beliefs(week)[products],
+            policy=policy,
+            model=AdaptiveSales(outlook, source),
             remarks=remarks,
         )
 
-    def _model(
-        self, group: Group, store: Store, seen: Observations
-    ) -> tuple[FitSource, DemandModel, Hashable] | None:
-        """From the store's earlier sales, another store's, or its own first weeks."""
-
-        def fitted_from(earlier: EarlierSales) -> DemandModel | None:
-            def fit() -> DemandModel | None:
-                return self._fit(*_history(group, earlier))
-
-            return group.memory.get("adaptive models", earlier.key, fit, _MODELS_KEPT)
-
-        own = store.past.own()
-        if own and (model := fitted_from(own)):
-            return "earlier_sales", model, own.key
-        own_key = own.key if own else None
-        for other in [one for one in store.past.chain() if one.key != own_key][:_OTHER_STORES_TRIED]:
-            if model := fitted_from(other):
-                return "other_stores", model, other.key
-        if not len(first := first_weeks(seen, store.current_week)):
-            return None
-        first = replace(first, products=store.products[first.products])
-        key = group.key, own_key, digest(*vars(first).values())
-        model = group.memory.get(
-            "adaptive models", key, lambda: fit_in_season(_opening(group, store), first), _MODELS_KEPT
-        )
-        return ("first_weeks", model, key) if model else None
-
-    def _followed(self, opened: Knowledge, seen: Observations, week: int) -> Knowledge:
-        """At the start of `week`. Asked about one store week after week, it goes on from where it was."""
-
-        def sales_before(knowledge: Knowledge) -> bytes:
-            return digest(*vars(seen[seen.weeks < knowledge.week]).values())
-
-        start = opened
-        if self._latest:
-            origin, sales, latest = self._latest
-            if origin is opened and latest.week <= week and sales == sales_before(latest):
-                start = latest
-        knowledge = start.until(week, seen)
-        self._latest = opened, sales_before(knowledge), knowledge
-        return knowledge
-
-
-def _history(group: Group, earlier: EarlierSales | None) -> tuple[Observations, Traits]:
-    history, traits = earlier.load().observations if earlier else Observations.none(), group.traits()
-    return history, replace(traits, launches=launches_in(history, traits.launches))
-
-
-def _opening(group: Group, store: Store) -> Opening:
-    history, traits = _history(group, store.past.own())
-    return Opening(
-        traits=traits,
-        history=history,
-        weeks=group.weeks,
-        given_priors=_given_priors(store),
-        history_weeks=store.history_weeks,
-        like=group.likes(),
-        week_factors=group.week_factors,
-    )
+    def _pooling(self, store: Store, together: _Together, outlook: Outlook) -> Pooling:
+        chain, stores = together.chain, len(together.chain.sizes)
+        shared = np.log1p(np.median(np.nan_to_num(chain.given.spreads, nan=chain.prior.spread)))
+        likeness = max(1 - np.log1p(chain.variation.taste) / shared, 0) if chain.is_compared else None
+        fallback: Fallback | None = "one_store" if stores == 1 else None
+        if not fallback and together.selling <= _has_sold(outlook.store):
+            fallback = "no_sales"
+        if fallback:
+            return Pooling(fallback, stores, None, likeness, self.shares_trials and stores > 1, None)
+        elsewhere = together.shown_by - _on_record(chain.opening, outlook.store)
+        return Pooling(None, stores, outlook.size, likeness, self.shares_trials, elsewhere[store.products])
 
 
 def _given_priors(store: Store) -> Floats:
     return np.where(np.isnan(store.given_priors), store.shelf_prior or np.nan, store.given_priors)
 
 
-def _opened(group: Group, store: Store, model: DemandModel, model_key: Hashable) -> _Opened:
-    def open_it() -> _Opened:
-        opening, candidates = _opening(group, store), store.products[store.candidates]
-        # Products that have left the range shaped the fit, but need no beliefs.
-        needed = np.union1d(candidates, opening.like[candidates])
-        opening = replace(opening, history=opening.history[np.isin(opening.history.products, needed)])
-        known = opening.has_history[store.products], opening.borrows[store.products]
-        return _Opened(open_season(model, opening, store.products), *known)
-
-    own = store.past.own()
-    season = group.weeks, store.history_weeks, tuple(group.week_factors or ())
-    key = model_key, own and own.key, season, digest(_given_priors(store), store.products, store.candidates)
-    return group.memory.get("adaptive openings", key, open_it, _OPENINGS_KEPT)
+def _own_sales(group: Group, opening: Opening, store: Store) -> Observations:
+    """While in stock, and without the shoppers who came for another product. Both take a rough prior."""
+    if not store.shortages and store.substitution is None:
+        return store.seen
+    priors = _given_priors(store)
+    if len(opening.fit.products):
+        size = opening.fit.stores.get(store.past.store, NEW_STORE).size
+        priors = np.where(np.isnan(priors), opening.rough_priors / [1, size], priors)
+    return CensoredLearner(PaperLearner()).learn(group, replace(store, given_priors=priors)).own_sales
 
 
-def _priors(plain: Priors, opened: _Opened, source: FitSource, store: Store) -> Priors:
-    beliefs, common = beliefs_in(opened.knowledge, store.decision_week), plain.common
-    if common is None or common.source == "shelf":
-        return Priors(beliefs, plain.given, common)
-    if len(covered := beliefs[store.candidates & ~plain.given]):
-        mean, variance = float(covered.mean.mean()), float(covered.variance.mean() + covered.mean.var())
-        common = CommonPrior(source, mean**2 / variance, mean / variance, "blend")
-    informed_by: dict[ProductSource, Bools] = {"own_sales": opened.has_history, "like": opened.borrows}
-    return Priors(beliefs, plain.given, common, informed_by, correct_themselves=True)
-
-
-def _in_terms_of(week: int, opened: Knowledge, seen: Observations) -> Observations:
-    """With exposures that count a busy or promoted week as that many weeks like `week`."""
-    effects, seen = opened.model.effects, opened.model.effects.readable(seen)
-    launches = opened.traits.launches[seen.products]
-    then = opened.factors(seen.weeks) * effects.multipliers(seen.weeks - launches, seen.promoted)
-    return replace(
-        seen, exposure=seen.exposure * then / opened.factors(week) / effects.multipliers(week - launches)
+def _member(group: Group, opening: Opening, store: Store, own_sales: Observations) -> _Member:
+    sales, given = own_sales[own_sales.weeks >= 0], _given_priors(store)
+    return _Member(
+        id=store.past.store,
+        past=opening.fit.stores.get(store.past.store, NEW_STORE),
+        sales=replace(sales, products=store.products[sales.products]),
+        listed=listed_by(group, store),
+        # Most stores of a group give the same, and hold one array between them.
+        given_priors=None
+        if np.isnan(given).all()
+        else group.memory.get("given", given.tobytes(), lambda: given),
+        history_weeks=store.history_weeks,
     )
 
 
-def _with_given_factors(plain: Learned, given: Sequence[float] | None, week: int) -> Learned:
+def _together(group: Group, opening: Opening, key: Hashable, members: Sequence[_Member]) -> _Together:
+    weeks = settled_weeks(members)
+    key = key, weeks, b"".join(one.digest_before(weeks) for one in members)
+    settled = group.memory.get("adaptive chains", key, partial(settle, opening, members, weeks), _CHAINS_KEPT)
+    carriers, shown_by = np.zeros(len(opening.traits)), np.zeros(len(opening.traits), dtype=np.int64)
+    for one, size in zip(members, settled.sizes.tolist(), strict=True):
+        carriers[one.listed] += size
+        shown_by += _on_record(opening, one)
+    selling = sum(map(_has_sold, members)) + len(opening.fit.stores.keys() - {one.id for one in members})
+    return _Together(follow(settled, members), carriers, shown_by, selling)
+
+
+def _has_sold(store: StoreSeason) -> bool:
+    return bool(store.past.evidence or store.sales.units.any())
+
+
+def _on_record(opening: Opening, store: StoreSeason) -> Bools:
+    found = np.zeros(len(opening.traits), dtype=bool)
+    found[opening.fit.products[store.past.products]] = found[store.sales.products] = True
+    return found
+
+
+def _priors(outlook: Outlook, source: FitSource | None, store: Store) -> Priors:
+    """`source` is None while nothing has sold."""
+    opening, products = outlook.chain.opening, store.products
+    beliefs, is_given = (
+        outlook.priors(store.decision_week)[products],
+        ~np.isnan(store.given_priors[products, 0]),
+    )
+    if not (store.listed & ~is_given).any():
+        return Priors(beliefs, is_given, None)
+    if store.shelf_prior:
+        return Priors(beliefs, is_given, CommonPrior("shelf", *store.shelf_prior))
+    covered = store.candidates & ~is_given
+    covered = beliefs[covered if covered.any() else store.listed & ~is_given]
+    mean, variance = float(covered.mean.mean()), float(covered.variance.mean() + covered.mean.var())
+    common = CommonPrior(
+        source or "default", mean**2 / variance, mean / variance, "blend" if source else None
+    )
+    here = np.zeros(len(opening.traits), dtype=bool)
+    here[opening.fit.products[outlook.store.past.products]] = True
+    informed_by: dict[ProductSource, Bools] = {
+        "own_sales": here[products],
+        "other_stores": opening.has_history[products],
+        "like": opening.borrows(~np.isnan(outlook.chain.given.means))[products],
+    }
+    return Priors(beliefs, is_given, common, informed_by, correct_themselves=True)
+
+
+@dataclass(frozen=True, eq=False)
+class AdaptiveSales:
+    outlook: Outlook
+    source: FitSource
+    follows_drift = True
+
+    @property
+    def dispersion(self) -> Callable[[Floats, Ints], Floats]:
+        dynamics = self.outlook.chain.dynamics
+        movement = dynamics.drift / 2 + dynamics.passing * (1 - dynamics.persistence)
+        return lambda rates, products: 1 + rates * (self.outlook.noise(np.maximum(rates, 1e-9)) + movement)
+
+    def forecast(self, beliefs: Beliefs, products: Ints, week: int) -> Forecast:
+        return Forecast(beliefs.mean, *self.outlook.sales_range(beliefs, week))
+
+    def with_weekly_spread(self, spread: float) -> "AdaptiveSales":
+        """Its own noise is fitted already."""
+        return self
+
+    def settings(self) -> dict[str, Any]:
+        chain = self.outlook.chain
+        opening, dynamics, curve = chain.opening, chain.dynamics, np.exp(chain.opening.fit.effects.log_curve)
+        return {
+            "source": self.source,
+            "products": np.count_nonzero(chain.rates.tracked),
+            "labels": opening.likeness.label_count,
+            "dispersion": dynamics.dispersion,
+            "noise_scale": dynamics.shock + chain.variation.noise,
+            "noise_power": 2,
+            "weekly_drift": np.sqrt(dynamics.drift),
+            "passing_drift": np.sqrt(dynamics.passing),
+            "persistence": dynamics.persistence,
+            "reset_chance": dynamics.reset,
+            "taste": np.sqrt(chain.variation.taste),
+            "promotion_lift": opening.fit.effects.lift,
+            "novelty": curve[0] / curve[-1],
+            "age_curve": curve.tolist(),
+            "prior_scale": np.median(chain.prior.means / opening.prior.means),
+            "week_factors": opening.seasonal.tolist(),
+            "season_level": chain.level.value,
+        }
+
+
+class PaperWithFactors:
     """The paper's method. Given week factors need no fit: they are the period lengths of equation (27)."""
-    plain = replace(plain, remarks=("adaptive_needs_sales",))
-    if given is None:
-        return plain
-    seen, factors, usual = plain.counted, np.array(given), plain.priors.beliefs
-    then = np.where(seen.weeks >= 0, factors[np.maximum(seen.weeks, 0)], 1.0)
-    seen = replace(seen, exposure=seen.exposure * then / factors[week])
-    priors = Beliefs(usual.shape, usual.rate / factors[week])
-    beliefs = priors.updated(*seen.totals(len(priors)))
-    return replace(plain, priors=replace(plain.priors, beliefs=priors), counted=seen, beliefs=beliefs)
+
+    def learn(self, group: Group, store: Store) -> Learned:
+        plain = replace(PaperLearner().learn(group, store), remarks=("adaptive_needs_sales",))
+        if group.week_factors is None:
+            return plain
+        seen, factors, usual = plain.counted, np.array(group.week_factors), plain.priors.beliefs
+        then, now = (
+            np.where(seen.weeks >= 0, factors[np.maximum(seen.weeks, 0)], 1.0),
+            factors[store.decision_week],
+        )
+        seen, priors = (
+            replace(seen, exposure=seen.exposure * then / now),
+            Beliefs(usual.shape, usual.rate / now),
+        )
+        beliefs = priors.updated(*seen.totals(len(priors)))
+        return replace(plain, priors=replace(plain.priors, beliefs=priors), counted=seen, beliefs=beliefs)

@@ -1,16 +1,38 @@
 """A store's beliefs, with what the others of its group have sold."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
+from statistics import median
 
 import numpy as np
 
-from core._learners.members import Member
+from core._learners.members import digest
 from core._learners.priors import CommonPrior, Priors
 from core._learners.protocol import Group, Learned, Learner, Pooling, Store
+from core.arrays import Ints
+from core.pooling.fit import Pool, fit_pool
 from core.pooling.policy import CoordinatedIndex
 from core.pooling.sales import StoreSales
 from core.pooling.store import fallback_of, pooled_store
+
+
+@dataclass(frozen=True, eq=False)
+class _Member:
+    sales: StoreSales
+    common_prior: CommonPrior | None
+
+    @cached_property
+    def digest(self) -> bytes:
+        sales = self.sales
+        totals = sales.units, sales.exposure, sales.weeks, sales.scatter
+        common = np.array(repr(self.common_prior))
+        return digest(
+            sales.candidates, sales.products, sales.priors.shape, sales.priors.rate, *totals, common
+        )
+
+    @property
+    def uses_earlier_sales(self) -> bool:
+        return self.common_prior is not None and self.common_prior.source != "shelf"
 
 
 @dataclass(frozen=True)
@@ -22,10 +44,11 @@ class PooledLearner:
 
     def learn(self, group: Group, store: Store) -> Learned:
         members = group.members(partial(self._member, group))
-        alone, pool, position = self.inner.learn(group, store), members.pool, members.positions[store.id]
+        pool, typical_prior = members.fitted(partial(_fit, len(store.given_priors)))
+        alone, position = self.inner.learn(group, store), members.positions[store.id]
         priors = alone.priors
         if not fallback_of(pool, position):
-            priors = _informed(priors, members.typical_prior)
+            priors = _informed(priors, typical_prior)
         pooled = pooled_store(pool, position, priors.beliefs, *alone.counted.totals(len(alone.beliefs)))
         policy, sharing = alone.policy, pooled.sharing if self.shares_trials else None
         if sharing:
@@ -45,11 +68,28 @@ class PooledLearner:
             pooling=pooling._replace(size=pool.sizes[position], shown_elsewhere=elsewhere),
         )
 
-    def _member(self, group: Group, store: Store) -> Member:
+    def _member(self, group: Group, store: Store) -> _Member:
         alone = self.inner.learn(group, store)
-        # Most stores of a group list the same products, and can hold one array between them.
-        listed = group.memory.get("listed", store.listed.tobytes(), lambda: np.flatnonzero(store.listed))
-        return Member(StoreSales.observed(listed, alone.priors.beliefs, alone.counted), alone.priors.common)
+        sales = StoreSales.observed(listed_by(group, store), alone.priors.beliefs, alone.counted)
+        return _Member(sales, alone.priors.common)
+
+
+def listed_by(group: Group, store: Store) -> Ints:
+    """Positions in the range. Most stores of a group list the same, and hold one array between them."""
+    listed = store.products[store.listed]
+    return group.memory.get("listed", listed.tobytes(), lambda: listed)
+
+
+def _fit(product_count: int, members: list[_Member]) -> tuple[Pool, CommonPrior | None]:
+    """With the typical prior, for a member that has nothing to fit its own from."""
+    pool, priors = (
+        fit_pool([one.sales for one in members], product_count),
+        [one.common_prior for one in members],
+    )
+    if not (informed := [prior for prior in priors if prior and prior.source != "default"]):
+        return pool, None
+    mean, shape = median(one.shape / one.rate for one in informed), median(one.shape for one in informed)
+    return pool, CommonPrior("other_stores", shape, shape / mean, "median")
 
 
 def _informed(priors: Priors, typical: CommonPrior | None) -> Priors:

@@ -6,21 +6,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from core._demand.offer import History
 from core.arrays import Bools, Floats
 from core.belief import Beliefs
 from core.fitting import DEFAULT_PRIOR, fit_prior
-from core.observations import Observations
 
 CommonSource = Literal["shelf", "earlier_sales", "other_stores", "first_weeks", "default"]
-ProductSource = Literal["own_sales", "like"]
-
-
-class History(NamedTuple):
-    """A store's sales before the season, over the whole range."""
-
-    observations: Observations
-    first_waits: Floats
-    """For each product, the blank weeks before its first sale in which it was probably on offer."""
+ProductSource = Literal["own_sales", "other_stores", "like"]
 
 
 class EarlierSales(NamedTuple):
@@ -66,7 +58,7 @@ def fit_earlier_prior(histories: Sequence[History]) -> tuple[float, float] | Non
     wait for that sale counts too.
     """
     totals = []
-    for seen, waits in histories:
+    for seen, waits, _ in histories:
         units, exposure = seen.totals(len(waits))
         totals.append((units, exposure + waits * (exposure > 0)))
     return fit_prior(*np.concatenate(totals, axis=1))

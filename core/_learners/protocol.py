@@ -4,7 +4,8 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Protocol, TypeVar
 
-from core._learners.members import Member, Members
+from core._demand.fit import ChainFit
+from core._learners.members import Members, One
 from core._learners.priors import EarlierSales, Priors
 from core._stock.censoring import Shortages
 from core.adaptive.traits import Traits
@@ -46,6 +47,11 @@ class Memory(Protocol):
 class Past(Protocol):
     """Sales of the range before the season."""
 
+    @property
+    def store(self) -> int:
+        """The store's id in a `ChainFit`."""
+        ...
+
     def own(self) -> EarlierSales | None: ...
 
     def chain(self) -> Sequence[EarlierSales]:
@@ -86,7 +92,7 @@ class Group(Protocol):
 
     memory: Memory
     key: Hashable
-    """It changes with the range and with the season's first week."""
+    """It changes with what `traits` and `likes` give."""
     weeks: int
     week_factors: Sequence[float] | None
 
@@ -96,7 +102,11 @@ class Group(Protocol):
         """For each product, the one that it should sell like, or −1."""
         ...
 
-    def members(self, member_of: Callable[[Store], Member]) -> Members:
+    def chain_fit(self) -> tuple[Hashable, ChainFit]:
+        """Of the earlier sales of every store, in the group or not, after a key that changes with it."""
+        ...
+
+    def members(self, member_of: Callable[[Store], One]) -> Members[One]:
         """Every store's `member_of`, which need not be asked again for a store that has not changed."""
         ...
 

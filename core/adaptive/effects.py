@@ -3,6 +3,7 @@
 Each product's own rate is fitted alongside, so a change in the mix of products is no change of season.
 """
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from core.observations import Observations
 _NOVELTY_WEEKS = 10.0
 _FEWEST_PRODUCTS_FOR_AN_EFFECT = 5
 _ROUNDS = 30
+_RECENT_WEEKS, _YEAR = 4, 52
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,17 @@ class Effects:
     def readable(self, sales: Observations) -> Observations:
         """Without a lift, a promoted week says nothing about an ordinary one."""
         return sales if self.lift else sales[~sales.promoted]
+
+
+def _expected_factors(past: Mapping[int, float], weeks: int, given: Sequence[float] | None) -> Floats:
+    """A season's week factors: as given, or as the same weeks were a year ago, or else as history ended."""
+    if given is not None:
+        return np.array(given, dtype=float)
+    past = {week: factor for week, factor in past.items() if week < 0}
+    known = {week: past[ago] for week in range(weeks) if (ago := week % _YEAR - _YEAR) in past}
+    if 2 * len(known) < weeks:
+        known = {0: float(np.mean(list(past.values())[-_RECENT_WEEKS:] or [1.0]))}
+    return np.interp(range(weeks), list(known), list(known.values()))
 
 
 def _youth(ages: Floats) -> Floats:

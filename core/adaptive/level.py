@@ -13,14 +13,15 @@ _MOST_STEPS = 30
 _SHIFTS = STEP * np.arange(-_MOST_STEPS, _MOST_STEPS + 1)
 # More trials than this cannot tell a wrong scale from a flaw in the prior's shape.
 _TRIALS_TRUSTED = 25
+_CAUTION = 1.5
 
 
-def _beyond_doubt(shift: float, variance: float) -> float:
+def _beyond_doubt(shift: float, variance: float, caution: float = _CAUTION) -> float:
     """The factor for a shift in logarithms: nearly all of a clear shift, and little of one within chance.
 
     Following every shift makes tried and untried products hard to compare, which loses margin.
     """
-    return float(np.exp(shift**3 / (shift**2 + 1.5**2 * variance + 1e-12)))
+    return float(np.exp(shift**3 / (shift**2 + caution**2 * variance + 1e-12)))
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Level:
     variance: float
     step_variance: float
     week_variance: float
+    caution: float = _CAUTION
+    """The deviations at which a shift is half followed."""
 
     @classmethod
     def like(cls, week_factors: dict[int, float]) -> Self:
@@ -48,7 +51,7 @@ class Level:
 
     @property
     def value(self) -> float:
-        return _beyond_doubt(self.mean, self.variance)
+        return _beyond_doubt(self.mean, self.variance, self.caution)
 
     def after(self, units: Floats, means: Floats, variances: Floats) -> tuple["Level", float]:
         """The next week's level and this week's factor, from sales expected at a factor of `value`."""
@@ -68,7 +71,7 @@ class Level:
         change = float(np.log((prior + sold) / (prior + information)))
         later = float(variance * (1 - variance / (1 / prior + 1 / information)) + self.step_variance)
         level = replace(self, mean=self.mean + change * variance * prior, variance=later)
-        return level, _beyond_doubt(self.mean + change, later)
+        return level, _beyond_doubt(self.mean + change, later, self.caution)
 
     def spread(self, weeks_ahead: int) -> float:
         """The relative variance of a coming week's factor."""

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from core.adaptive.effects import _expected_factors
 from core.adaptive.grid import MULTIPLES, Drift, gamma_masses
 from core.adaptive.history import joined, renumbered
 from core.adaptive.learning import Knowledge
@@ -17,7 +18,6 @@ from core.observations import Observations
 
 # A like product is a good guess and no more: within about 40% either way, and one time in five no guide.
 _LIKENESS = Drift(variance=0.15, reset=0.2)
-_RECENT_WEEKS, _YEAR = 4, 52
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,7 +87,8 @@ def open_season(model: DemandModel, opening: Opening, products: Ints) -> Knowled
 
 
 def _after_history(model: DemandModel, opening: Opening, products: Ints) -> Knowledge:
-    traits, given, seasonal = opening.traits[products], ~opening.fitted[products], _seasonal(model, opening)
+    traits, given = opening.traits[products], ~opening.fitted[products]
+    seasonal = _expected_factors(model.effects.week_factors, opening.weeks, opening.week_factors)
     bases, priors = model.regression.rates(traits), np.tile(model.prior, (len(products), 1))
     shapes, rates = opening.given_priors[products[given]].T
     priors[given] = gamma_masses(shapes)
@@ -112,15 +113,3 @@ def _after_history(model: DemandModel, opening: Opening, products: Ints) -> Know
         scale=PriorScale.unknown(),
     )
     return knowledge.until(0, history)
-
-
-def _seasonal(model: DemandModel, opening: Opening) -> Floats:
-    """As given, or as the same weeks were a year ago, or else as history ended."""
-    if opening.week_factors is not None:
-        return np.array(opening.week_factors, dtype=float)
-    past = {week: factor for week, factor in model.effects.week_factors.items() if week < 0}
-    weeks = range(opening.weeks)
-    known = {week: past[ago] for week in weeks if (ago := week % _YEAR - _YEAR) in past}
-    if 2 * len(known) < opening.weeks:
-        known = {0: float(np.mean(list(past.values())[-_RECENT_WEEKS:] or [1.0]))}
-    return np.interp(weeks, list(known), list(known.values()))

@@ -13,14 +13,26 @@ Label = tuple[str | None, str]
 """(attribute, value), or (None, a word of the name)."""
 
 _WORD = re.compile(r"[^\W\d_]{2,}")
+_CODE = re.compile(r"([^\W\d_]*)(\d{3,12})")
 
 
 def labels_of(name: str | None, attributes: Mapping[str, object]) -> frozenset[Label]:
     """
     >>> labels_of("Linen 2", {"fit": "slim"}) == {(None, "linen"), ("fit", "slim")}
     True
+
+    Styles are numbered in series, so the first digits of a code are words too.
+
+    >>> sorted(word for _, word in labels_of("J371", {}))
+    ['j3..', 'j37.', 'j371']
     """
-    words = {(None, word) for word in _WORD.findall((name or "").casefold())}
+    text = (name or "").casefold()
+    series = [
+        letters + digits[: count + 1].ljust(len(digits), ".")
+        for letters, digits in _CODE.findall(text)
+        for count in range(len(digits))
+    ]
+    words = {(None, word) for word in (*_WORD.findall(text), *series)}
     return frozenset(words | {(key, str(value)) for key, value in attributes.items() if value is not None})
 
 

@@ -2,11 +2,15 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
-from core._learners.members import Member, Members
-from core._learners.priors import EarlierSales, History
+import numpy as np
+
+from core._demand.fit import ChainFit, fit_chain
+from core._demand.offer import History
+from core._learners.members import Members, One
+from core._learners.priors import EarlierSales
 from core._learners.protocol import Memory, Store
 from core.adaptive.traits import Traits
 from core.arrays import Ints
@@ -75,7 +79,7 @@ class ReplayedGroup:
     def begin_week(self, stores: Sequence[Store]) -> None:
         """`stores` are all of them, as they now stand. Nothing is expected of any yet."""
         self._stores, self._trials = stores, Trials(len(self._traits))
-        self._members: Members | None = None
+        self._members: Members[Any] | None = None
         self._pending: dict[int, dict[int, Ints]] = {store.id: {} for store in stores}
         self._memory.begin_week()
 
@@ -90,9 +94,17 @@ class ReplayedGroup:
     def likes(self) -> Ints:
         return self._likes
 
-    def members(self, member_of: Callable[[Store], Member]) -> Members:
+    def chain_fit(self) -> tuple[Hashable, ChainFit]:
+        return None, self._fit
+
+    @cached_property
+    def _fit(self) -> ChainFit:
+        histories, launches = {id: one.load for id, one in self._earlier.items()}, self._traits.launches
+        return fit_chain(histories, launches, np.full(len(launches), np.nan))
+
+    def members(self, member_of: Callable[[Store], One]) -> Members[One]:
         if self._members is None:
-            self._members = Members({one.id: member_of(one) for one in self._stores}, len(self._traits))
+            self._members = Members({one.id: member_of(one) for one in self._stores})
         return self._members
 
     def trials_elsewhere(self, store: Store) -> Trials:

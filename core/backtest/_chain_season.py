@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from core._learners.priors import History
+from core._demand.offer import History
 from core.adaptive.history import SalesTable
 from core.adaptive.traits import Traits
 from core.arrays import Bools, Floats, Ints
@@ -113,7 +113,7 @@ def _read_history(units: Floats, keeps_zeros: bool) -> History | None:
         return None
     exposure = np.where(recorded, 1.0, 0.0 if keeps_zeros else np.nan)
     table = replace(SalesTable.of(np.fmax(units, 0)), recorded=recorded, exposure=exposure)
-    return History(table.observations(-len(units)), table.first_waits())
+    return History.of(table)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from core._learners.priors import History
+from core._demand.offer import History
 from core.arrays import Bools, Floats, Ints
 from core.backtest._chain_season import ChainSeason
 from core.backtest.splits import Record, candidate_count
@@ -136,4 +136,4 @@ class ChainRecords:
 
 def _history_of(record: Record) -> History | None:
     waits = np.zeros(len(record.margins)) if record.first_waits is None else record.first_waits
-    return History(record.history, waits) if len(record.history) else None
+    return History(record.history, waits, record.blank) if len(record.history) else None

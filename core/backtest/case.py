@@ -23,6 +23,10 @@ class Setting:
     lead_time: int
     first_waits: Floats | None = None
     """For every product of the opening, as `SalesTable.first_waits` gives them."""
+    blank: Bools | None = None
+    """[week, product] of the history: nothing says whether the product was on offer."""
+    arrivals: Floats | None = None
+    """The opening's launches as they were given, without those inferred from its history."""
 
 
 @dataclass(frozen=True)

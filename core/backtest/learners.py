@@ -7,19 +7,22 @@ from typing import Literal, Protocol
 
 import numpy as np
 
+from core._demand.offer import History
 from core._learners import learner_for
 from core._learners import protocol as _protocol
-from core._learners.adaptive import AdaptiveModelLearner
 from core._learners.poisson import PaperLearner
-from core._learners.priors import History
+from core.adaptive.forecast import beliefs_in, sales_interval
 from core.adaptive.history import joined, renumbered
+from core.adaptive.learning import Knowledge
 from core.adaptive.model import DemandModel
+from core.adaptive.opening import first_weeks, fit_in_season, open_season
+from core.adaptive.policy import AdaptiveIndex
 from core.arrays import Floats, Ints
 from core.backtest._chain import ReplayedGroup
 from core.backtest.case import Setting
 from core.belief import Beliefs
 from core.observations import Observations
-from core.policies import Greedy, Policy
+from core.policies import Greedy, IndexPolicy, Policy
 
 PolicyName = Literal["static", "greedy", "index", "adaptive"]
 
@@ -47,10 +50,12 @@ class _ReplayedStore:
         self._setting, self._learner, opening = setting, learner, setting.opening
         self._own_history = renumbered(opening.history, setting.candidates)
         waits = np.zeros(len(opening.traits)) if setting.first_waits is None else setting.first_waits
+        traits = opening.traits
+        traits = traits if setting.arrivals is None else replace(traits, launches=setting.arrivals)
         self._group = ReplayedGroup(
-            opening.traits,
+            traits,
             opening.like,
-            [History(opening.history, waits)],
+            [History(opening.history, waits, setting.blank)],
             opening.weeks,
             opening.week_factors,
         )
@@ -94,13 +99,36 @@ class PoissonLearner:
 
 
 class AdaptiveLearner:
-    """Without a `model` from history it is the paper's index, until the season itself allows a fit."""
+    """One store's grid model of `core.adaptive`. The `adaptive` policy is the service's model instead.
+
+    Without a `model` from history it is the paper's index, until the season itself allows a fit.
+    """
 
     def __init__(self, setting: Setting, model: DemandModel | None) -> None:
-        self._store = _ReplayedStore(setting, AdaptiveModelLearner(lambda history, traits: model))
+        self._setting, self._fallback = setting, PoissonLearner(setting, IndexPolicy())
+        self._refits, self._entries_fitted = model is None, 0
+        self._knowledge = self._opened(model)
 
     def view(self, current_week: int, seen: Observations) -> View:
-        return self._store.view(current_week, seen)
+        setting = self._setting
+        if self._refits and len(first := first_weeks(seen, current_week)) > self._entries_fitted:
+            first = replace(first, products=setting.candidates[first.products])
+            self._knowledge, self._entries_fitted = (
+                self._opened(fit_in_season(setting.opening, first)),
+                len(first),
+            )
+        if self._knowledge is None:
+            return self._fallback.view(current_week, seen)
+        self._knowledge = knowledge = self._knowledge.until(current_week, seen)
+        week = current_week + setting.lead_time
+        beliefs = beliefs_in(knowledge, week)
+        policy = AdaptiveIndex(knowledge, current_week)
+        return View(
+            beliefs, policy, lambda products: sales_interval(knowledge, beliefs[products], products, week)
+        )
+
+    def _opened(self, model: DemandModel | None) -> Knowledge | None:
+        return open_season(model, self._setting.opening, self._setting.candidates) if model else None
 
 
 def _as_served(demand_model: str, policy: str) -> Callable[[Setting], Learner]:

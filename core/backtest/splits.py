@@ -26,6 +26,8 @@ class Record:
     """[week, product]. Never true of a product without a positive margin."""
     first_waits: Floats | None = None
     """Of the history, as `SalesTable.first_waits` gives them."""
+    blank: Bools | None = None
+    """[week, product] of the history: nothing says whether the product was on offer."""
 
     @property
     def eligible(self) -> Ints:
@@ -84,5 +86,7 @@ def draw_case(record: Record, design: Design, rng: np.random.Generator) -> Case:
         slots=design.slots,
         lead_time=design.lead_time,
         first_waits=record.first_waits,
+        blank=record.blank,
+        arrivals=record.traits.launches,
     )
     return Case(setting, record.season.only(candidates))

@@ -3,12 +3,11 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
-from threadpoolctl import threadpool_limits
 
+from core._blas import use_one_blas_thread as use_one_blas_thread
 from core.bound.progress import Progress
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -32,14 +31,6 @@ def inlined(function: Function) -> Function:
     # It allocates nothing, so it can do without reference counting, which would dominate its time.
     options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "_nrt": False}
     return cast(Function, numba.njit(forceinline=True, **options)(function))
-
-
-@cache
-def use_one_blas_thread() -> None:
-    """For the whole process. Our matrices are small, and on busy cores BLAS's threads wait on each other."""
-    import scipy.linalg  # noqa: F401  (Only a library that is loaded can be limited.)
-
-    threadpool_limits(1, user_api="blas")
 
 
 def in_threads(work: Callable[[Task], Result], tasks: Sequence[Task], progress: Progress) -> list[Result]:

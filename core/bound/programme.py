@@ -7,8 +7,8 @@ it when it is first shown, which `trials` decides.
 import numpy as np
 from scipy import sparse
 
+from core._blas import use_one_blas_thread
 from core.arrays import Floats
-from core.bound.compiled import use_one_blas_thread
 from core.bound.grid import between
 from core.bound.levels import Levels
 from core.bound.passes import Chain, Table, backward, forward

@@ -118,6 +118,6 @@ def _effort(season: Season, row: Row[Any]) -> int:
     return (
         1
         + _EFFORT_OF_A_SOLVER * row.needs_solver
-        + _EFFORT_OF_THE_ADAPTIVE_MODEL * (season.demand_model == "adaptive")
+        + _EFFORT_OF_THE_ADAPTIVE_MODEL * (season.demand_model == "adaptive" and season.pooling == "none")
         + _EFFORT_OF_THE_LAGRANGIAN * (row.policy == "lagrangian")
     )

@@ -2,23 +2,25 @@
 
 import sqlite3
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, select
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 
 from app.platform.caller import LOCAL, Caller
-from app.platform.database.outages import noticing_outages
+from app.platform.database.outages import is_database_away, logger, noticing_outages
 from app.platform.database.transaction import Cache, Transaction
 from app.platform.errors import Problem
 from app.platform.notices import notice
 from app.platform.settings import Settings
 
 _SQLITE_BUSY_SECONDS = 120
+_MOST_KEEPSAKES = 32
 # A server that has gone silent is given up on within half a minute.
 _POSTGRESQL_DEFAULTS = {
     "application_name": "nextshelf",
@@ -37,26 +39,60 @@ class Database:
         self.is_postgresql = self.url.get_backend_name() == "postgresql"
         self.engine = _postgresql_engine(self.url) if self.is_postgresql else _sqlite_engine(self.url)
         self.cache = Cache()
+        self._keepsakes: deque[Callable[[Transaction], None]] = deque(maxlen=_MOST_KEEPSAKES)
 
     @contextmanager
     def reading(self, caller: Caller = LOCAL) -> Iterator[Transaction]:
         """One consistent snapshot."""
-        with noticing_outages(), self.engine.connect() as connection:
+        with self._keeping() as keepsakes, noticing_outages(), self.engine.connect() as connection:
             if self.is_postgresql:
                 connection.execution_options(isolation_level="REPEATABLE READ")
-            yield Transaction(connection, caller, self.settings, self.cache, answers={})
+            yield Transaction(connection, caller, self.settings, self.cache, answers={}, keepsakes=keepsakes)
 
     @contextmanager
     def writing(self, caller: Caller = LOCAL) -> Iterator[Transaction]:
         """All or nothing: committed when the block ends well, unless it was discarded."""
-        with noticing_outages(), self.engine.connect() as connection:
+        with self._keeping() as keepsakes, noticing_outages(), self.engine.connect() as connection:
             connection.execution_options(writing=True).begin()
-            transaction = Transaction(connection, caller, self.settings, self.cache)
+            transaction = Transaction(connection, caller, self.settings, self.cache, keepsakes=keepsakes)
             yield transaction
             if not transaction.discarded:
                 for step, items in transaction.deferred.items():
                     step(transaction, items)
                 connection.commit()
+
+    @contextmanager
+    def _keeping(self) -> Iterator[list[Callable[[Transaction], None]]]:
+        """Write a transaction's keepsakes after it. While the database is busy they wait for a later one."""
+        keepsakes: list[Callable[[Transaction], None]] = []
+        try:
+            yield keepsakes
+        finally:
+            self._keepsakes += keepsakes
+        while self._keepsakes:
+            try:
+                keepsake = self._keepsakes.popleft()
+            except IndexError:  # Another thread took the last.
+                return
+            try:
+                self._write_at_once(keepsake)
+            except SQLAlchemyError as error:
+                if is_database_away(error):
+                    return self._keepsakes.appendleft(keepsake)
+                logger.warning("A derived value could not be kept: %s", str(error).partition("\n")[0])
+
+    def _write_at_once(self, write: Callable[[Transaction], None]) -> None:
+        """It fails where it would have to wait for another writer."""
+        with self.engine.connect() as connection, ExitStack() as restoring:
+            if self.is_postgresql:
+                connection.exec_driver_sql("SET LOCAL lock_timeout = 100")
+            else:
+                driver: Any = connection.connection.driver_connection
+                driver.execute("PRAGMA busy_timeout = 0")
+                restoring.callback(driver.execute, f"PRAGMA busy_timeout = {1000 * _SQLITE_BUSY_SECONDS}")
+                connection.execution_options(writing=True).begin()
+            write(Transaction(connection, LOCAL, self.settings, self.cache))
+            connection.commit()
 
     def ping(self) -> None:
         with self.reading() as tx:

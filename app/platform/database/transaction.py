@@ -6,10 +6,12 @@ warehouses by id, and last the numbering of events. SQLite has one writer at a t
 
 import threading
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
 from cachetools import LRUCache
 from sqlalchemy import Connection, CursorResult, Executable, func, select
@@ -30,6 +32,7 @@ class Cache:
     def __init__(self) -> None:
         self._kinds: dict[str, LRUCache[Hashable, Any]] = {}
         self._lock = threading.Lock()
+        self._computing: WeakValueDictionary[Hashable, threading.RLock] = WeakValueDictionary()
 
     def get(
         self,
@@ -39,17 +42,25 @@ class Cache:
         size: int = 64,
         weigh: Callable[[Value], int] | None = None,
     ) -> Value:
-        """The value for `key`, among the most recently used of its `kind` that together weigh `size`."""
+        """The value for `key`, among the most recently used of its `kind` that together weigh `size`.
+
+        Callers that ask for a missing value together wait for one of them to compute it.
+        """
         with self._lock:
             if kind not in self._kinds:
                 self._kinds[kind] = LRUCache(size, weigh)
             values = self._kinds[kind]
             if key in values:
                 return values[key]
-        value = compute()
-        with self._lock:
-            values[key] = value
-        return value
+            computing = self._computing.setdefault((kind, key), threading.RLock())
+        with computing:
+            with self._lock:
+                if key in values:
+                    return values[key]
+            value = compute()
+            with self._lock, suppress(ValueError):  # It may outweigh the whole cache.
+                values[key] = value
+            return value
 
 
 Answer = TypeVar("Answer")
@@ -68,6 +79,8 @@ class Transaction:
     answers: dict[Hashable, Any] | None = None
     """Only a snapshot has these: within it, the same question has the same answer."""
     deferred: dict[Callable[["Transaction", list[Any]], None], list[Any]] = field(default_factory=dict)
+    keepsakes: list[Callable[["Transaction"], None]] = field(default_factory=list)
+    """Writes of what was costly to derive. They follow this transaction however it ends, and may be lost."""
 
     @property
     def is_postgresql(self) -> bool:

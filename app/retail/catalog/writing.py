@@ -9,7 +9,7 @@ from app.platform.database.bulk import batches
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice
-from app.records.products import parents, product_ids, touch_categories, variant_skus, with_variants
+from app.records.products import modelled, parents, product_ids, touch_categories, variant_skus, with_variants
 from app.records.tables import categories, former_categories, products
 from app.retail.catalog import merging
 from app.retail.catalog.changes import Values
@@ -37,6 +37,7 @@ def write_products(tx: Transaction, created: Sequence[Values], updated: Sequence
 
     def columns(values: Values) -> Values:
         kept = {name: value for name, value in values.items() if name not in ("id", "category", "variant_of")}
+        kept |= modelled(values)
         return kept | {"category_id": ids[values["category"]], "parent_id": parent_ids[values["variant_of"]]}
 
     for batch in batches(values for values in created if not values["variant_of"]):

@@ -211,6 +211,7 @@ def load_store(tx: Transaction, design: BacktestDesign, store: str) -> StoreReco
         like=catalog.likes(),
         history=history.observations,
         first_waits=history.first_waits,
+        blank=history.blank,
         season=season,
         available=catalog.offered(weeks[0], len(weeks)),
     )

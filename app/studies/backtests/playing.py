@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from app.studies.backtests.schemas import BacktestDesign, ChainSettings
+from core._demand.priors import FEWEST_PRODUCTS
 from core._learners import learner_for
 from core._steady.terms import Steadiness
-from core.adaptive.model import can_fit
 from core.backtest._chain_replay import Progress, forecast_chain, replay_chain
 from core.backtest._chain_season import ChainSeason, Played
 from core.backtest._judging import Accuracy, Tally
@@ -66,7 +66,8 @@ def play_stores(design: BacktestDesign, load: Loader, progress: Progress) -> Spl
             splits.note(records, "hindsight", _played(records, case, hindsight(case)))
             splits.candidates.append(len(case.setting.candidates))
             splits.choices += records.choice_in(case.setting.available.T[None]).tolist()
-            splits.unfitted += not can_fit(case.setting.opening.history)
+            history = case.setting.opening.history
+            splits.unfitted += len(np.unique(history.products[history.units > 0])) < FEWEST_PRODUCTS
     return splits
 
 

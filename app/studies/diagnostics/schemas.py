@@ -49,16 +49,25 @@ class FittedModel(BaseModel):
     """The adaptive model's settings."""
 
     source: Literal["earlier_sales", "other_stores", "first_weeks"]
-    products: int = Field(description="How many the fit saw.")
+    products: int = Field(description="Those whose sales it has seen.")
     labels: int = Field(description="Attribute values and words of names that shape the priors.")
-    noise_scale: float = Field(description="At a typical price, variance = mean + scale · mean^power.")
-    noise_power: float
-    weekly_drift: float = Field(
-        description="The standard deviation of a week's change in a rate's logarithm."
+    dispersion: float = Field(
+        description="1 where shoppers buy one unit each, and more where they buy several."
     )
+    noise_scale: float = Field(description="A week's variance = dispersion · mean + scale · mean^power.")
+    noise_power: float
+    weekly_drift: float = Field(description="How far a rate moves for good in a week, as a share of itself.")
+    passing_drift: float = Field(description="How far a rate strays for a few weeks, as a share of itself.")
+    persistence: float = Field(description="The share of such a stray that is left a week later.")
     reset_chance: float = Field(description="The weekly chance that a rate starts afresh from its prior.")
+    taste: float = Field(
+        description="How far a store's rate of a product differs from the chain's, as a share."
+    )
     promotion_lift: float | None = Field(description="Null if history has too few promotions.")
     novelty: float = Field(description="A product's sales in its first week over those when it is old.")
+    age_curve: list[float] = Field(
+        description="What multiplies a product's sales, by weeks since its launch."
+    )
     prior_scale: float = Field(
         description="The correction that this season's trials have made to the priors."
     )

@@ -75,10 +75,10 @@ SENTENCES: dict[str, Entry] = {
     "season_over": "Sales are in for the last week of {season}, " + _NEXT_SEASON,
     "season_decided": "From the week of {week:day}, a lead time of {lead_time} reaches past the last week of "
     "{season}, {last_week:day}, " + _NEXT_SEASON,
-    "adaptive_needs_sales": "The model for uneven sales needs sales of at least {products} products over "
-    "{weeks} weeks, so this shelf uses the standard model for now. Upload last year's sales, or wait for "
+    "adaptive_needs_sales": "The model for uneven sales needs sales of at least {products} products, "
+    "so this shelf uses the standard model for now. Upload last year's sales, or wait for "
     "this season's.",
-    "adaptive_from_other_stores": f"This store has too few earlier sales, so {_UNEVEN} uses another store's.",
+    "adaptive_from_other_stores": f"This store has too few earlier sales, so {_UNEVEN} uses other stores'.",
     "adaptive_from_first_weeks": f"This store has too few earlier sales, so {_UNEVEN} uses this season's.",
     "lagrangian_not_adaptive": f"The fine-tuned way of choosing assumes steady demand, so {_USE_THE_INDEX}",
     "lagrangian_not_coordinated": "The fine-tuned way of choosing does not share out trials among stores. "

@@ -39,7 +39,7 @@ def test_a_preset_fills_in_what_a_request_leaves_out(client):
     shop = Shop(client)
     assert settings(ok(client.get("/v1/seasons/SS26"))) == ["none", "poisson", "shelf", 1, 0]
     created = shop.season("AW26", week(20), 8, preset="retail", pooling="none", change_cost=5)
-    assert settings(created) == ["none", "adaptive", "chain", 2, 5]
+    assert settings(created) == ["none", "adaptive", "chain", 1, 5]
     changed = ok(client.patch("/v1/seasons/SS26", json={"preset": "retail", "min_weeks": 3}))
     assert settings(changed) == ["stores", "adaptive", "chain", 3, "auto"]
     assert settings(ok(client.patch("/v1/seasons/SS26", json={"weeks": 9}))) == settings(changed)

@@ -127,7 +127,7 @@ def test_a_page_does_not_commit_a_proposal_over_a_week_that_sells_other_products
 def test_the_backtest_decides_as_the_service_does(client, seed, policy):
     chain = Chain(client, seed, demand_model="adaptive" if policy == "adaptive" else "poisson")
     history, season = chain.units(EARLIER_WEEKS), chain.units(8)
-    chain.post("Replayed", np.vstack([history, season]), 1 - EARLIER_WEEKS)
+    posted = chain.post("Replayed", np.vstack([history, season]), 1 - EARLIER_WEEKS)
     chain.post("Served", history, 1 - EARLIER_WEEKS)
     chain.move()
     with client.app.state.database.reading() as tx:
@@ -137,6 +137,8 @@ def test_the_backtest_decides_as_the_service_does(client, seed, policy):
     candidates = case.setting.candidates
     replayed = [candidates[one] for one in replay(case, LEARNERS[policy](case.setting)).assortments]
 
+    # The adaptive model would learn from the replayed store's history too.
+    ok(client.post(f"/v1/imports/{posted['import_id']}/undo"))
     settings = {"policy": "greedy" if policy == "greedy" else "index", "prior": None, "history_weeks": 52}
     shelf = chain.shop.shelf(
         "Served", slots=3, lead_time=1, candidates=list(map(sku, candidates)), **settings

@@ -93,7 +93,7 @@ def test_the_seasons_own_weeks_and_other_stores_stand_in_for_history(client):
     assert mentions(reply, "fitted from this season's first weeks")
     assert reply["prior"]["source"] == "first_weeks"
     shop.post(*sales_rows(units[:8], -7, "Porto"))
-    assert mentions(shelf.recommend(), "fitted from another store's sales")
+    assert mentions(shelf.recommend(), "fitted from other stores' sales")
 
 
 @ONLY_SQLITE

@@ -42,7 +42,8 @@ def play(record, policy, **design):
 def test_changing_future_sales_cannot_change_an_earlier_decision(policy, history_weeks, own_history):
     margins, units = generate(60, history_weeks + 12)
     changed = units.copy()
-    changed[history_weeks + 5 :] = np.random.default_rng(1).integers(0, 10_000, (7, 60))
+    # The best sellers become the worst.
+    changed[history_weeks + 5 :] = 100_000 // (1 + units[history_weeks + 5 :])
     before, after = (
         play(record_of(margins, sales, history_weeks), policy, own_history=own_history)
         for sales in (units, changed)

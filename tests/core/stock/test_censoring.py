@@ -100,8 +100,8 @@ def test_later_weeks_leave_earlier_exposures_as_they_were():
 @pytest.mark.parametrize("model", ["poisson", "adaptive"])
 def test_every_model_finds_the_demand_behind_lost_sales(model, pooled):
     rng = np.random.default_rng(1)
-    rates = rng.gamma(4, 2.5, 30)
-    demand = rng.poisson(rates[:, None] / 3, (8, 30, 3))
+    rates = rng.gamma(4, 2.5, 150)
+    demand = rng.poisson(rates[:, None] / 3, (8, 150, 3))
     seen, shortages = seen_and_short(rng.integers(0, 7, demand.shape), demand)
     assert learned(seen, None, model, pooled).beliefs.mean.mean() < 0.7 * rates.mean()
     assert learned(seen, shortages, model, pooled).beliefs.mean.mean() == pytest.approx(rates.mean(), rel=0.1)
