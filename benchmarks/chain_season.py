@@ -1,11 +1,14 @@
 """A simulated season of a chain whose demand follows the model of `core.pooling`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
+from core._learners import learner_for
 from core.arrays import Floats, Ints
+from core.backtest._chain_replay import replay_chain
+from core.backtest._chain_season import ChainSeason
 from core.belief import Beliefs
 from core.observations import Observations
 from core.planning import plan
@@ -17,7 +20,7 @@ from core.pooling.store import pooled_store
 from core.pooling.trials import Trials
 from core.shelf import ShelfState
 
-Method = Literal["alone", "shared sales", "pooling"]
+Method = Literal["alone", "shared sales", "pooling", "adaptive"]
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,8 @@ def draw_market(chain: Chain, seed: int) -> Market:
 
 def season_margin(market: Market, method: Method) -> float:
     """The expected margin of what the stores show. They decide in turn, and see only their own sales."""
+    if method == "adaptive":
+        return _adaptive_margin(market)
     chain, priors, products = market.chain, market.chain.prior, np.arange(market.chain.products)
     stores = range(chain.stores)
     shown: list[list[Ints]] = [[] for _ in stores]
@@ -116,6 +121,23 @@ def season_margin(market: Market, method: Method) -> float:
             exposure[store, reported] += 1
     earned = market.margins * market.rates
     return float(sum(earned[store, week].sum() for store in stores for week in shown[store]))
+
+
+def _adaptive_margin(market: Market) -> float:
+    """With pooling. It is not told that these sales are steady."""
+    chain = market.chain
+    season = ChainSeason.of(
+        demand=market.sales.transpose(1, 2, 0).astype(float),
+        history=np.zeros((chain.stores, chain.products, 0)),
+        margins=market.margins,
+        slots=chain.slots,
+        lead_time=chain.lead_time,
+    )
+    season = replace(
+        season, given_priors=np.c_[chain.prior.shape, chain.prior.rate], tie_order=market.tie_orders
+    )
+    shown = replay_chain(season, learner_for("adaptive", pooled=True)).shown
+    return float((market.margins * market.rates * shown.sum(axis=2)).sum())
 
 
 def _from_week(first: int, assortments: list[Ints]) -> dict[int, Ints]:

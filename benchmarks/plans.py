@@ -85,7 +85,7 @@ def peak_megabytes(worker: Worker) -> float:
 
 @contextmanager
 def working(chain: Chain) -> Iterator[Worker]:
-    with Worker(chain.database_url) as worker:
+    with Worker(chain.database_url, source=chain.source) as worker:
         worker.wait_for_log("worker started")
         yield worker
 

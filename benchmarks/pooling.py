@@ -54,7 +54,8 @@ def main() -> None:
         f"{chain.stores} stores, S={chain.products}, N={chain.slots}, T={chain.weeks}, lead time "
         f"{chain.lead_time}, κ={chain.kappa:g}. Margin against stores learning alone, ± one standard error.\n"
     )
-    print("| chain | seasons | shared sales only | pooling | every rate known |\n|---|--:|--:|--:|--:|")
+    print("| chain | seasons | shared sales only | pooling | adaptive | every rate known |")
+    print("|---|--:|--:|--:|--:|--:|")
     report("as above", chain, options.seasons)
     for name, variant in VARIANTS.items() if options.variants else ():
         report(name, variant, max(options.seasons // 10, 2))

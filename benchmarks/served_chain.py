@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from datetime import date, timedelta
 from http.client import HTTPConnection
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,12 +23,16 @@ from tests.processes import Service
 
 CANDIDATES, SLOTS, WEEKS, LEAD_TIME = 720, 30, 24, 2
 FIRST_WEEK = date(2026, 3, 2)
+PRIOR = {"mean": 10, "variance": 50}
 
 
 class Chain:
     """Shelf n + 1 is category n % categories of store n // categories."""
 
-    def __init__(self, database_url: str, url: str, key: str, stores: int, categories: int) -> None:
+    def __init__(
+        self, database_url: str, url: str, key: str | None, stores: int, categories: int, source: Path | None
+    ) -> None:
+        self.source = source
         self.database_url, self.stores, self.categories = database_url, stores, categories
         self._address = url.removeprefix("http://")
         self._connection, self._key = HTTPConnection(self._address), key
@@ -37,7 +42,7 @@ class Chain:
     def send(
         self, method: str, path: str, body: bytes | None = None, kind: str = "application/json"
     ) -> bytes:
-        headers = {"Authorization": f"Bearer {self._key}", "Content-Type": kind}
+        headers = {"Content-Type": kind} | ({"Authorization": f"Bearer {self._key}"} if self._key else {})
         self._connection.request(method, path, body, headers)
         reply = self._connection.getresponse()
         content = reply.read()
@@ -55,7 +60,7 @@ class Chain:
         self._connection.close()
         self._connection.connect()
 
-    def set_up(self, **season: Any) -> None:
+    def set_up(self, prior: Any = PRIOR, **season: Any) -> None:
         margins = self._rng.uniform(2, 8, self._rates.shape).round(2)
         products = [
             {"sku": _sku(category, product), "category": f"Category {category}", "unit_margin": margin}
@@ -69,7 +74,7 @@ class Chain:
             "categories": [f"Category {category}" for category in range(self.categories)],
             "slots": SLOTS,
             "lead_time": LEAD_TIME,
-            "prior": {"mean": 10, "variance": 50},
+            "prior": prior,
         }
         self.post("/v1/shelves/bulk", shelves)
 
@@ -80,14 +85,16 @@ class Chain:
             many_facts = enumerate(load_many_facts(tx, find_shelves(tx)))
             store_commitments(tx, [Commitment(one, w, _shown(n, w)) for n, one in many_facts for w in weeks])
 
-    def sales(self, weeks: range, shelves: range | None = None) -> list[dict[str, Any]]:
+    def sales(self, weeks: range, shelves: range | None = None, shown: int = SLOTS) -> list[dict[str, Any]]:
         rows = []
         for week in weeks:
             day = str(FIRST_WEEK + timedelta(weeks=week))
             for shelf in shelves or range(self.stores * self.categories):
-                (store, category), shown = divmod(shelf, self.categories), _shown(shelf, week)
+                (store, category), products = divmod(shelf, self.categories), _shown(shelf, week, shown)
                 sold = zip(
-                    shown.tolist(), self._rng.poisson(self._rates[category, shown]).tolist(), strict=True
+                    products.tolist(),
+                    self._rng.poisson(self._rates[category, products]).tolist(),
+                    strict=True,
                 )
                 rows += [
                     {"store": _store(store), "sku": _sku(category, s), "week": day, "units": n}
@@ -104,21 +111,29 @@ def _sku(category: int, product: int) -> str:
     return f"{category:02}-{product:03}"
 
 
-def _shown(shelf: int, week: int) -> np.ndarray:
-    """A fifth of the shelf changes each week."""
-    return (37 * shelf + 7 * (np.arange(SLOTS) + week * SLOTS // 5)) % CANDIDATES
+def _shown(shelf: int, week: int, count: int = SLOTS) -> np.ndarray:
+    """Six products change each week."""
+    return (37 * shelf + 7 * (np.arange(count) + week * SLOTS // 5)) % CANDIDATES
 
 
 @contextmanager
-def served_chain(server: PostgresServer, stores: int, categories: int, **season: Any) -> Iterator[Chain]:
+def served_chain(
+    server: PostgresServer, stores: int, categories: int, source: Path | None = None, **season: Any
+) -> Iterator[Chain]:
+    """Another version, from its `source`, makes its own tables and takes no key."""
     name, engine = f"chain_{uuid.uuid4().hex}", create_engine(server.url, isolation_level="AUTOCOMMIT")
     with engine.connect() as connection:
         connection.exec_driver_sql(f"CREATE DATABASE {name}")
     engine.dispose()
     database_url = make_url(server.url).set(database=name).render_as_string()
-    with closing(open_database(Settings(database_url=database_url))) as database, database.writing() as tx:
-        key = create_key(tx, "benchmark", "admin", None)
-    with Service(database_url, "--no-worker") as service:
-        chain = Chain(database_url, service.url, key, stores, categories)
+    key = None
+    if source is None:
+        with (
+            closing(open_database(Settings(database_url=database_url))) as database,
+            database.writing() as tx,
+        ):
+            key = create_key(tx, "benchmark", "admin", None)
+    with Service(database_url, "--no-worker", source=source) as service:
+        chain = Chain(database_url, service.url, key, stores, categories, source)
         chain.set_up(**season)
         yield chain

@@ -23,20 +23,21 @@ def wait_until(condition, seconds=90):
 
 
 class Process:
-    """A command in a process group of its own. Keywords are settings."""
+    """A command in a process group of its own. `source` is another version's. Other keywords are settings."""
 
-    def __init__(self, database_url, *arguments, also_import=None, **settings):
+    def __init__(self, database_url, *arguments, also_import=None, source=None, **settings):
         program = (f"import {also_import}; " if also_import else "") + "from app.cli import main; main()"
         self.command = [sys.executable, "-c", program, *arguments]
         settings |= {"database_url": database_url}
         self.variables = {f"NEXTSHELF_{name.upper()}": str(value) for name, value in settings.items()}
+        self._source = source or ROOT
 
     def __enter__(self):
         self._log = tempfile.NamedTemporaryFile(prefix="nextshelf-log-")
         self.process = subprocess.Popen(
             self.command,
-            env=os.environ | self.variables,
-            cwd=ROOT,
+            env=os.environ | self.variables | {"PYTHONPATH": str(self._source)},
+            cwd=self._source,
             stdout=self._log,
             stderr=subprocess.STDOUT,
             start_new_session=True,
