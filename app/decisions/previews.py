@@ -12,7 +12,7 @@ from app.decisions.selector import ShelfSelector
 from app.ledger.shelf_facts import ShelfFacts, load_facts
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
-from app.platform.errors import Fault, InvalidInput
+from app.platform.errors import Fault, InvalidInput, first_faults
 from app.platform.fields import Change
 from app.platform.notices import notice
 from app.records.products import check_skus
@@ -105,19 +105,19 @@ def _pinned(tx: Transaction, decision: Decision, change: PreviewIn) -> Decision:
     check_skus(tx, facts.shelf.category_id, [*pins, *drops])
     available = facts.available(facts.decision_week)
     why = "it is not available that week, not a candidate, or has no positive margin"
-    if faults := [
+    if faults := first_faults(
         Fault.at(field, notice("pin_unavailable", f"{sku!r} cannot be pinned: {why}.", sku=sku))
         for field, sku in pins
         if not available[facts.catalog.position_of[sku]]
-    ]:
+    ):
         raise InvalidInput(faults)
     supplied = decision.stocked.stock.supplied if decision.stocked else None
     rulebook = replace(Rulebook.stored(tx, facts), pin=change.pin, drop=change.drop, supplied=supplied)
-    if faults := [
+    if faults := first_faults(
         Fault.at(field, notice("pin_out_of_stock", f"{sku!r} cannot be pinned: it is out of stock.", sku=sku))
         for field, sku in pins
         if rulebook.sold_out(facts.decision_week)[facts.catalog.position_of[sku]]
-    ]:
+    ):
         raise InvalidInput(faults)
     return decision.chosen_by(ShelfSelector.of(tx, decision.learned, rulebook))
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
+from pydantic_core import from_json
 
 from app.platform.errors import InvalidInput, invalid_input
 from app.platform.notices import notice
@@ -53,9 +54,15 @@ class Upload:
             raise too_many_rows(max_rows)
         try:
             encoding = json.detect_encoding(content)
-            return model.model_validate_json(content if encoding == "utf-8" else content.decode(encoding))
+            # Apart from validation, which would copy the whole body into each fault that concerns it.
+            body = from_json(content if encoding == "utf-8" else content.decode(encoding))
         except UnicodeError:
             cause = notice("json_not_unicode", "The JSON is not valid Unicode. Send UTF-8.")
             raise InvalidInput.at("", cause) from None
+        except ValueError as error:
+            raise invalid_input([{"type": "json_invalid", "ctx": {"error": error}}]) from None
+        del content
+        try:
+            return model.model_validate(body)
         except ValidationError as error:
             raise invalid_input(error.errors(include_url=False, include_input=False)) from None

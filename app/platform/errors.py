@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from itertools import islice
 from typing import Any, ClassVar, NamedTuple
 
 from pydantic import Field
@@ -27,6 +28,16 @@ class Fault(Notice):
     def at(field: str, cause: Notice) -> "Fault":
         """Without a `field`, the fault is one of the whole body."""
         return Fault.of(cause, pointer=f"#/{field}" if field else "#")
+
+
+class _FirstOfMany(list[Fault]):
+    """The search ended with these, so nobody knows how many there are."""
+
+
+def first_faults(faults: Iterable[Fault]) -> list[Fault]:
+    """Those that a refusal lists, and one to show that there are more. The rest are never made."""
+    found = list(islice(faults, MOST_FAULTS_LISTED + 1))
+    return _FirstOfMany(found) if len(found) > MOST_FAULTS_LISTED else found
 
 
 class RowFault(NamedTuple):
@@ -97,7 +108,8 @@ class InvalidInput(Problem):
         """Without a `summary`, the first fault speaks for all."""
         self.faults, self.summary = list(faults[:MOST_FAULTS_LISTED]), summary
         first, others = faults[0], (total or len(faults)) - 1
-        more = f" There {'is 1 more fault' if others == 1 else f'are {others:,} more faults'}."
+        count = f"at least {others:,}" if isinstance(faults, _FirstOfMany) else f"{others:,}"
+        more = f" There {'is 1 more fault' if others == 1 else f'are {count} more faults'}."
         self.more = more if others else ""
         cause = summary or Notice(code=first.code, detail=first.detail + self.more, **first.values)
         super().__init__(cause, errors=self.faults, **extras)
@@ -131,6 +143,9 @@ _CURES = {
     "string_type": "This must be text. Put it in quotes",
     "float_type": "This must be a number, without quotes",
     "int_type": "This must be a whole number, without quotes",
+    "list_type": "This must be a list, in square brackets",
+    "dict_type": "This must be an object, in braces",
+    "model_type": "This must be an object, in braces",
     "model_attributes_type": "Send a JSON object, with Content-Type: application/json",
 }
 
@@ -150,8 +165,7 @@ def _invalid_value(field: str, reason: str) -> Notice:
 
 def invalid_input(errors: Iterable[Mapping[str, Any]]) -> InvalidInput:
     """Pydantic's errors, with their locations as JSON pointers."""
-    errors = list(errors)
-    return InvalidInput([_fault(error) for error in errors[:MOST_FAULTS_LISTED]], total=len(errors))
+    return InvalidInput(first_faults(map(_fault, errors)))
 
 
 def _fault(error: Mapping[str, Any]) -> Fault:

@@ -10,13 +10,16 @@ from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
+    GetCoreSchemaHandler,
     PlainSerializer,
     WithJsonSchema,
     model_validator,
 )
+from pydantic_core import CoreSchema
 
 from app.platform.errors import InvalidInput
 from app.platform.notices import notice, of_field
+from app.platform.validation import giving_up_early, without_excess_fields
 
 LONGEST_NAME = 200
 LONGEST_SEASON = 104
@@ -59,9 +62,24 @@ Units = Annotated[float, PlainSerializer(_tidy, return_type=int | float), WithJs
 
 
 class Input(BaseModel):
-    """A request body: unknown fields are errors."""
+    """A request body: unknown fields are errors. The search for faults ends when enough are found."""
 
     model_config = ConfigDict(extra="forbid")
+
+    @classmethod
+    def __get_pydantic_core_schema__(
+        cls, source: type[BaseModel], handler: GetCoreSchemaHandler
+    ) -> CoreSchema:
+        schema = handler(source)
+        if not cls.__pydantic_complete__:
+            own: Any = handler.resolve_ref_schema(schema)
+            own.update(giving_up_early(own))
+        return schema
+
+    @model_validator(mode="before")
+    @classmethod
+    def _narrow(cls, value: Any) -> Any:
+        return without_excess_fields(value)
 
 
 class Change(Input):

@@ -9,7 +9,7 @@ from sqlalchemy import select, update
 from app.platform.database.bulk import batches
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
-from app.platform.errors import Fault, InvalidInput, NotFound
+from app.platform.errors import Fault, InvalidInput, NotFound, first_faults
 from app.platform.notices import Notice, notice
 from app.platform.phrases import did_you_mean, near_matches
 from app.records.tables import categories, former_categories, products
@@ -160,9 +160,9 @@ def check_skus(tx: Transaction, category_id: int, named: Iterable[tuple[str, str
         detail = f"{sku!r} belongs to another category than this shelf's. Leave it out, or move it."
         return notice("product_elsewhere", detail, sku=sku)
 
-    if faults := [
+    if faults := first_faults(
         Fault.at(field, misplaced(sku) if sku in found else unknown(sku))
         for field, sku in named
         if sku not in found or found[sku].product or found[sku].category_id != category_id
-    ]:
+    ):
         raise InvalidInput(faults)

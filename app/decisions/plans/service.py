@@ -18,7 +18,7 @@ from app.decisions.plans.schemas import (
 from app.decisions.plans.since import review
 from app.ledger.chain_week import late_stores
 from app.platform.database.transaction import Transaction
-from app.platform.errors import Conflict, Fault, InvalidInput, NotFound
+from app.platform.errors import MOST_FAULTS_LISTED, Conflict, Fault, InvalidInput, NotFound, first_faults
 from app.platform.jobs.service import get_job
 from app.platform.notices import notice
 from app.platform.paging import Page, Paging
@@ -46,7 +46,7 @@ def check_request(tx: Transaction, code: str, request: PlanRequest) -> None:
         ("categories", request.categories, {row.category for row in rows}),
     ):
         for position, name in enumerate(names or ()):
-            if name not in known:
+            if name not in known and len(faults) <= MOST_FAULTS_LISTED:
                 hint = suggestion(name, known) if len(faults) < _MOST_NAMES_SUGGESTED else ""
                 detail = f"{name!r} has no shelf in {code}.{hint or ' Create one with POST /v1/shelves.'}"
                 faults.append(
@@ -55,7 +55,7 @@ def check_request(tx: Transaction, code: str, request: PlanRequest) -> None:
                     )
                 )
     if faults:
-        raise InvalidInput(faults)
+        raise InvalidInput(first_faults(faults))
 
 
 def summarise(tx: Transaction, plan_id: int, order: PlanOrder, committed_weeks: int) -> PlanSummary:

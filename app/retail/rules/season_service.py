@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import select
 
 from app.platform.database.transaction import Transaction
-from app.platform.errors import Fault, InvalidInput, NotFound
+from app.platform.errors import Fault, InvalidInput, NotFound, first_faults
 from app.platform.notices import Notice, notice
 from app.platform.phrases import listed, suggestion
 from app.records.catalog import load_catalog
@@ -128,12 +128,12 @@ def _check_names(
     def cause(sku: str) -> Notice:
         return variant_named(sku, variants[sku]) if sku in variants else unknown(sku)
 
-    faults = [
+    faults = first_faults(
         Fault.at(f"{at}/skus/{position}", cause(sku))
         for at, one in placed
         for position, sku in enumerate(one.skus)
         if sku not in skus or sku in variants
-    ]
+    )
     clusters = {*tx.scalars(select(stores.c.cluster).distinct()), *(one.cluster for one in earlier)}
     for at, one in placed:
         if one.cluster is not None and one.cluster not in clusters:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import MISSING, dataclass, fields
 from functools import partial
+from itertools import count
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -147,10 +148,11 @@ def product_reader(tx: Transaction, skus: Sequence[str]) -> Callable[[str], tupl
         with suppress(ValueError):
             names.add(clean_name(text))
     known, unknown = product_ids(tx, names), UnknownSkus(tx)
+    refused = count()
 
     def product(text: str) -> tuple[int, int]:
         if (sku := clean_name(text)) not in known:
-            raise ValueError(unknown(sku))
+            raise ValueError(unknown(sku) if next(refused) < MOST_FAULTS_LISTED else _UNLISTED)
         return known[sku]
 
     return product
