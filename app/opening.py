@@ -6,6 +6,7 @@ from sqlalchemy.exc import ProgrammingError
 
 from app.ledger.refresh import HISTORIES_OUTDATED, refresh_outdated_histories
 from app.platform.database.engine import Database
+from app.platform.database.fitness import require_fit
 from app.platform.database.migrate import migrate
 from app.platform.database.schema import configuration
 from app.platform.errors import Forbidden
@@ -18,6 +19,7 @@ from app.retail.calendar import set_calendar
 def open_database(settings: Settings) -> Database:
     """The database, with its schema up to date."""
     database = Database(settings)
+    require_fit(database)
     try:
         migrate(database)
         prepare_queues(database)

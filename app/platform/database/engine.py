@@ -24,6 +24,7 @@ _MOST_KEEPSAKES = 32
 # A server that has gone silent is given up on within half a minute.
 _POSTGRESQL_DEFAULTS = {
     "application_name": "nextshelf",
+    "client_encoding": "utf8",
     "connect_timeout": 5,
     "keepalives_idle": 10,
     "keepalives_interval": 5,
@@ -109,7 +110,10 @@ def _checked_url(text: str) -> URL:
     except (ArgumentError, ValueError):
         raise Problem(notice("database_url_invalid", f"The database URL cannot be read. {cure}")) from None
     if url.get_backend_name() in ("postgres", "postgresql"):
-        return url.set(drivername="postgresql+psycopg")
+        # libpq would fall back on a default, but DBOS would create a database called None.
+        if not (name := url.normalized_query.get("dbname", [url.database])[-1]):
+            raise Problem(notice("database_unnamed", f"The database URL names no database. {cure}"))
+        return url.set(drivername="postgresql+psycopg", database=name)
     if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
         detail = f"The database must be a SQLite file or PostgreSQL. {cure}"
         raise Problem(notice("database_unsupported", detail))

@@ -1,0 +1,40 @@
+"""Starting on a database that is unfit, busy, or set up otherwise than by default."""
+
+import sqlite3
+from contextlib import closing
+
+import pytest
+from sqlalchemy import func, select
+
+from app.opening import open_database
+from app.platform.database.engine import Database
+from app.platform.errors import Problem
+from app.platform.settings import Settings
+from tests.conftest import postgres_database
+
+on_postgresql = pytest.mark.parametrize("backend", ["postgresql"])
+on_sqlite = pytest.mark.parametrize("backend", ["sqlite"])
+
+
+def test_a_url_must_name_its_database(postgres_url):
+    nameless = postgres_url._replace(database=None)
+    with pytest.raises(Problem, match="names no database"):
+        open_database(Settings(database_url=nameless.render_as_string(hide_password=False)))
+    in_query = nameless.update_query_dict({"dbname": "shop"}).render_as_string(hide_password=False)
+    assert Database(Settings(database_url=in_query)).url.database == "shop"
+
+
+@pytest.mark.parametrize("encoding", ["WIN1252", "SQL_ASCII"])
+def test_an_encoding_that_cannot_hold_every_name_is_refused(postgres_url, encoding):
+    with (
+        postgres_database(postgres_url, f"template0 ENCODING '{encoding}' LOCALE 'C'") as url,
+        pytest.raises(Problem, match=f"encoding is {encoding}, and UTF8 is needed"),
+    ):
+        open_database(Settings(database_url=url))
+
+
+@on_sqlite
+def test_an_old_sqlite_is_refused(settings, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    with pytest.raises(Problem, match=r"SQLite 3\.34\.1, and 3\.35 or later"):
+        open_database(settings)
