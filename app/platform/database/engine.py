@@ -21,6 +21,8 @@ from app.platform.settings import Settings
 
 _SQLITE_BUSY_SECONDS = 120
 _MOST_KEEPSAKES = 32
+# Whatever the server's default: a writer that has waited for a lock must see what its holder wrote.
+WRITERS_ISOLATION = "READ COMMITTED"
 # A server that has gone silent is given up on within half a minute.
 _POSTGRESQL_DEFAULTS = {
     "application_name": "nextshelf",
@@ -136,6 +138,7 @@ def _postgresql_engine(url: URL) -> Engine:
         pool_size=10,
         max_overflow=20,
         pool_pre_ping=True,
+        isolation_level=WRITERS_ISOLATION,
         hide_parameters=True,
         connect_args={name: value for name, value in _POSTGRESQL_DEFAULTS.items() if name not in url.query},
     )

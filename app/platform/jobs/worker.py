@@ -12,7 +12,7 @@ from typing import ClassVar
 
 from dbos import DBOS, WorkflowSerializationFormat
 
-from app.platform.database.engine import Database
+from app.platform.database.engine import WRITERS_ISOLATION, Database
 from app.platform.database.outages import DatabaseAway, is_database_away
 from app.platform.jobs import queue
 from app.platform.jobs.attempts import Attempts
@@ -45,6 +45,7 @@ class Worker:
             Worker.current.stop()
         self._upkeep.beat()
         queue.register_queues(self._database)
+        is_postgresql = self._database.is_postgresql
         DBOS(
             config={
                 "name": queue.APPLICATION,
@@ -52,6 +53,7 @@ class Worker:
                 "executor_id": self.id,
                 "system_database_url": self._database.url.render_as_string(hide_password=False),
                 "sys_db_pool_size": 8,
+                "db_engine_kwargs": {"isolation_level": WRITERS_ISOLATION} if is_postgresql else {},
                 "run_migrations": False,
                 # Nothing here listens, but a worker that stops waits for the listener to wake.
                 "notification_listener_polling_interval_sec": 0.1,

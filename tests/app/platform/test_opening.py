@@ -38,3 +38,16 @@ def test_an_old_sqlite_is_refused(settings, monkeypatch):
     monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
     with pytest.raises(Problem, match=r"SQLite 3\.34\.1, and 3\.35 or later"):
         open_database(settings)
+
+
+@on_postgresql
+def test_writers_read_what_is_committed_whatever_the_servers_default(settings):
+    with closing(Database(settings)) as database, database.writing() as tx:
+        default = "default_transaction_isolation = 'repeatable read'"
+        tx.connection.exec_driver_sql(f"ALTER DATABASE {database.url.database} SET {default}")
+    with closing(Database(settings)) as database:
+        levels = []
+        for transaction in (database.writing, database.reading, database.writing):
+            with transaction() as tx:
+                levels.append(tx.scalar(select(func.current_setting("transaction_isolation"))))
+    assert levels == ["read committed", "repeatable read", "read committed"]
