@@ -33,10 +33,11 @@ def open_database(settings: Settings) -> Database:
         is_outdated = tx.scalar(
             select(configuration.c.name).where(configuration.c.name == HISTORIES_OUTDATED)
         )
+        stored_calendar = tx.calendar.name
     if is_outdated:
         with database.writing() as tx:
             refresh_outdated_histories(tx)
-    if settings.calendar:
+    if settings.calendar and settings.calendar != stored_calendar:
         with database.writing() as tx:
             set_calendar(tx, settings.calendar)
     return database

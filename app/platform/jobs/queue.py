@@ -2,13 +2,16 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from importlib.metadata import version
 from typing import Any
+from zlib import crc32
 
 from dbos import DBOS, DBOSClient, EnqueueOptions, WorkflowSerializationFormat
-from sqlalchemy import Engine, func, insert, select
+from sqlalchemy import Engine, func, insert, select, text
 
 from app.platform.clock import now
 from app.platform.database.engine import Database
+from app.platform.database.outages import noticing_outages
 from app.platform.database.transaction import Transaction
 from app.platform.errors import TooMany
 from app.platform.jobs.kinds import Arguments, JobKind
@@ -75,7 +78,19 @@ def _dispatch(tx: Transaction, queue: str, job_ids: Iterable[int]) -> None:
 
 def prepare_queues(database: Database) -> None:
     """Bring DBOS's own tables up to date."""
-    DBOS.migrate(database.url.render_as_string(hide_password=False))
+    url = database.url.render_as_string(hide_password=False)
+    if database.is_postgresql:
+        return DBOS.migrate(url)
+    # On SQLite it takes the write lock even with nothing to do. So the file notes which DBOS prepared it.
+    stamp = crc32(version("dbos").encode()) >> 1
+    with database.reading() as tx:
+        if tx.scalar(text("PRAGMA user_version")) == stamp:
+            return None
+    with noticing_outages():
+        DBOS.migrate(url)
+    with database.writing() as tx:
+        tx.execute(text(f"PRAGMA user_version = {stamp}"))
+    return None
 
 
 def register_queues(database: Database) -> None:

@@ -51,3 +51,11 @@ def test_writers_read_what_is_committed_whatever_the_servers_default(settings):
             with transaction() as tx:
                 levels.append(tx.scalar(select(func.current_setting("transaction_isolation"))))
     assert levels == ["read committed", "repeatable read", "read committed"]
+
+
+@on_sqlite
+def test_a_start_does_not_wait_for_a_long_write(settings):
+    with closing(Database(settings)) as busy, busy.writing():
+        with closing(open_database(settings.model_copy(update={"calendar": "iso"}))) as opened:
+            with opened.reading() as tx:
+                assert tx.calendar.name == "iso"
