@@ -115,7 +115,9 @@ def _checked_url(text: str) -> URL:
         # libpq would fall back on a default, but DBOS would create a database called None.
         if not (name := url.normalized_query.get("dbname", [url.database])[-1]):
             raise Problem(notice("database_unnamed", f"The database URL names no database. {cure}"))
-        return url.set(drivername="postgresql+psycopg", database=name)
+        # In the URL, so that DBOS's connections have them too.
+        query = {option: str(value) for option, value in _POSTGRESQL_DEFAULTS.items()} | dict(url.query)
+        return url.set(drivername="postgresql+psycopg", database=name, query=query)
     if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
         detail = f"The database must be a SQLite file or PostgreSQL. {cure}"
         raise Problem(notice("database_unsupported", detail))
@@ -140,7 +142,6 @@ def _postgresql_engine(url: URL) -> Engine:
         pool_pre_ping=True,
         isolation_level=WRITERS_ISOLATION,
         hide_parameters=True,
-        connect_args={name: value for name, value in _POSTGRESQL_DEFAULTS.items() if name not in url.query},
     )
 
     @event.listens_for(engine, "connect")

@@ -4,11 +4,13 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-from sqlalchemy import func, select
+from dbos._dbos import _get_dbos_instance
+from sqlalchemy import func, make_url, select
 
 from app.opening import open_database
 from app.platform.database.engine import Database
 from app.platform.errors import Problem
+from app.platform.jobs.worker import Worker
 from app.platform.settings import Settings
 from tests.conftest import postgres_database
 
@@ -55,7 +57,24 @@ def test_writers_read_what_is_committed_whatever_the_servers_default(settings):
 
 @on_sqlite
 def test_a_start_does_not_wait_for_a_long_write(settings):
-    with closing(Database(settings)) as busy, busy.writing():
-        with closing(open_database(settings.model_copy(update={"calendar": "iso"}))) as opened:
-            with opened.reading() as tx:
-                assert tx.calendar.name == "iso"
+    with (
+        closing(Database(settings)) as busy,
+        busy.writing(),
+        closing(open_database(settings.model_copy(update={"calendar": "iso"}))) as opened,
+        opened.reading() as tx,
+    ):
+        assert tx.calendar.name == "iso"
+
+
+@on_postgresql
+def test_the_queues_connections_give_up_on_a_silent_server_too(settings):
+    url = make_url(settings.database_url).update_query_dict({"keepalives_count": "7"})
+    with closing(Database(Settings(database_url=url.render_as_string(hide_password=False)))) as database:
+        worker = Worker(database)
+        worker.start()
+        try:
+            with _get_dbos_instance()._sys_db.engine.connect() as connection:
+                options = connection.connection.driver_connection.info.get_parameters()
+        finally:
+            worker.stop()
+    assert (options["keepalives_idle"], options["keepalives_count"]) == ("10", "7")
