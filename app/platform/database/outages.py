@@ -55,5 +55,13 @@ def noticing_outages() -> Iterator[None]:
         raise DatabaseAway from error
 
 
+def public_cause(away: DatabaseAway) -> str:
+    """The database's own words. A client library's are left out, as they name hosts and users."""
+    cause = _driver_error(away.__cause__ or away)
+    if isinstance(cause, psycopg.Error) and cause.diag.message_primary:
+        return cause.diag.message_primary
+    return str(cause) if isinstance(cause, sqlite3.Error) else "no connection was to be had"
+
+
 def _driver_error(error: BaseException) -> BaseException:
     return getattr(error, "orig", None) or error

@@ -9,7 +9,7 @@ from sqlalchemy import select
 
 from app.platform.caller import Caller
 from app.platform.database.engine import Database
-from app.platform.database.outages import DatabaseAway
+from app.platform.database.outages import DatabaseAway, public_cause
 from app.platform.errors import Problem
 from app.platform.jobs import states
 from app.platform.jobs.kinds import kind_named
@@ -21,6 +21,8 @@ from app.platform.notices import Notice, notice
 logger = logging.getLogger("nextshelf.jobs")
 
 _RETRY_SECONDS = 1.0
+# Only attempts that began count, so an outage costs a job one, however long it lasts.
+_MOST_SETBACKS = 5
 
 
 class Attempts:
@@ -31,13 +33,14 @@ class Attempts:
 
     def execute(self, job_id: int) -> None:
         """Returns once the job has ended. Raises `Interrupted` to leave it to another worker."""
+        setbacks: list[str] = []
         with log_context(job_id=job_id):
             while not self._stopping.is_set():
                 try:
-                    return self._attempt(job_id)
+                    return self._attempt(job_id, setbacks)
                 except DatabaseAway:
                     logger.warning("The database is away. The job will start again.")
-                    self._stopping.wait(_RETRY_SECONDS)
+                    self._stopping.wait(_RETRY_SECONDS * max(len(setbacks), 1))
                 except Interrupted:
                     if not self._stopping.is_set():
                         return logger.info("job stopped")
@@ -64,7 +67,7 @@ class Attempts:
         for run in self.running.copy():
             run.interrupted.set()
 
-    def _attempt(self, job_id: int) -> None:
+    def _attempt(self, job_id: int, setbacks: list[str]) -> None:
         with self._database.writing() as tx:
             row = states.begin(tx, job_id)
         if row is None:
@@ -79,6 +82,13 @@ class Attempts:
                 raise Interrupted
             logger.info("job started", extra=facts)
             error = _work(run, row.kind, row.arguments)
+        except DatabaseAway as away:
+            setbacks.append(public_cause(away))
+            if len(setbacks) < _MOST_SETBACKS:
+                raise
+            detail = f"The database broke off this job {len(setbacks)} times, the last with: {setbacks[-1]}. "
+            detail += "Ask for less, or have the database's limits raised."
+            error = notice("job_broken_off", detail)
         finally:
             self.running.remove(run)
         if error:

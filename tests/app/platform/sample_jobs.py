@@ -67,6 +67,15 @@ def invert(run: Run, order: Order) -> Total:
     return Total(total=1 / order.numbers[0] if order.numbers else float("nan"))
 
 
+@job("slow-query")
+def outlast_the_timeout(run: Run, order: Order) -> Total:
+    def ask(tx):
+        tx.connection.exec_driver_sql("SET LOCAL statement_timeout = 1")
+        tx.connection.exec_driver_sql("SELECT pg_sleep(60)")
+
+    return run.read(ask)
+
+
 def add_sample_route(app):
     @app.post("/v1/samples/{kind}", responses=ACCEPTED)
     async def start(

@@ -145,3 +145,11 @@ def test_a_job_that_keeps_killing_its_workers_fails_in_the_end(database_url):
     with serving_samples(database_url) as client:
         assert client.get("/v1/jobs/1?wait=60").json()["error"].startswith("More than 10 workers stopped")
         assert count(client, stores) == 0
+
+
+@pytest.mark.parametrize("backend", ["postgresql"])
+def test_a_job_that_the_database_keeps_breaking_off_fails_with_the_cause(client, monkeypatch):
+    monkeypatch.setattr("app.platform.jobs.attempts._RETRY_SECONDS", 0.001)
+    job = start(client, "slow-query").json()
+    assert (job["status"], job["cause"]["code"]) == ("failed", "job_broken_off")
+    assert "5 times, the last with: canceling statement due to statement timeout" in job["error"]
