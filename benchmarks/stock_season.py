@@ -1,18 +1,15 @@
 """What planning within stock earns over a planner's best weeks of cover: python -m benchmarks.stock_season"""
 
 import argparse
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from app.retail.seasons import PRESETS
 from benchmarks.stock_chain import Season, Setting, best_planner
-from core._demand.fit import ChainFit
 from core._demand.policy import ChainIndex
 from core._learners import learner_for
-from core._learners.members import Members, One
 from core._learners.protocol import Learned, Store
 from core._steady.planning import SteadyPlanner
 from core._steady.terms import Steadiness
@@ -26,6 +23,7 @@ from core._stock.shelf import ShelfStock
 from core._stock.variants import Variants
 from core.adaptive.traits import Traits
 from core.arrays import Bools, Floats, Ints
+from core.backtest._chain import ReplayedGroup
 from core.observations import Observations
 from core.pooling.policy import CoordinatedIndex
 from core.pooling.trials import Trials
@@ -46,51 +44,6 @@ FIRST_SEED = 1000
 RETAIL = Steadiness(PRESETS["retail"]["min_weeks"], PRESETS["retail"]["change_cost"])
 
 
-class MemoryGroup:
-    """A `Group` with no past."""
-
-    key, week_factors, store = None, None, 0
-
-    def __init__(self, traits: Traits, weeks: int) -> None:
-        self.memory, self.weeks, self._traits = self, weeks, traits
-        self._remembered: dict[Hashable, Any] = {}
-        self.report([])
-
-    def report(self, stores: Sequence[Store]) -> None:
-        self._stores = stores
-        self._members: Members[Any] | None = None
-
-    def get(
-        self, kind: str, key: Hashable, compute: Callable[[], Any], size: int = 0, weigh: Any = None
-    ) -> Any:
-        if (kind, key) not in self._remembered:
-            self._remembered[kind, key] = compute()
-        return self._remembered[kind, key]
-
-    def traits(self) -> Traits:
-        return self._traits
-
-    def likes(self) -> Ints:
-        return np.full(len(self._traits), -1)
-
-    def chain_fit(self) -> tuple[None, ChainFit]:
-        return None, ChainFit.without_sales()
-
-    def own(self) -> None:
-        return None
-
-    def chain(self) -> tuple[()]:
-        return ()
-
-    def members(self, member_of: Callable[[Store], One]) -> Members[One]:
-        if self._members is None:
-            self._members = Members({one.id: member_of(one) for one in self._stores})
-        return self._members
-
-    def trials_elsewhere(self, store: Store) -> Trials:
-        return Trials(len(self._traits))
-
-
 class Nextshelf:
     """It sees what the service would: sales, counts and its own shipments."""
 
@@ -101,7 +54,9 @@ class Nextshelf:
             season.free.shape,
         )
         traits = Traits.of(season.margins, launches=season.launches.astype(float))
-        self._group = MemoryGroup(traits, season.setting.weeks)
+        self._group = ReplayedGroup(
+            traits, np.full(products, -1), [None] * season.setting.stores, season.setting.weeks
+        )
         self._variants = Variants(
             products=np.repeat(np.arange(products), sizes),
             sizes=np.tile(np.arange(sizes), products),
@@ -120,7 +75,7 @@ class Nextshelf:
         curve = runs.category_curve(sum(summaries), bought)
         settled = runs.category_curve(sum(runs.summary(one, settled_weeks(now)) for one in rolled), bought)
         stores = [self._store(store, week, one, settled) for store, one in enumerate(rolled)]
-        self._group.report(stores)
+        self._group.begin_week(stores)
         learned, free = [self._learner.learn(self._group, one) for one in stores], season.free.flatten()
         shelves = [
             ShelfStock(
@@ -188,7 +143,7 @@ class Nextshelf:
             given_priors=np.full((count, 2), np.nan),
             shelf_prior=(1.5, 1.5 / season.setting.usual),
             shortages=shortages_in(stock, self._variants, curve, weeks, products),
-            past=self._group,
+            past=self._group.past(store),
         )
 
     def _chain(

@@ -110,8 +110,10 @@ def _states(layout: Layout, rolling: Rolling, rolled: RolledWeek) -> list[tuple[
     """Each store's `in_stock`, `sold_out` and `oversold`."""
     stores, slots, count, states = rolling.stores, rolling.slots, len(rolled.openings), rolled.stock.states[0]
     sold = rolled.stock.sold[0] + rolled.sold_without_size
-    is_guessed = (rolled.sold_without_size > 0) & (states != State.UNTRACKED)
-    states = np.where(is_guessed & (rolled.closing == 0), State.SOLD_OUT, states)
+    is_guessed = rolled.has_sales_without_size & (states != State.UNTRACKED)
+    states = np.where(
+        is_guessed & (rolled.sold_without_size > 0) & (rolled.closing == 0), State.SOLD_OUT, states
+    )
     is_stocked = (states == State.SOME_LEFT) | rolled.has_days_on_shelf
     bits = np.zeros((count, len(layout.variants.stored_ids)), dtype=bool)
     bits[stores[is_stocked], slots[is_stocked]] = True

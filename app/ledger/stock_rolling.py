@@ -33,6 +33,8 @@ class RolledWeek(NamedTuple):
     """Unlike `stock`, this knows of the sales that name no size."""
     sold_without_size: Ints
     """For each cell, the units that it is taken to have lost to sales that name no size."""
+    has_sales_without_size: Bools
+    """The cells of the products that had such sales, even if there was no stock to take."""
 
 
 class _Sheet(NamedTuple):
@@ -119,10 +121,10 @@ class Rolling:
         receive(start + 6)
         sales = _in_force(records.sales)
         stock = self._rolled(counts, sales, arrivals)
-        closing, without_size = self._less_sales_without_size(stock, sales, counts)
+        without_size = self._less_sales_without_size(stock, sales, counts)
         unjudged = ~was_tracked[self.stores] | self._layout.unlimited[self.units]
         stock.states[0, unjudged], stock.oversold[0, unjudged] = State.UNTRACKED, False
-        self._holding = Holding(closing, announced_on, incoming, due)
+        self._holding = Holding(without_size[0], announced_on, incoming, due)
         openings: list[bytes | None] = [None] * len(has_opening)
         if has_opening.any():
             taken_back = np.maximum(stock.closing[0] + stock.sold[0] - shipped.totals(count), 0)
@@ -130,9 +132,7 @@ class Rolling:
             opening = Holding(*(np.where(is_recounted, new, old) for new, old in pairs))
             packed = opening.pack(self.stores, self.slots, self._last_counts)
             openings = [one if has else None for one, has in zip(packed, has_opening.tolist(), strict=True)]
-        return RolledWeek(
-            stock, was_tracked, openings, self._with_days_on_shelf(sales), closing, without_size
-        )
+        return RolledWeek(stock, was_tracked, openings, self._with_days_on_shelf(sales), *without_size)
 
     def _cells_of(self, store_ids: Ints, product_ids: Ints) -> Ints:
         """−1 for a SKU that is no unit, such as an alias of a product with sizes."""
@@ -169,15 +169,15 @@ class Rolling:
 
     def _less_sales_without_size(
         self, stock: StockWeeks, rows: Rows, counts: list[Dated]
-    ) -> tuple[Ints, Ints]:
-        """The closing stock after the sales on sized products' own SKUs and aliases, and what those took.
+    ) -> tuple[Ints, Ints, Bools]:
+        """The last fields of a `RolledWeek`, from the sales on sized products' own SKUs and aliases.
 
         Those after the product's last count take from each size in proportion to what is left of it.
         """
         units, closing = self._layout.variants, stock.closing[0]
         rows = rows.compress(units.unit_of(rows["product_id"]) < 0)
         if not len(rows := rows.compress(units.product_of(rows["product_id"]) >= 0)):
-            return closing, np.zeros_like(closing)
+            return closing, np.zeros_like(closing), np.zeros(len(closing), dtype=bool)
         first_sizes = units.starts[units.product_of(rows["product_id"])]
         sales, spans = _dated(rows, self._owners[self._cells[self.numbers_of(rows["store_id"]), first_sizes]])
         counted, count = _joined(counts), int(self._owners[-1]) + 1
@@ -187,7 +187,8 @@ class Rolling:
         closing = closing - shared_out(_whole(later.totals(count)), closing, self._owners)
         # What a count found missing may have been sold in the same way.
         missing = np.maximum(stock.opening[0] - stock.sold[0] - closing, 0)
-        return closing, shared_out(_whole(sales.totals(count)), missing, self._owners)
+        sold = _whole(sales.totals(count))
+        return closing, shared_out(sold, missing, self._owners), sold[self._owners] > 0
 
     def _with_days_on_shelf(self, rows: Rows) -> Bools:
         if not (shown := rows["days_on_shelf"] > 0).any():

@@ -165,6 +165,13 @@ def test_a_size_that_sales_without_one_emptied_sold_out(shop, is_recounted):
     assert unnamed.learned() == named.learned() and 0 < named.learned()["A"][1] < 7
 
 
+def test_a_sale_without_a_size_is_flagged_where_there_is_no_stock_to_take(shelf):
+    shelf.count(EVE, {"D": 1})
+    shelf.sold(1, {"A": 2})
+    assert (shelf.on_hand(), shelf.learned()) == ({"D": 1}, {"A": (2, 7)})
+    assert shelf.notices()["sales_without_size"].values["skus"] == ["A"]
+
+
 def test_a_count_without_a_size_is_not_used_and_says_so(shelf):
     (warning,) = shelf.count(EVE, {"A": 5, "B": 0, "D": 1})["notices"]
     assert (warning["code"], warning["sku"], warning["count"]) == ("counts_without_size", "A", 1)
