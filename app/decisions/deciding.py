@@ -11,7 +11,7 @@ from app.decisions.holdings import with_salvage
 from app.decisions.schemas import RulesCost
 from app.decisions.selector import ShelfSelector, selector_for
 from app.decisions.sending import SharedSupply, ShelfSupply, is_shipped, shelf_supply
-from app.decisions.stocked import Stocked, plan_within
+from app.decisions.stocked import Stocked, plan_within, policy_within
 from app.learning.shelf import LearnedShelf
 from app.ledger.committing import Commitment
 from app.ledger.shelf_facts import ShelfFacts
@@ -212,7 +212,7 @@ def remaining_pipeline(tx: Transaction, learned: LearnedShelf) -> tuple[Ints, ..
     state, selector, policy = facts.state(learned.beliefs), selector_for(tx, learned), learned.policy
     if supply:
         stock = supply.stock(learned, [])
-        state, policy = stock.supplied_state, StockPolicy(policy, stock)
+        state, policy = stock.supplied_state, policy_within(learned, stock)
         selector = selector and selector.within(stock.supplied)
     if planner := _steady_planner(facts, selector):
         return planner.fill_pipeline(state, policy)

@@ -22,9 +22,7 @@ def stock_columns(decision: Decision, stocked: Stocked, products: Ints) -> dict[
     """The numbers of a `Candidate` that stock changes."""
     facts, state, plan = decision.facts, decision.state, decision.plan
     sales, scores = decision.sales(products), plan.scores[products]
-    unlimited = stocked.policy.unlimited(plan.pipeline)[products]
-    plain = (state.margins * state.beliefs.mean)[products]
-    for_trying = np.divide(unlimited - plain, unlimited, out=np.zeros(len(products)), where=unlimited > 0)
+    for_trying = stocked.policy.share_for_trying(plan.pipeline)[products]
     margins = np.nan_to_num(facts.catalog.margins[products])
     switched = sales.units * (1 - state.beliefs.mean[products] / decision.demand.mean[products])
     return {

@@ -32,12 +32,16 @@ class Stocked:
         return self._sent[key]
 
 
+def policy_within(learned: LearnedShelf, stock: ShelfStock) -> StockPolicy:
+    return StockPolicy(learned.policy, stock, takes_any_margins=learned.facts.shelf.policy != "lagrangian")
+
+
 def plan_within(
     learned: LearnedShelf, supply: ShelfSupply, plan_with: Callable[[StockPolicy], Plan]
 ) -> Stocked:
     """Each proposed week takes its units before the next is settled, as it will once it is committed."""
     stock = supply.stock(learned, [learned.facts.decision_week], frozen_too=True)
-    policy, proposed = StockPolicy(learned.policy, stock), {}
+    policy, proposed = policy_within(learned, stock), {}
     plan = plan_with(policy)
     for week in sorted(set(range(stock.state.lead_time)) - stock.state.committed.keys()):
         before, shown = plan.pipeline[:week], plan.pipeline[week]
@@ -48,5 +52,5 @@ def plan_within(
         stock = with_week(stock, week, shown, proposed[week])
         # Once a product's last free unit is taken, the later weeks may have to do without it.
         if not (is_foreseen and np.array_equal(stock.sendable, policy.stock.sendable)):
-            plan = plan_with(policy := StockPolicy(learned.policy, stock))
+            plan = plan_with(policy := policy_within(learned, stock))
     return Stocked(supply, policy, proposed)

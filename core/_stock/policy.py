@@ -3,11 +3,12 @@
     score = net + max(net, 0) / (r·E) · (the policy's own score − r·E)
 
 net is the worth of the week's expected sales, less the price of the units that they need. What a policy adds
-to r·E is the value of trying, of which a product keeps the share that it keeps of its margin.
+to r·E is the value of trying. A find has to beat only what stock leaves of its rivals, so the policy is asked
+with r = net / E for every product.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 import numpy as np
@@ -21,6 +22,8 @@ from core.shelf import ShelfState
 
 # A shelf's choice is among about this many products a slot. The others get a rough score.
 _PLAUSIBLE_A_SLOT = 2
+# Of its margin. Policies need margins above 0.
+_LEAST_KEPT = 1e-3
 
 
 class Cause(IntEnum):
@@ -41,19 +44,25 @@ class StockPolicy:
 
     inner: Policy
     stock: ShelfStock
-    _unlimited: dict[int, Floats] = field(default_factory=dict, init=False, repr=False)
+    takes_any_margins: bool = True
+    """False for a policy that was solved for the products' own margins. It is asked with those."""
+    _trying: dict[int, Floats] = field(default_factory=dict, init=False, repr=False)
 
     def scores(self, state: ShelfState, week: int, pipeline: Sequence[Ints]) -> Floats:
         stock, variants, pipeline = self.stock, self.stock.variants, pipeline[:week]
-        unlimited = self._unlimited[week] = self.inner.scores(state, week, pipeline)
-        plain = state.margins * state.beliefs.mean
-        trying = np.divide(unlimited - plain, plain, out=np.zeros(state.count), where=plain > 0)
+        net_sales, margins = stock.rough_net_sales(pipeline), state.margins
+        if self.takes_any_margins:
+            kept = variants.totals(variants.worth * net_sales) / state.beliefs.mean
+            margins = np.where(variants.made_to_order, margins, np.maximum(kept, _LEAST_KEPT * margins))
+        own = self.inner.scores(replace(state, margins=margins), week, pipeline)
+        plain = margins * state.beliefs.mean
+        trying = np.divide(own - plain, plain, out=np.zeros(state.count), where=plain > 0)
+        self._trying[week] = trying
 
         def scored(net_sales: Floats) -> Floats:
             net = variants.totals(variants.worth * net_sales)
-            return np.where(variants.made_to_order, unlimited, net + np.maximum(net, 0) * trying)
+            return np.where(variants.made_to_order, own, net + np.maximum(net, 0) * trying)
 
-        net_sales = stock.rough_net_sales(pipeline)
         plausible = _best(state, week, scored(net_sales), _PLAUSIBLE_A_SLOT * state.slots)
         exact = np.union1d(plausible, pipeline[-1]) if pipeline else plausible
         sizes, _ = variants.of(exact)
@@ -67,16 +76,17 @@ class StockPolicy:
             scores[rough] = np.minimum(scores[rough], np.nextafter(bar, -np.inf))
         return scores
 
-    def unlimited(self, pipeline: Sequence[Ints]) -> Floats:
-        """The policy's own scores, for the week after `pipeline`."""
-        if (scores := self._unlimited.get(len(pipeline))) is None:
-            scores = self.inner.scores(self.stock.supplied_state, len(pipeline), pipeline)
-        return scores
+    def share_for_trying(self, pipeline: Sequence[Ints]) -> Floats:
+        """Of each positive score in the week after `pipeline`."""
+        if len(pipeline) not in self._trying:
+            self.scores(self.stock.supplied_state, len(pipeline), pipeline)
+        trying = self._trying[len(pipeline)]
+        return np.divide(trying, 1 + trying, out=np.zeros(len(trying)), where=trying > -1)
 
     def causes(self, pipeline: Sequence[Ints], chosen: Ints) -> NDArray[np.int8]:
         """Each product's `Cause`, where `chosen` follows `pipeline`."""
         stock, variants, week = self.stock, self.stock.variants, len(pipeline)
-        unlimited = self.unlimited(pipeline)
+        unlimited = self.inner.scores(stock.supplied_state, week, pipeline)
         shown, wanted = np.zeros((2, stock.state.count), dtype=bool)
         shown[chosen] = wanted[TopScores().select(stock.supplied_state, week, unlimited, None).products] = (
             True

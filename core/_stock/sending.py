@@ -8,8 +8,8 @@ with the chance s is stranded, which loses p. So the n-th unit is sent while
     r: a unit's worth    p: its price    μ: the week's mean demand    L: the weeks that it may stay after this
 
 D holds the pipeline's sales too, as they decide what will be left. The week earns r on its expected sales. It
-pays p for those that the store's own stock would not cover over a stay of H weeks, and p/H for each unit sent
-that the stay would not sell.
+pays p for those that the store's own stock would not cover over a stay of H weeks, and p/2H for each unit
+sent that the stay would not sell: the product may yet stay longer.
 
 These rules are compiled, so import this module only where it runs.
 """
@@ -112,4 +112,5 @@ def _net(needs: Needs, at: int, sent: float, sold: tuple[float, float, float]) -
     """`sold` is in the week, over a stay, and over a stay from the store's own stock."""
     (in_week, in_stay, from_own), stay = sold, _stay(needs, at)
     bought = in_week * (1 - from_own / (needs.means[at] * stay)) * (needs.free[at] >= needs.packs[at])
-    return in_week - needs.price_shares[at] * (bought + max(sent - (in_stay - from_own), 0.0) / stay)
+    unsold = max(sent - (in_stay - from_own), 0.0)
+    return in_week - needs.price_shares[at] * (bought + unsold / (2 * stay))

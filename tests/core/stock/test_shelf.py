@@ -82,6 +82,22 @@ def test_leftovers_take_the_slot_of_a_better_product_that_is_scarce():
     assert decided(stock)[2].tolist() == [Cause.SCARCE, Cause.LEFTOVER]
 
 
+def test_a_policy_values_trying_by_what_stock_leaves_of_each_margin():
+    class Recording:
+        def scores(self, state, week, pipeline):
+            self.margins = state.margins
+            return 2 * state.margins * state.beliefs.mean
+
+    stock, inner = shelf_of(variants_of([1, 1]), [999, 1]), Recording()
+    policy = StockPolicy(inner, stock)
+    policy.scores(stock.supplied_state, 0, [])
+    # One unit meets at most a tenth of a demand of 10.
+    assert inner.margins[0] > 5 and 0 < inner.margins[1] <= 1
+    assert policy.share_for_trying([]) == pytest.approx(0.5)
+    StockPolicy(inner, stock, takes_any_margins=False).scores(stock.supplied_state, 0, [])
+    assert inner.margins.tolist() == [10, 10]
+
+
 def test_a_salvage_gain_earns_a_slot_below_cost():
     stock = shelf_of(variants_of([1, 1], margins=[5, -2], salvage=[np.nan, 9]), 999, slots=1)
     assert decided(stock)[0].selection.products.tolist() == [1]
