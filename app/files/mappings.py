@@ -95,6 +95,8 @@ class MappedFile(Generic[Options]):
             return attempt(None)
         except InvalidInput as refusal:
             fallback = self._fitting(known, headers) if _is_about_reading(refusal) else None
+            if fallback is None and refusal.notice.code == "column_missing":
+                fallback = self._fitting(known, headers, _has_its_columns)
             if fallback is None or self._with(fallback) == self.options:
                 raise
         return attempt(fallback)
@@ -115,14 +117,17 @@ class MappedFile(Generic[Options]):
         return found
 
     def _fitting(
-        self, known: Sequence[FileMapping], headers: Callable[[tuple[Any, ...]], list[str]]
+        self,
+        known: Sequence[FileMapping],
+        headers: Callable[[tuple[Any, ...]], list[str]],
+        fits: Callable[[FileMapping, list[str]], bool] = lambda one, cells: one.headers == cells,
     ) -> FileMapping | None:
         given, tried = to_remember(self.options), set()
         for one in known:
             tried.add(layout := _layout(one.options | given))
             if len(tried) > _MOST_LAYOUTS_TRIED:
                 break
-            if one.headers and one.headers == headers(layout):
+            if one.headers and fits(one, headers(layout)):
                 return one
         return None
 
@@ -177,6 +182,12 @@ class MappedFile(Generic[Options]):
         if latest is None or latest.model_dump(include=set(values)) != values:
             save_mapping(tx, result.import_id, kind=self.kind, **values)
         return result
+
+
+def _has_its_columns(mapping: FileMapping, headers: list[str]) -> bool:
+    """An export may gain a column or change their order, unless the mapping knows one by its place."""
+    by_place = any("#" in choice for choice in mapping.options.get("column", []))
+    return not by_place and set(mapping.headers or ()) <= set(headers)
 
 
 def _is_about_reading(refusal: InvalidInput) -> bool:

@@ -24,7 +24,7 @@ _STARTS = {
     "edifact": re.compile(r"UNA[^\w\s]{4}|UN[BH]\+"),
 }
 _SOLD, _RETURNED = "Units sold", "Units returned"
-_ACTIVITIES = {"QS": _SOLD, "QU": _RETURNED, "153": _SOLD, "77E": _RETURNED, "61": _RETURNED}
+_ACTIVITIES = {"QS": _SOLD, "QU": _RETURNED, "153": _SOLD, "210": _RETURNED, "61": _RETURNED}
 # The parties of an 852 that are places of sale, the most exact first.
 _X12_STORES = ("SN", "RL", "BU", "ST")
 _SALES_PERIODS = ("356", "273")

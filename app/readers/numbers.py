@@ -17,6 +17,7 @@ from app.readers.report import asking
 from app.readers.table import Column, Table
 from app.readers.vocabulary import fold, spellings, words
 
+_MINUS_SIGNS = frozenset("-−–—‒－(")
 _SIGNS = str.maketrans("−–—‒’`´", "----'''")
 _PARTS = re.compile(
     r"([^\d.,]*(?:(?<=[A-Za-z/])\.[^\d.,]*)?)([.,]?\d(?:[\d.,' ]*\d)?[.,]?)([eE][-+]?\d{1,3})?(\D*)", re.ASCII
@@ -125,6 +126,20 @@ def read_flag(cell: Cell) -> bool | None:
     if (word := fold(text_of(cell))) not in words("yes") | words("no"):
         raise ValueError(f"{quoted(cell)} is neither yes nor no.")
     return word in words("yes")
+
+
+def is_positive(cell: Cell) -> bool:
+    with suppress(ValueError):
+        return any(number.value > 0 for number in readings(cell).values())
+    return False
+
+
+def is_negative(cell: Cell) -> bool:
+    if isinstance(cell, str) and _MINUS_SIGNS.isdisjoint(cell):
+        return False
+    with suppress(ValueError):
+        return any(number.value < 0 for number in readings(cell).values())
+    return False
 
 
 def is_zero(cell: Cell) -> bool:

@@ -25,9 +25,10 @@ from app.readers.side_columns import (
     count_in_units,
     days_in_stock,
     find_side_columns,
+    subtract_cancelled_units,
     subtract_refunds_by_amount,
 )
-from app.readers.statuses import skip_cancelled, weigh_statuses
+from app.readers.statuses import has_failed, skip_cancelled, weigh_statuses
 from app.readers.stray_rows import NO_PRODUCT
 from app.readers.table import ColumnEntries, Table
 from app.readers.times import read_times, split_off_times
@@ -69,6 +70,7 @@ def read_sales(
     """The file's sales. Faults of single rows wait for `settle`, so that validation can add its own."""
     with opened(path, "sales", options, limits, known_skus=known_skus) as (header, report):
         _pass_over_empty_skus(header, options, report)
+        _use_spare_columns(header, options)
         if "store" not in header.positions and not (options.store or "").strip():
             cure = "Name its store with {option:store}, or the column with {option:column=store:HEADER}."
             cause = asking("store_column_missing", "The file has no column of stores.", cure)
@@ -100,6 +102,7 @@ def read_sales(
         if table.void.any():
             table.live[table.void] &= np.array([sku in known_skus for sku in fields["sku"][table.void]])
         fields["units"] = _read_units(table, options)
+        subtract_cancelled_units(table, fields["units"], options)
         skip_repeated_lines(table, fields, known_skus, options)
         count_in_units(table, header, fields["sku"], fields["units"], options)
         weigh_statuses(table, fields, options, on_receipt)
@@ -119,7 +122,7 @@ def read_sales(
     if as_lines and returned is not None:
         fields["returned"] = returned
     if "receipt" in identities:
-        fields["cancelled"] = table.void
+        fields["cancelled"] = table.void & ~has_failed(table)
     elif as_lines and (clocks := times.texts()):
         identities["time"] = clocks
     entries = table.usable()
@@ -134,6 +137,18 @@ def _left_out(table: Table, fields: dict[str, NDArray[Any]]) -> dict[str, list[s
     names = ("store", "sku", "week", "date")
     rows = dict.fromkeys(zip(*(fields[name][table.faulty].tolist() for name in names), strict=True))
     return {name: [row[position] for row in rows] for position, name in enumerate(names)}
+
+
+def _use_spare_columns(header: Header, options: SalesFileOptions) -> None:
+    """A less usual header gives the store or the period only where nothing else does."""
+    for names in (("store",), ("date", "week")):
+        if any(
+            name in header.positions or getattr(options, name) or options.names_column(name) for name in names
+        ):
+            continue
+        spare = [(name, at) for name in names for at in header.unused if f"spare_{name}" in header.hints(at)]
+        if not (header.periods and "week" in names):
+            header.positions.update(spare[:1])
 
 
 def _pass_over_empty_skus(header: Header, options: SalesFileOptions, report: FileReport) -> None:

@@ -11,14 +11,13 @@ from app.platform.notices import notice
 from app.readers.cells import Cell, is_missing, quoted, text_of
 from app.readers.header_names import HeaderName
 from app.readers.headers import Header
-from app.readers.numbers import loose_numbers, readings
+from app.readers.numbers import is_negative, loose_numbers, readings
 from app.readers.options import FileOptions, SalesFileOptions
 from app.readers.report import asking, refusal
 from app.readers.table import Column, Mask, Table
 from app.readers.vocabulary import fold, header_hints, qualifiers_in, words
 
 _LARGEST_PACK = 1e6
-_MINUS_SIGNS = frozenset("-−–—‒－(")
 
 
 def find_side_columns(header: Header, options: SalesFileOptions) -> None:
@@ -37,8 +36,15 @@ def find_side_columns(header: Header, options: SalesFileOptions) -> None:
         per_pack=() if in_base_units or "piece" in kinds else ("per_unit_of_measure", "per_pack"),
         amount=() if is_net else ("amount", "price"),
         parent=("parent_line", "parent_sku"),
+        units_cancelled=() if is_net else ("units_cancelled",),
         tax=(),
     )
+    if not (
+        in_base_units or "unit_of_measure" in header.side_positions or options.names_column("unit_of_measure")
+    ):
+        for position in filter(header.labels.__contains__, header.unused):
+            if _names_pieces_and_packs(set(header.first_texts(position))):
+                header.side_positions["unit_of_measure"] = position
     if not options.names_column("tax"):
         # A bare `Tax` is more often an amount than a name.
         named = [
@@ -54,6 +60,12 @@ def find_side_columns(header: Header, options: SalesFileOptions) -> None:
         cure += "If a pack is what your products count, {send:column=units:{header}}."
         cause = asking("units_in_packs", f"{units} counts packs, not units.", cure, header=units)
         raise refusal(cause, row=header.row, column=units, parameter="column")
+
+
+def _names_pieces_and_packs(texts: set[str]) -> bool:
+    """Whatever its header, a column that says `Each` or `Case` in every row holds units of measure."""
+    packs = [text for text in texts if not _is_piece(text)]
+    return 0 < len(packs) < len(texts) and all("pack" in qualifiers_in(text) for text in packs)
 
 
 def set_all_aside(header: Header, options: FileOptions, **hints: Sequence[str]) -> None:
@@ -168,13 +180,33 @@ def days_in_stock(
     return np.where(np.isnan(days) | ((days == 0) & (fields["units"] > 0)), np.array(None), days)
 
 
+def subtract_cancelled_units(table: Table, units: NDArray[np.float64], options: SalesFileOptions) -> None:
+    """In place. Units that were ordered include them, while others may be net of them already."""
+    if (column := table.side_columns.get("units_cancelled")) is None:
+        return
+    counts, own = np.abs(loose_numbers(table, column, options.decimal_mark)), table.columns["units"].header
+    if not (rows := table.counted() & (counts > 0) & (units > 0)).any():
+        return
+    is_named = options.names_column("units_cancelled")
+    if not is_named and "units_ordered" not in header_hints(own):
+        cause = f"{column.header} was not subtracted from {own}."
+        cure = "If it should be, {send:column=units_cancelled:{header}}."
+        table.warn(asking("cancelled_units_counted", cause, cure, header=column.header))
+        return
+    units[rows] = np.maximum(units - counts, 0)[rows]
+    table.report.mapping["units_cancelled"] = column.header
+    if not is_named:
+        cure = "If it should not be, {send:column=units_cancelled:}."
+        table.warn(asking("cancelled_units_subtracted", f"{column.header} was subtracted from {own}.", cure))
+
+
 def subtract_refunds_by_amount(
     table: Table, units: NDArray[np.float64], sold: Mask, options: SalesFileOptions
 ) -> None:
     """Negates, in place, the `units` of refunds that a till wrote as positive, with a negative amount."""
     if (column := table.side_columns.get("amount")) is None:
         return
-    refunds = sold & table.counted() & column.where(_is_negative)
+    refunds = sold & table.counted() & column.where(is_negative)
     if options.names_column("amount"):
         table.report.mapping["amount"] = column.header
         units[refunds] *= -1
@@ -195,12 +227,4 @@ def subtract_refunds_by_amount(
 def _is_number(text: str) -> bool:
     with suppress(ValueError):
         return bool(readings(text))
-    return False
-
-
-def _is_negative(cell: Cell) -> bool:
-    if isinstance(cell, str) and _MINUS_SIGNS.isdisjoint(cell):
-        return False
-    with suppress(ValueError):
-        return any(number.value < 0 for number in readings(cell).values())
     return False

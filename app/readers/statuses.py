@@ -17,11 +17,19 @@ from app.readers.vocabulary import fold, words
 
 STATUS = "status."
 """The prefix of further columns of statuses, which can only cancel a line."""
+MAYBE_STATUS = "maybe_status"
+"""A side column with a word such as Cancelled, of which nothing else shows that it holds statuses."""
 
 
 @cache
-def void_words() -> frozenset[str]:
-    return words("cancelled") | (words("not_a_sale") - words("may_be_a_sale"))
+def telling_words() -> frozenset[str]:
+    """What denies a sale under any header. `Transfer` or `Damaged` may be a payment or a condition."""
+    return (words("cancelled") | words("quotation")) - words("may_be_a_name")
+
+
+@cache
+def _void_words() -> frozenset[str]:
+    return words("cancelled") | words("quotation") | (words("not_a_sale") - words("may_be_a_sale"))
 
 
 def skip_cancelled(table: Table, options: SalesFileOptions, kept: Mask) -> None:
@@ -36,11 +44,20 @@ def skip_cancelled(table: Table, options: SalesFileOptions, kept: Mask) -> None:
         cause = asking("status_column_missing", "The file has no column of statuses.", cure)
         raise refusal(cause, parameter="column")
     for name, column in columns.items():
-        if (rows := column.says((void_words() - counting) | void) & table.live).any():
+        if (rows := column.says((_void_words() - counting) | void) & table.live).any():
             table.report.mapping[name] = column.header
             final = kept & column.says(words("cancelled") - words("not_final"))
             table.skip(rows & column.says(words("cancelled")), "cancelled", but_void=final)
             table.skip(rows & ~final, NO_SALE)
+
+
+def has_failed(table: Table) -> Mask:
+    """The lines whose payment failed. Unlike a cancellation, a later export may overrule that."""
+    failed = np.zeros(len(table.rows), bool)
+    for name, column in (table.columns | table.side_columns).items():
+        if name.startswith(("status", "type")):
+            failed |= column.says(words("failed"))
+    return failed
 
 
 def _is_cancelled(cell: Cell) -> bool:
@@ -62,6 +79,12 @@ def weigh_statuses(
     table: Table, fields: dict[str, NDArray[Any]], options: SalesFileOptions, kept: Mask
 ) -> None:
     """Takes out the sales that were refunded, and doubts the statuses that are left."""
+    if (other := table.side_columns.get(MAYBE_STATUS)) and (
+        cells := other.distinct(table.counted() & other.says(telling_words()))
+    ):
+        cause = f"Lines whose {other.header} is {quoted_list(cells)} were counted."
+        cure = "If that is their status, {send:column=status:{header}}."
+        table.warn(asking("status_column_unsure", cause, cure, header=other.header))
     column, types = table.columns.get("status"), table.columns.get("type")
     if column is None or (types and types.header == column.header):
         return

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from app.platform.notices import notice
 from app.readers.cells import Cell, excerpt, quoted, quoted_list, text_of
+from app.readers.numbers import is_negative, is_positive
 from app.readers.options import SalesFileOptions
 from app.readers.report import asking, refusal
-from app.readers.table import Mask, Table
+from app.readers.table import Mask, Table, Values
 from app.readers.vocabulary import fold, header_hints, words
 
 ORDER_FIELDS = ("store", "date", "week", "cancelled", "status")
@@ -52,11 +53,9 @@ def continue_orders(table: Table) -> None:
 
 @cache
 def kinds_of_line() -> dict[str, str]:
-    return {
-        word: kind
-        for kind in ("sale", "refund", "not_a_sale", "cancelled")
-        for word in words(kind) - words("may_be_a_name")
-    }
+    kinds = {word: kind for kind in ("sale", "refund", "not_a_sale", "cancelled") for word in words(kind)}
+    kinds |= dict.fromkeys(words("quotation"), "not_a_sale")
+    return {word: kind for word, kind in kinds.items() if word not in words("may_be_a_name")}
 
 
 def itemises(present: set[str]) -> bool:
@@ -124,9 +123,29 @@ def sort_by_type(table: Table, options: SalesFileOptions, kept: Mask) -> Mask:
         raise ValueError(asking("type_unclear", cause, cure, cell=excerpt(cell)))
 
     kind_by_row = column.spread(table.parse("type", kind_of))
+    if not options.sale_type:
+        kind_by_row[_reversals(table, kind_by_row)] = "refund"
     table.skip(kind_by_row == "not_a_sale", NO_SALE)
     table.skip(kind_by_row == "cancelled", "cancelled", but_void=kept & ~column.says(words("not_final")))
     return kind_by_row == "refund"
+
+
+def _reversals(table: Table, kinds: Values) -> Mask:
+    """Voids that a till wrote as negative lines, beside the sales that they take back."""
+    if not (voids := table.live & (kinds == "cancelled")).any():
+        return voids
+    skus, units = table.columns["sku"].codes, table.columns["units"]
+    positive, sales = units.where(is_positive), table.live & (kinds == "sale")
+    still_sold = np.isin(skus, skus[sales & positive]) & ~np.isin(skus, skus[voids & positive])
+    if (rows := voids & units.where(is_negative) & still_sold).any():
+        row, types = int(table.rows[rows][0]), table.columns["type"]
+        cause = (
+            f"Negative lines whose {types.header} is {quoted_list(types.distinct(rows))} were subtracted, "
+        )
+        cause += f"the first in row {row}."
+        cure = "If the file no longer has the sales that they void, {send:sale_type={word}}."
+        table.warn(asking("voids_subtracted", cause, cure, word=text_of(types.distinct(sales)[0]), row=row))
+    return rows
 
 
 def apply_signs(table: Table, units: NDArray[np.float64], refunds: Mask, options: SalesFileOptions) -> None:

@@ -2,17 +2,16 @@
 
 import re
 from collections import Counter, defaultdict
-from contextlib import suppress
 
-from app.readers.cells import HEAD_ROWS, Cell, Row, quoted, text_of
+from app.readers.cells import HEAD_ROWS, Row, quoted, text_of
 from app.readers.dates import date_readings
 from app.readers.headers import Header
-from app.readers.numbers import readings
+from app.readers.numbers import is_positive
 from app.readers.options import SalesFileOptions
 from app.readers.periods import has_week_word, week_number
 from app.readers.repeats import ROLE, is_other_measure, is_sales_measure, is_unit_of_measure
 from app.readers.report import asking, refusal
-from app.readers.statuses import STATUS, void_words
+from app.readers.statuses import MAYBE_STATUS, STATUS, telling_words
 from app.readers.stray_rows import is_total_word
 from app.readers.totals import LABEL
 from app.readers.transactions import itemises, kinds_of_line
@@ -91,13 +90,7 @@ def _marks_refunds(header: Header, rows: list[Row], position: int) -> bool:
         return False
     marks = words("refund") | (words("yes") - {"1"} if fold(name) in words("refund") else set())
     marked = [row for row, value in zip(rows, values, strict=True) if value in marks]
-    return any(_is_positive(row[amount]) for row in marked for amount in _amounts(header))
-
-
-def _is_positive(cell: Cell) -> bool:
-    with suppress(ValueError):
-        return any(number.value > 0 for number in readings(cell).values())
-    return False
+    return any(is_positive(row[amount]) for row in marked for amount in _amounts(header))
 
 
 def _find_measure_column(header: Header, rows: list[Row]) -> None:
@@ -145,6 +138,8 @@ def _find_role_column(header: Header, rows: list[Row]) -> None:
     """Whatever its header, even that of types, a column may say Bundle and Component."""
     for position in [*_free(header), *(at for name, at in header.positions.items() if name == "type")]:
         values = {fold(text_of(row[position])) for row in rows}
+        if "receipt" not in header.side_positions:
+            values -= words("may_be_a_name")
         if values & words("bundle") and values & words("bundle_part"):
             header.side_positions[ROLE] = position
 
@@ -153,12 +148,18 @@ def _find_status_columns(header: Header, rows: list[Row]) -> None:
     """Besides the first, any column with a status's header, or with values such as Paid and Cancelled."""
     for position in _free(header):
         values = {fold(text_of(row[position])) for row in rows} - words("may_be_a_name")
-        by_values = values & void_words() and values & (words("completed") | words("sale"))
+        by_values = values & telling_words() and values & (words("completed") | words("sale"))
         if header.readings("sales", "status", position) or (by_values and len(values) <= _MOST_MEASURES):
             if "status" in header.positions:
                 header.side_positions[f"{STATUS}{position}"] = position
             elif by_values:
                 header.positions["status"] = position
+        elif (
+            values & telling_words()
+            and len(values) <= _MOST_TYPES
+            and position not in header.side_positions.values()
+        ):
+            header.side_positions.setdefault(MAYBE_STATUS, position)
 
 
 def _by_product(header: Header, rows: list[Row], position: int) -> list[set[str]]:

@@ -30,14 +30,23 @@ def header_ranks(subject: Subject) -> dict[str, list[list[tuple[str, str]]]]:
     """For each field and rank: folded headers, each with the header that must stand beside it (or "")."""
     table = _table()
     # "sales.sku", in place of a field's ranks, stands for those of that field.
-    own = {
+    own: dict[str, Any] = {
         field: reduce(getitem, ranks.split("."), table) if isinstance(ranks, str) else ranks
         for field, ranks in table[subject].items()
     }
-    return {
-        field: [[(fold(n.partition("+")[0]), fold(n.partition("+")[2])) for n in rank] for rank in ranks]
-        for field, ranks in own.items()
-    }
+    return {field: [_spelled_out(rank) for rank in ranks] for field, ranks in own.items()}
+
+
+def _spelled_out(rank: list[str]) -> list[tuple[str, str]]:
+    before = [number + of for number in ("n", *words("number")) for of in ("", *words("of"))]
+    found = []
+    for entry in rank:
+        name, _, beside = entry.partition("+")
+        keys = [key := fold(name)]
+        if entry.startswith("#"):
+            keys = [word + key for word in before] + [key + word for word in words("number")]
+        found += [(key, fold(beside)) for key in keys]
+    return found
 
 
 @cache

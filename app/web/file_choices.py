@@ -19,6 +19,7 @@ FIELD_LABELS = {
     "amount": "Amount, negative for refunds",
     "unit_of_measure": "Unit of measure",
     "per_pack": "Units in a pack",
+    "units_cancelled": "Units cancelled, to subtract",
     "tax": "Tax that repeats a line",
     "source_id": "ID in your own system",
     "markdown_price": "Marked-down price",

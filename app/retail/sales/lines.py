@@ -14,7 +14,7 @@ from app.readers.identities import CodedTexts
 from app.retail.sales.changes import Changes, changes_to, omitted, same_sales
 from app.retail.sales.schemas import PostOptions
 from app.retail.sales.validation import SalesColumns
-from core.arrays import Bools
+from core.arrays import Bools, Ints
 
 Codes = Sequence[str | int | None] | None
 
@@ -124,9 +124,9 @@ class Standing(NamedTuple):
     all: Bools
     on_its_receipts: Bools
     enclosed: Bools
-    """Sales that an earlier export had between two that the post repeats."""
-    at_the_ends: Bools
-    """The other sales of such an export, on days for which the post has nothing new."""
+    """Sales that an earlier export had, on one day, between two that the post repeats."""
+    passed_over: Bools
+    """Other sales of such an export that the post would have, had it merely been cut elsewhere."""
 
 
 def left_standing(sums: LineSums, import_id: int) -> Standing:
@@ -142,17 +142,48 @@ def left_standing(sums: LineSums, import_id: int) -> Standing:
     receipts = mixed(sums.receipts, lines["product_id"] * is_timed)
     repeated = on_receipt & (sums.latest_with(receipts, sums.imports, own) > 0)
     is_new = own & (sums.latest_with(receipts, sums.imports, ~own) == 0)
+    tills, anchors = (
+        mixed(lines["store_id"].astype(np.uint64), lines["till"]),
+        repeated & (lines["units"] > 0),
+    )
+    exports = mixed(tills, sums.imports)
     # A batch holds its lines in the order of their file.
-    exports = mixed(mixed(sums.days, sums.imports), lines["till"])
-    order = np.lexsort((lines["receipt"] * is_timed, exports))
-    starts = np.flatnonzero(np.append(True, exports[order][1:] != exports[order][:-1]))
-    sizes, so_far = np.diff(starts, append=len(order)), np.cumsum((repeated & (lines["units"] > 0))[order])
+    order = np.lexsort((lines["receipt"] * is_timed, lines["day"], lines["week"], exports))
+    follows, precedes = _beside(anchors, mixed(exports, sums.days), order)
+    enclosed, ends_a_day = follows & precedes, (follows | precedes) & ~np.isin(sums.days, sums.days[is_new])
+    follows, precedes = _beside(anchors, exports, order)
+    # On each side, the post reaches past a line if it repeats a further one, or goes on with new ones.
+    shared = _beside(own & ~is_new, exports, order)
+    goes_on, starts_sooner = (np.isin(tills, tills[is_new & side & (lines["units"] > 0)]) for side in shared)
+    reached = (follows & (precedes | goes_on)) | (precedes & starts_sooner)
+    missing = standing & on_receipt & ~repeated & (lines["units"] > 0)
+    return Standing(
+        standing, standing & repeated & ~is_timed, missing & enclosed, missing & (reached | ends_a_day)
+    )
+
+
+def _beside(marked: Bools, groups: Hashes, order: Ints) -> tuple[Bools, Bools]:
+    """The lines that follow a marked one of their group, and those that precede one, in `order`."""
+    starts = np.flatnonzero(np.append(True, groups[order][1:] != groups[order][:-1]))
+    sizes, so_far = np.diff(starts, append=len(order)), np.cumsum(marked[order])
     follows, precedes = np.zeros((2, len(order)), dtype=bool)
     follows[order] = so_far > np.append(0, so_far)[starts].repeat(sizes)
     precedes[order] = so_far < so_far[starts + sizes - 1].repeat(sizes)
-    missing = standing & on_receipt & ~repeated & (lines["units"] > 0)
-    at_the_ends = missing & (follows != precedes) & ~np.isin(sums.days, sums.days[is_new])
-    return Standing(standing, standing & repeated & ~is_timed, missing & follows & precedes, at_the_ends)
+    return follows, precedes
+
+
+def cancelled_on_another_day(sums: LineSums, import_id: int) -> Bools:
+    """Sales that still count although the post cancels their receipt and product, under another date."""
+    lines, cancelled = sums.lines, sums.lines["cancelled"]
+    if not (own := cancelled & (sums.imports == import_id)).any():
+        return own
+    numbers = mixed(mixed(lines["store_id"].astype(np.uint64), lines["till"]), lines["receipt"])
+    sold = ~cancelled & (lines["units"] > 0) & (lines["receipt"] > 0)
+    if len(np.unique(numbers[sold])) < len(np.unique(mixed(numbers, sums.days)[sold])):
+        return np.zeros_like(own)  # Numbers start again each day, so it is another receipt.
+    items = mixed(numbers, lines["product_id"])
+    elsewhere = ~np.isin(dated := mixed(items, sums.days), dated[own])
+    return sold & sums.counted & np.isin(items, items[own]) & elsewhere
 
 
 def deleted_lines(sums: LineSums, import_id: int) -> Lines:

@@ -16,13 +16,13 @@ from app.platform.phrases import counted, listed
 from app.readers.report import asking
 from app.records.tables import WHOLE_WEEK, products, stores
 from app.retail.sales.changes import Changes, omitted
-from app.retail.sales.lines import left_standing
+from app.retail.sales.lines import cancelled_on_another_day, left_standing
 from core.arrays import Ints
 
 _MOST_NAMED = 3
 
 
-def lowered_warnings(
+def replacement_warnings(
     tx: Transaction,
     changes: Changes,
     scope: Ints,
@@ -30,7 +30,7 @@ def lowered_warnings(
     sums: LineSums | None = None,
     import_id: int = 0,
 ) -> list[Notice]:
-    """About days that were replaced by less, where nothing says whether that is a correction.
+    """About days that were replaced, where nothing says whether that is a correction.
 
     It plainly is one where the day came from `earlier_posts` of the same file.
     """
@@ -40,24 +40,30 @@ def lowered_warnings(
     cells, new = keys(old, scope), np.zeros_like(old)
     found, at = matches(cells, keys(changes.after, scope))
     new[found] = changes.after[at]
-    lowered = new["units"] < old["units"]
+    doubtful = new["units"] < old["units"]
     if sums is not None:
         unnumbered = (sums.imports == import_id) & (sums.identities != Identity.RECEIPT)
         sold_less = new["units"] + new["returned"] < old["units"] + old["returned"]
-        lowered &= np.isin(cells, sums.started_over(import_id)) | (
+        doubtful &= np.isin(cells, sums.started_over(import_id)) | (
             sold_less & np.isin(cells, sums.cells[unnumbered])
         )
-    if not lowered.any():
+    # A file that is exported again nearly always repeats some row. A second till's, or a late row, does not.
+    if is_raised := sums is None and not doubtful.any() and not changes.unchanged:
+        doubtful = (new["units"] > old["units"]) & (old["units"] != 0)
+    if not doubtful.any():
         return []
-    rows, count = _described(tx, old[lowered]), int(np.count_nonzero(lowered))
-    for row, units in zip(rows, new["units"][lowered].tolist(), strict=False):
+    rows, count = _described(tx, old[doubtful]), int(np.count_nonzero(doubtful))
+    for row, units in zip(rows, new["units"][doubtful].tolist(), strict=False):
         row["after"] = units
     names = listed(
         [f"{_name(row)} from {row['units']:g} to {row['after']:g}" for row in rows], _MOST_NAMED, count
     )
-    cause = f"This replaces {counted(count, 'day')} that had more stored already: {names}."
+    than = "less" if is_raised else "more"
+    cause = f"This replaces {counted(count, 'day')} that had {than} stored already: {names}."
     cure = "If all these rows are further sales or refunds, {send:existing=add} for them. "
     cure += "To confirm a correction, {send:existing=replace}."
+    if is_raised:
+        return [asking("days_raised", cause, cure, rows=rows, count=count)]
     return [asking("days_lowered", cause, cure, rows=rows, count=count)]
 
 
@@ -78,7 +84,7 @@ def staying_warnings(tx: Transaction, stored: Rows, posted: Rows, scope: Ints) -
 def line_warnings(tx: Transaction, sums: LineSums, import_id: int, *, is_first_post: bool) -> list[Notice]:
     """About earlier lines that a post may have been meant to replace, and its own that do not count."""
     warnings, standing = [], left_standing(sums, import_id)
-    cut, missing = standing.on_its_receipts, standing.enclosed | (standing.at_the_ends & is_first_post)
+    cut, missing = standing.on_its_receipts, standing.enclosed | (standing.passed_over & is_first_post)
     if count := int(np.count_nonzero(cut)):
         rows, names = _with_names(tx, sums.lines[cut])
         cause = f"Receipts came again without {counted(count, 'line')} that they had already: {names}."
@@ -97,6 +103,11 @@ def line_warnings(tx: Transaction, sums: LineSums, import_id: int, *, is_first_p
         cause = f"An earlier import has cancelled {counted(count, 'line')} of these: {names}."
         cure = "They stay cancelled. If this is the newer export, {send:existing=replace}."
         warnings.append(asking("lines_stay_cancelled", cause, cure, rows=rows, count=count))
+    if count := int(np.count_nonzero(missed := cancelled_on_another_day(sums, import_id))):
+        rows, names = _with_names(tx, sums.lines[missed])
+        detail = f"These still count, as their receipts were cancelled under another date: {names}. "
+        detail += "Give a cancellation the date of its sale."
+        warnings.append(notice("cancelled_on_another_day", detail, rows=rows, count=count))
     return warnings
 
 
@@ -122,8 +133,9 @@ def gap_warnings(tx: Transaction, gaps: Rows) -> list[Notice]:
         del row["units"]
     names = listed(list(map(_name, rows)), _MOST_NAMED, len(gaps))
     detail = (
-        f"These rows were left out, so their products' weeks count as unknown until they are sent: {names}."
+        f"These rows were left out, so their products' weeks count as unknown until they are sent: {names}. "
     )
+    detail += "Until then their units are not taken off any counted stock."
     return [notice("weeks_unknown", detail, rows=rows, count=len(gaps))]
 
 

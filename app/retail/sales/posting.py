@@ -25,8 +25,8 @@ from app.retail.sales.notices import NO_ROWS, change_warnings, history_warnings,
 from app.retail.sales.overlaps import (
     gap_warnings,
     line_warnings,
-    lowered_warnings,
     repeat_warnings,
+    replacement_warnings,
     staying_warnings,
 )
 from app.retail.sales.recording import open_sales_import, places_of, settle, store_changes
@@ -160,7 +160,7 @@ def _plain_changes(tx: Transaction, post: _Post, options: PostOptions, origin: O
         stored, in_order(joined(rows, restored), scope) if len(restored) else rows, scope, removed
     )
     if mode_of(options) == Mode.USUAL:
-        post.warnings += lowered_warnings(tx, changes, scope, post.earlier_posts)
+        post.warnings += replacement_warnings(tx, changes, scope, post.earlier_posts)
     # A program posts a few rows at a time, and knows it. A person's file is meant to be the whole week.
     is_whole = options.complete is not False and not (options.replace or options.skip_invalid)
     if is_whole and (origin.unread is not None or options.dry_run):
@@ -194,7 +194,7 @@ def _line_changes(
         repeats, is_loose and not len(changes.written) and bool(post.rows["units"].any())
     )
     if mode == Mode.USUAL:
-        post.warnings += lowered_warnings(tx, changes, post.scope, post.earlier_posts, sums, import_id)
+        post.warnings += replacement_warnings(tx, changes, post.scope, post.earlier_posts, sums, import_id)
     if mode != Mode.REPLACE_ALL:
         post.warnings += line_warnings(tx, sums, import_id, is_first_post=not post.earlier_posts)
     return changes

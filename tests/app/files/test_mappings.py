@@ -105,3 +105,12 @@ def test_a_confined_key_uses_the_chains_mappings_and_teaches_only_itself(shop):
     refused(shop.client.delete(f"/v1/mappings/{shared['id']}", headers=bearer(faro)), 403)
     refused(shop.client.delete(f"/v1/mappings/{own['id']}", headers=bearer(faro)), 404)
     ok(shop.client.delete(f"/v1/mappings/{own['id']}", headers=bearer(porto)))
+
+
+@on_sqlite
+def test_a_mapping_outlasts_a_new_column_and_another_order(shop):
+    query = {"store": "Lisbon", "week": "2026-W10"}
+    columns = {"column": ["sku:Ding", "units:Wieviel"]}
+    ok(shop.client.post("/v1/sales", content="Ding,Wieviel\nA,2\n", params=query | columns))
+    ok(shop.client.post("/v1/sales", content="Wieviel,Kunde,Ding\n3,x,B\n", params=query))
+    assert {sku: units for (_, sku, _), units in shop.sales().items()} == {"A": 2, "B": 3}

@@ -327,3 +327,61 @@ def test_the_report_lists_the_columns_that_were_not_used():
 @pytest.mark.parametrize("lead", ["```json\n", "// spring\n", "Here it is:\n\n", "/* a */ "])
 def test_text_before_json_is_named(lead):
     assert "before the JSON" in refused(lead + '{"sales": [\n{"sku": "A"}]}\n').detail
+
+
+@pytest.mark.parametrize(
+    ("field", "headers"),
+    [
+        (
+            "receipt",
+            "Quittungsnummer,N° de vente,Réf. commande,Nº do recibo,ID ordine,Ticketnummer,Nr transakcji",
+        ),
+        ("till", "Kassen-Nr.,N° de caisse,Numero cassa,Kassanr,Nr kasy"),
+    ],
+)
+def test_a_number_is_known_however_its_header_words_it(field, headers):
+    for header in headers.split(","):
+        assert sales_file(daily(f"Qty,{header}", "A,1,7"), as_lines=True).report.mapping[field] == header
+
+
+def test_a_less_usual_header_gives_the_store_only_where_nothing_else_does():
+    content = "Punto vendita,Tydzień,Kod produktu,Ilość\nRoma,2026-W10,A,3\n"
+    assert sales_file(content).columns["store"] == ["Roma"]
+    assert sales_file(content, store="S").columns["store"] == ["S"]
+
+
+def test_cancelled_units_come_off_those_that_were_ordered():
+    ordered, other = (daily(f"{header},Qty Canceled", "A,5,2", "B,1,1") for header in ("Qty Ordered", "Qty"))
+    assert (units(ordered), following(ordered, "cancelled_units_subtracted")) == (
+        {"A": 3},
+        [{"A": 5, "B": 1}],
+    )
+    assert (units(other), following(other, "cancelled_units_counted")) == ({"A": 5, "B": 1}, [{"A": 3}])
+
+
+def test_a_negative_void_is_subtracted_from_a_sale_that_stands():
+    content = daily("Qty,Type", "A,3,Sale", "A,-2,Void", "B,1,Sale", "B,4,Void", "B,-4,Void")
+    assert (units(content), following(content, "voids_subtracted")) == ({"A": 1, "B": 1}, [{"A": 3, "B": 1}])
+
+
+def test_a_quotation_under_an_unknown_header_is_not_counted_unseen():
+    assert following(daily("Qty,Stage", "A,5,Won", "A,20,Quote"), "status_column_unsure") == [{"A": 5}]
+
+
+@pytest.mark.parametrize(
+    ("header", "values"),
+    [
+        ("Paid by", "Card,Cash,Invoice,Transfer"),
+        ("Note", "ok,damaged"),
+        ("Medida", "S,M"),
+        ("Age", "Set,Child"),
+    ],
+)
+def test_everyday_words_in_other_columns_change_nothing(header, values):
+    found = sales_file(daily(f"Qty,{header}", *(f"A,1,{value}" for value in values.split(","))))
+    assert (sum(found.columns["units"]), found.report.warnings) == (values.count(",") + 1, [])
+
+
+def test_pieces_and_packs_are_known_under_any_header():
+    assert "cannot be added up" in refused(daily("Qty,Sold as", "A,5,Each", "A,2,Case")).detail
+    assert units(daily("Qty,J.m.,Sztuk w kartonie", "A,5,szt.,12", "A,2,karton,12")) == {"A": 29}

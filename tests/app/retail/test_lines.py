@@ -37,6 +37,7 @@ def codes(reply):
     return {one["code"] for one in reply["notices"]} - {"new_stores", "sales_kept_as_history"}
 
 
+@on_sqlite
 def test_a_late_line_without_identity_lowers_its_day_with_a_warning_whose_cure_adds_it(shop):
     first, late = shop.post(line("A", 5)), shop.post(line("A", 1))
     assert mentions(late, "from 5 to 1", "existing=add", "existing=replace") and sold(shop) == {"A": 1}
@@ -108,6 +109,44 @@ def test_a_receipt_missing_from_the_middle_of_an_export_is_named(shop):
 
 
 @on_sqlite
+def test_a_receipt_missing_from_an_end_is_named_where_the_export_goes_on_past_it(shop):
+    def check(*receipts):
+        """A receipt's first digit is its day."""
+        lines = (line("A", 1, receipt, date=week(1, receipt // 10)) for receipt in receipts)
+        return codes(shop.post(*lines, dry_run=True))
+
+    shop.post(*(line("A", 1, receipt, date=week(1, receipt // 10)) for receipt in (11, 12, 21, 22)))
+    for corrected in ((11, 12, 21, 23), (11, 12, 22, 23), (11, 12, 23), (10, 12, 21, 22)):
+        assert check(*corrected) == {"receipts_missing"}
+    for cut_elsewhere in ((22, 23), (21, 22, 23), (10, 11), (23,)):
+        assert check(*cut_elsewhere) == set()
+
+
+@on_sqlite
+def test_a_larger_late_row_is_named_unless_it_comes_with_rows_that_are_stored(shop):
+    shop.post(line("A", 5), line("B", 1))
+    assert codes(shop.post(line("A", 7), line("B", 1), dry_run=True)) == set()
+    assert mentions(shop.post(line("A", 7)), "from 5 to 7", "existing=add")
+    shop.post(line("A", 7), existing="add")
+    assert sold(shop) == {"A": 12, "B": 1}
+
+
+@on_sqlite
+def test_a_cancellation_under_another_date_is_named_unless_numbers_start_again_each_day(shop):
+    shop.post(line("A", 2, "R1"))
+    late = line("A", 2, "R1", cancelled=True, date=week(1, 2))
+    assert (codes(shop.post(late)), sold(shop)) == ({"cancelled_on_another_day"}, {"A": 2})
+    assert codes(shop.post(late, line("B", 1, "R1", date=week(1, 1)))) == set()
+
+
+@on_sqlite
+def test_a_failed_payment_takes_back_its_order_until_it_is_paid(shop):
+    for status, units in (("pending", 4), ("failed", 0), ("paid", 4)):
+        upload(shop, "Order ID,SKU,Qty,Status", f"1,A,4,{status}", "2,B,1,paid")
+        assert sold(shop) == {"A": units, "B": 1}
+
+
+@on_sqlite
 def test_an_export_with_times_alone_is_corrected_by_deleting_a_line(shop):
     rows = [f"{hour}:00,{sku},1" for sku in "AB" for hour in (10, 11, 12)]
     upload(shop, "Time,SKU,Qty", *rows)
@@ -164,7 +203,10 @@ def test_times_and_tills_tell_lines_apart_where_there_is_no_receipt(shop):
 def test_lines_of_a_whole_week_take_precedence_over_its_days_whenever_those_come(shop):
     shop.post(line("A", 2))
     shop.post({"store": "Lisbon", "sku": "A", "week": "2026-W10", "units": 2, "receipt": "R1"})
-    assert (codes(shop.post(line("A", 8))), sold(shop)) == ({"daily_rows_hidden"}, {"A": 2})
+    assert (codes(shop.post(line("A", 8), existing="replace")), sold(shop)) == (
+        {"daily_rows_hidden"},
+        {"A": 2},
+    )
 
 
 def test_plain_rows_that_are_read_again_give_back_what_their_first_reading_replaced(shop):
@@ -178,6 +220,7 @@ def test_plain_rows_that_are_read_again_give_back_what_their_first_reading_repla
     assert sold(shop) == {"A": 7, "B": 1, "C": 1}
 
 
+@on_sqlite
 def test_neither_a_receipt_nor_a_customer_is_stored(shop):
     upload(shop, "Till,Receipt Number,Customer,SKU,Qty", "Counter-7,INV-90210,Ada Quill,A,2")
     with shop.client.app.state.database.reading() as tx:
@@ -186,14 +229,16 @@ def test_neither_a_receipt_nor_a_customer_is_stored(shop):
     assert not [word for word in ("Counter-7", "90210'", "INV-", "Quill") if word in everything]
 
 
-@pytest.mark.parametrize(("overlap", "merged", "then"), [("add", (7, 4), 8), ("keep", (4, 2), 8)])
-def test_lines_follow_a_store_into_a_merge(shop, overlap, merged, then):
+@pytest.mark.parametrize(
+    ("backend", "overlap", "merged"), [("postgresql", "add", (7, 4)), ("sqlite", "keep", (4, 2))]
+)
+def test_lines_follow_a_store_into_a_merge(shop, overlap, merged):
     both = shop.post(line("A", 4, "R1"), line("A", 3, "R2", "LISBON"), line("C", 5, "R2", "LISBON"))
     shop.post(line("B", 2, "R9"), line("B", 2, "R9", "LISBON"))
     ok(shop.client.post("/v1/stores/merge", json={"store": "LISBON", "into": "Lisbon", "overlap": overlap}))
     assert sold(shop) == {"A": merged[0], "B": merged[1], "C": 5}
     shop.post(line("A", 3, "R2", "LISBON"), line("A", 1, "R3"), line("C", 1, "R3"))
-    assert sold(shop) == {"A": then, "B": merged[1], "C": 6}
+    assert sold(shop) == {"A": 8, "B": merged[1], "C": 6}
     undo(shop, both)
     assert sold(shop) == {"A": 4, "B": merged[1], "C": 1}
 

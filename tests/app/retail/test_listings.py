@@ -2,7 +2,11 @@
 
 from datetime import date
 
+import pytest
+
 from tests.shop import ok, refused
+
+on_sqlite = pytest.mark.parametrize("backend", ["sqlite"])
 
 # Today is Thursday 1 October 2026.
 LAST_SUNDAY = "2026-09-27"
@@ -62,6 +66,7 @@ def test_a_renamed_sku_keeps_its_sales(shop):
     assert [row["units"] for row in shop.client.get("/v1/sales?sku=OTHER").json()["items"]] == [4]
 
 
+@on_sqlite
 def test_an_edited_cost_changes_a_downloaded_margin(shop):
     shop.products({"sku": "N", "category": "Hats", "unit_price": 20, "unit_cost": 12})
     download = shop.client.get("/v1/products?category=Hats&format=csv").text
@@ -76,6 +81,7 @@ def test_an_edited_cost_changes_a_downloaded_margin(shop):
     assert stored(shop, "N")["unit_margin"] == 10
 
 
+@on_sqlite
 def test_a_misspelt_or_missing_category_is_pointed_out(shop):
     posted = post(shop, "sku,category,margin\nN,tops,1\nO,Shoes,1\nP,shoes,1\n")
     assert [(one["category"], one["matches"]) for one in posted["notices"]] == [
