@@ -166,6 +166,8 @@ def readings(cell: Cell) -> dict[DecimalMark, Number]:
             if _digits_pattern(mark).fullmatch(parts[2]) and not grouped_mantissa:
                 plain = re.sub(rf"[^\d{decimal}]", "", parts[2]).replace(",", ".")
                 found[mark] = Number(around[0] * float(plain + (parts[3] or "")) + 0.0, around[1])
+    if not found and cell == "#UNCALCULATED!":
+        raise ValueError("The cell's formula was never calculated. Open and save the file in a spreadsheet.")
     if not found or not all(math.isfinite(number.value) for number in found.values()):
         raise ValueError(f"{quoted(cell)} is not a number.")
     return found

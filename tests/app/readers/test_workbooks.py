@@ -122,7 +122,7 @@ def test_formulas_that_were_never_calculated_are_not_zeros():
 
         return workbook(Sales=fill)
 
-    assert ["UNCALCULATED" in fault.detail for fault in refused(with_results((), ())).faults] == [True, True]
+    assert ["Open and save" in fault.detail for fault in refused(with_results((), ())).faults] == [True, True]
     assert sales(with_results((3,), (0,))) == {("P1", W10): 3, ("P2", W10): 0}
 
 
