@@ -186,8 +186,8 @@ class MappedFile(Generic[Options]):
 
 def _has_its_columns(mapping: FileMapping, headers: list[str]) -> bool:
     """An export may gain a column or change their order, unless the mapping knows one by its place."""
-    by_place = any("#" in choice for choice in mapping.options.get("column", []))
-    return not by_place and set(mapping.headers or ()) <= set(headers)
+    by_place = "#" in str(mapping.options.get("column"))
+    return not by_place and set(mapping.headers) <= set(headers)
 
 
 def _is_about_reading(refusal: InvalidInput) -> bool:

@@ -141,7 +141,7 @@ def _settle_categories(table: Table, fields: dict[str, Values], known_skus: Coll
         )
         is_list = "category_list" in header_hints(other.header)
         categories[rows] = (_one_of_each_list(table, other, texts) if is_list else texts)[rows]
-        table.report.mapping[_OTHER_CATEGORY], row = other.header, int(table.rows[rows][0])
+        table.report.mapping[_OTHER_CATEGORY], row = other.header, table.first_row(rows)
         detail = f"New products without a {column.header} took their {other.header}, the first in row {row}."
         table.warn(notice("category_from_other_column", detail, row=row))
 

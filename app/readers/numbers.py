@@ -128,18 +128,26 @@ def read_flag(cell: Cell) -> bool | None:
     return word in words("yes")
 
 
+def _values(cell: Cell) -> list[float]:
+    """What a cell may mean under either decimal mark. Nothing if it is no number."""
+    try:
+        return [number.value for number in readings(cell).values()]
+    except ValueError:
+        return []
+
+
+def is_number(cell: Cell) -> bool:
+    return bool(_values(cell))
+
+
 def is_positive(cell: Cell) -> bool:
-    with suppress(ValueError):
-        return any(number.value > 0 for number in readings(cell).values())
-    return False
+    return any(value > 0 for value in _values(cell))
 
 
 def is_negative(cell: Cell) -> bool:
     if isinstance(cell, str) and _MINUS_SIGNS.isdisjoint(cell):
         return False
-    with suppress(ValueError):
-        return any(number.value < 0 for number in readings(cell).values())
-    return False
+    return any(value < 0 for value in _values(cell))
 
 
 def is_zero(cell: Cell) -> bool:

@@ -81,7 +81,7 @@ def convert_prices(
 
 
 def _first_row(table: Table, rows: Mask) -> int | None:
-    return int(table.rows[rows & table.live][0]) if (rows & table.live).any() else None
+    return table.first_row(rows & table.live) if (rows & table.live).any() else None
 
 
 def _mark_down(table: Table, prices: Amounts, options: ProductFileOptions) -> None:

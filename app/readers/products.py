@@ -132,7 +132,7 @@ def read_products(
             own = fields.get("category", np.full(len(table.rows), None))
             fields["category"] = np.where(own.astype(bool), own, given)
         if "unit_cost" in fields and (free := (fields["unit_cost"] == 0) & table.live).any():
-            row = int(table.rows[free][0])
+            row = table.first_row(free)
             detail = f"The cost is 0 in row {row}, so the whole price counts as margin. "
             table.warn(notice("cost_is_zero", f"{detail}Leave a cost empty if it is unknown.", row=row))
     blank = table.live & ~fields.get("category", np.zeros(len(table.rows))).astype(bool)
@@ -156,7 +156,7 @@ def _skip_rows_without_a_product(table: Table, known_skus: Collection[str]) -> N
         table.skip(no_sku & ~priced & ~described, "image only")
         if (unlisted := no_sku & table.live).any():
             detail = f"Variants without a SKU were skipped, the first in row {table.rows[unlisted][0]}."
-            table.warn(notice("variants_without_sku", detail, row=int(table.rows[unlisted][0])))
+            table.warn(notice("variants_without_sku", detail, row=table.first_row(unlisted)))
             table.skip(unlisted, "no SKU")
 
 

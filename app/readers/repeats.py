@@ -72,9 +72,7 @@ def keep_one_measure(table: Table, options: SalesFileOptions) -> None:
             )
             cure = "Name each measure that is with {option:sale_type}. If all are, {send:column=measure:}."
             doubt = asking("measure_unclear", cause, cure, header=column.header)
-            raise refusal(
-                doubt, row=int(table.rows[table.live][0]), column=column.header, parameter="sale_type"
-            )
+            raise refusal(doubt, row=table.first_row(table.live), column=column.header, parameter="sale_type")
         cause = f"Only the rows whose {column.header} is {quoted(kept[0])} were read."
         table.warn(asking("measure_chosen", cause, "To read others, name them with {option:sale_type}."))
     table.report.mapping["measure"] = column.header
@@ -126,7 +124,7 @@ def _keep_one_tax(table: Table, column: Column, options: SalesFileOptions) -> No
     # One product may be sold at two rates, as to eat in and to take away, but not on most receipts.
     is_usual = 2 * np.isin(lines, lines[repeated[rows]]).sum() > len(rows)
     is_named = "tax_name" in hints
-    row = int(table.rows[repeated][0])
+    row = table.first_row(repeated)
     cause = f"Row {row} repeats a line with another {column.header}."
     if options.names_column("tax") or (
         on_receipts and (is_named or is_usual or "line" in table.side_columns)

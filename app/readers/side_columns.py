@@ -1,7 +1,6 @@
 """Columns that are never stored, but show what a row's quantity counts and whether it is a refund."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from app.platform.notices import notice
 from app.readers.cells import Cell, is_missing, quoted, text_of
 from app.readers.header_names import HeaderName
 from app.readers.headers import Header
-from app.readers.numbers import is_negative, loose_numbers, readings
+from app.readers.numbers import is_negative, is_number, loose_numbers
 from app.readers.options import FileOptions, SalesFileOptions
 from app.readers.report import asking, refusal
 from app.readers.table import Column, Mask, Table
@@ -50,7 +49,7 @@ def find_side_columns(header: Header, options: SalesFileOptions) -> None:
         named = [
             at
             for at in header.unused
-            if "tax_name" in header.hints(at) and not any(map(_is_number, header.first_texts(at)))
+            if "tax_name" in header.hints(at) and not any(map(is_number, header.first_texts(at)))
         ]
         set_aside(header, "tax", named, "tax_name")
         if not named:
@@ -111,7 +110,7 @@ def count_in_units(
         table.fault(rows & in_packs & ~(factors > 0), "units", notice("pack_size_missing", detail))
         if (multiplied := rows & (factors > 0) & (factors != 1)).any():
             units[multiplied] *= factors[multiplied]
-            table.report.mapping["per_pack"], row = sizes.header, int(table.rows[multiplied][0])
+            table.report.mapping["per_pack"], row = sizes.header, table.first_row(multiplied)
             cause = f"Quantities were multiplied by {sizes.header}, the first in row {row}."
             cure = "If they are in units already, ignore it with {option:column=per_pack:}"
             cure += "{also:column=unit_of_measure:}." if measures else "."
@@ -121,7 +120,7 @@ def count_in_units(
         table.report.mapping["unit_of_measure"] = measures.header
         _check_one_measure(table, measures, skus, counted)
         if (packs := counted & in_packs).any():
-            row = int(table.rows[packs][0])
+            row = table.first_row(packs)
             cause = f"Each {quoted(measures[int(packs.argmax())])} was taken as one unit, as in row {row}."
             cure = "If it holds several, name the column of its size with {option:column=per_pack:{header}}."
             size = sizes.header if sizes else "HEADER"
@@ -168,7 +167,7 @@ def days_in_stock(
     spans = np.where(fields["date"].astype(bool), 1, 7)
     days = spans - loose_numbers(table, column, options.decimal_mark)
     if (odd := table.counted() & ((days < 0) | (days > spans))).any():
-        row = int(table.rows[odd][0])
+        row = table.first_row(odd)
         detail = (
             f"{column.header} was not used: row {row} has more days out of stock than its week or day has, "
         )
@@ -211,7 +210,7 @@ def subtract_refunds_by_amount(
         table.report.mapping["amount"] = column.header
         units[refunds] *= -1
     elif refunds.any():
-        row = int(table.rows[refunds][0])
+        row = table.first_row(refunds)
         cause = f"Row {row} has a positive quantity and a negative {column.header}."
         cure = "If such rows are refunds, {send:column=amount:{header}} to subtract them."
         # A negative price is more often a discount or a write-off.
@@ -222,9 +221,3 @@ def subtract_refunds_by_amount(
         cure += " If they are sales, ignore the amounts with {option:column=amount:}."
         doubt = asking("refund_unclear", cause, cure, header=column.header)
         raise refusal(doubt, row=row, column=column.header, parameter="column")
-
-
-def _is_number(text: str) -> bool:
-    with suppress(ValueError):
-        return bool(readings(text))
-    return False

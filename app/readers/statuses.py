@@ -124,7 +124,7 @@ def _void_refunded(
     came_back = set(fields["sku"][counted & (units < 0)].tolist())
     rows[rows] = [sku not in came_back for sku in fields["sku"][rows].tolist()]
     if rows.any():
-        status, row = column[int(rows.argmax())], int(table.rows[rows][0])
+        status, row = column[int(rows.argmax())], table.first_row(rows)
         table.skip(rows, "refunded", but_void=kept)
         units[rows] = 0
         cause = f"Lines whose {column.header} is {quoted(status)} count as no sale, the first in row {row}."

@@ -110,7 +110,7 @@ def _skip_uncounted(table: Table) -> None:
 
 
 def _warn_of_blanks(table: Table, column: Column, rows: Mask) -> None:
-    row = int(table.rows[rows][0])
+    row = table.first_row(rows)
     detail = f"Cells without a count were skipped, the first under {column.header} in row {row}. "
     detail += "Write 0 where none is left. In a full count, what is skipped is 0 too."
     table.warn(notice("counts_blank", detail, row=row))
@@ -174,7 +174,7 @@ def _warn_of_other_states(table: Table) -> None:
         differs = ~other.where(is_nothing) if name == "committed" else texts(other) != texts(own)
         if not (differs := differs & other.filled() & table.live).any():
             continue
-        row = int(table.rows[differs][0])
+        row = table.first_row(differs)
         if name == "committed":
             detail = f"{other.header} was not subtracted from {own.header}, as in row {row}. If those units "
             table.warn(

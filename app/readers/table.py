@@ -101,6 +101,10 @@ class Table:
         entry.count += len(numbers)
         entry.rows = sorted(entry.rows + numbers[:MOST_ROWS_LISTED].tolist())[:MOST_ROWS_LISTED]
 
+    def first_row(self, rows: Mask) -> int:
+        """The number in the file of the first of `rows`, for a message."""
+        return int(self.rows[rows][0])
+
     def header_at(self, name: str | None, index: int) -> str | None:
         if self.origin and name in self.origin_fields:
             return text_of(self.origin[index])

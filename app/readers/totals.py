@@ -62,7 +62,7 @@ def skip_totals(table: Table, known: Mapping[str, Collection[str]]) -> None:
     if (suspect & table.live).any():
         sums = _sums_of_other_rows(table, suspect & table.live, no_sku, no_period)
         if (doubtful := sums & no_sku & ~no_period & ~table.called_totals).any():
-            row = int(table.rows[doubtful][0])
+            row = table.first_row(doubtful)
             detail = f"Row {row} has no SKU and adds up other rows, so it was skipped as a total. "
             table.warn(notice("total_unlabelled", f"{detail}If it is none, give it its SKU.", row=row))
         table.skip(sums, TOTAL)

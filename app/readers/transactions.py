@@ -46,7 +46,7 @@ def continue_orders(table: Table) -> None:
             columns.append(times)
         for column in columns:
             column.codes[continued] = column.codes[above[continued]]
-        row = int(table.rows[continued][0])
+        row = table.first_row(continued)
         detail = f"Lines with no order and no date, the first in row {row}, were taken as part of the order"
         table.warn(notice("orders_continued", f"{detail} above them.", row=row))
 
@@ -138,7 +138,7 @@ def _reversals(table: Table, kinds: Values) -> Mask:
     positive, sales = units.where(is_positive), table.live & (kinds == "sale")
     still_sold = np.isin(skus, skus[sales & positive]) & ~np.isin(skus, skus[voids & positive])
     if (rows := voids & units.where(is_negative) & still_sold).any():
-        row, types = int(table.rows[rows][0]), table.columns["type"]
+        row, types = table.first_row(rows), table.columns["type"]
         cause = (
             f"Negative lines whose {types.header} is {quoted_list(types.distinct(rows))} were subtracted, "
         )
