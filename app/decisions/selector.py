@@ -8,7 +8,8 @@ import numpy as np
 
 from app.learning.shelf import LearnedShelf
 from app.ledger.stays import steadiness_of
-from app.platform.database.transaction import Cache, Transaction
+from app.platform.database.cache import Cache
+from app.platform.database.transaction import Transaction
 from app.retail.rules.conflicts import refusing_conflicts
 from app.retail.rules.rulebook import Rulebook
 from app.retail.rules.schemas import RulesIn

@@ -78,9 +78,9 @@ def load_prices(
 
     if facts.is_assumed:
         return solve()
-    return tx.cache.get(
-        "prices", (version, current_day(shelf, facts.current_week), week, warehouse), solve, 256
-    )
+    question = current_day(shelf, facts.current_week), week, warehouse
+    slot = shelf.season_id, shelf.category_id, question
+    return tx.cache.get("prices", (version, question), solve, 256, slot=slot)
 
 
 def _alike(shelf: Shelf) -> tuple[ColumnElement[bool], ...]:

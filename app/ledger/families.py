@@ -25,7 +25,7 @@ class Families(NamedTuple):
 def load_families(tx: Transaction) -> Families | None:
     """None while there is no variant at all."""
     version = tx.once("families", lambda: tx.scalar(_VERSION))
-    return None if version is None else tx.cache.get("families", version, lambda: _read(tx), size=4)
+    return None if version is None else tx.cache.get("families", version, lambda: _read(tx), size=2)
 
 
 def _read(tx: Transaction) -> Families:

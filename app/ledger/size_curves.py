@@ -44,7 +44,7 @@ def curve_before(tx: Transaction, shelf: Shelf, catalog: Catalog, week: int) -> 
         # Without counts, no version follows the sales by size.
         return fitted()
     key: Hashable = shelf.season_id, shelf.category_version, of_shelves, of_counts, week
-    return tx.cache.get("size curves", key, fitted, _CURVES_REMEMBERED)
+    return tx.cache.get("size curves", key, fitted, _CURVES_REMEMBERED, slot=(*group.values(), week))
 
 
 def _summaries(tx: Transaction, shelf: Shelf, catalog: Catalog, week: int) -> bytes:
@@ -75,4 +75,10 @@ def _bought(tx: Transaction, shelf: Shelf, catalog: Catalog) -> Ints:
             bought += np.bincount(at[at >= 0], held[at >= 0], len(units))
         return np.rint(bought).astype(np.int64)
 
-    return tx.cache.get("bought", (shelf.category_version, warehouses, eve), read, _CURVES_REMEMBERED)
+    return tx.cache.get(
+        "bought",
+        (shelf.category_version, warehouses, eve),
+        read,
+        _CURVES_REMEMBERED,
+        slot=(shelf.category_id, eve),
+    )

@@ -124,7 +124,9 @@ def _replayed_alike(tx: Transaction, alike: Sequence[Shelf]) -> dict[int, list[S
     counted = tx.once(("first tracked", category_id), lambda: tx.scalar(query))
 
     found: dict[int, list[StockWeek]] = {}
-    known = _remembered(tx, (alike[0].season_id, version, counted)) if counted is not None else {}
+    known = (
+        _remembered(tx, (alike[0].season_id, category_id), (version, counted)) if counted is not None else {}
+    )
     for shelf in alike:
         if (entry := known.get(shelf.id)) and entry[0] == shelf.version:
             found[shelf.id] = entry[1]
@@ -134,6 +136,8 @@ def _replayed_alike(tx: Transaction, alike: Sequence[Shelf]) -> dict[int, list[S
     return found
 
 
-def _remembered(tx: Transaction, key: Hashable) -> dict[int, tuple[int, list[StockWeek]]]:
+def _remembered(
+    tx: Transaction, slot: Hashable, versions: Hashable
+) -> dict[int, tuple[int, list[StockWeek]]]:
     """By shelf id, a version and its rows."""
-    return tx.cache.get("replayed stock", key, dict, size=_CATEGORIES_REMEMBERED)
+    return tx.cache.get("replayed stock", (slot, versions), dict, size=_CATEGORIES_REMEMBERED, slot=slot)

@@ -95,7 +95,9 @@ def load_supply(tx: Transaction, category_id: int, version: int, catalog: Catalo
     if not (tracked := tracked_warehouses(tx, category_id)):
         return {}
     units, key = catalog.variants, (category_id, version, *tracked.items())
-    counts = tx.cache.get("warehouse counts", key, lambda: _read(tx, category_id, units, [*tracked]), 256)
+    counts = tx.cache.get(
+        "warehouse counts", key, lambda: _read(tx, category_id, units, [*tracked]), 256, slot=category_id
+    )
     supply = {id: WarehouseStock(counted) for id, counted in counts.items()}
     for id, day, entries in _outflows(tx, category_id):
         if id in supply and day > supply[id].counted.days.min(initial=NEVER):

@@ -25,4 +25,4 @@ def load_labels(tx: Transaction, category_id: int, version: int) -> Mapping[int,
     def weigh(labels: dict[int, Label]) -> int:
         return min(len(labels) + 1, _PRODUCTS_CACHED)
 
-    return tx.cache.get("labels", (category_id, version), read, _PRODUCTS_CACHED, weigh)
+    return tx.cache.get("labels", (category_id, version), read, _PRODUCTS_CACHED, weigh, slot=category_id)

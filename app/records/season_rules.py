@@ -60,7 +60,9 @@ def read_season_rules(tx: Transaction, season_id: int) -> StoredRules:
     if (version := rules_version(tx, season_id)) is None:
         return StoredRules()
     query = select(season_rules.c.rules).where(season_rules.c.season_id == season_id)
-    return tx.cache.get("season rules", (season_id, version), lambda: StoredRules(**tx.scalar(query)), 16)
+    return tx.cache.get(
+        "season rules", (season_id, version), lambda: StoredRules(**tx.scalar(query)), 16, slot=season_id
+    )
 
 
 def write_season_rules(tx: Transaction, season_id: int, rules: StoredRules) -> None:

@@ -84,4 +84,4 @@ def load_substitution(tx: Transaction, shelf: Shelf, catalog: Catalog) -> Substi
     if shelf.substitution_version is None:
         return None
     key = shelf.id, shelf.substitution_version, shelf.category_version
-    return tx.cache.get("substitutions", key, read, size=16)
+    return tx.cache.get("substitutions", key, read, size=16, slot=shelf.id)

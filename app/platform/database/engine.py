@@ -13,8 +13,9 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, 
 from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 
 from app.platform.caller import LOCAL, Caller
+from app.platform.database.cache import Cache
 from app.platform.database.outages import is_database_away, logger, noticing_outages
-from app.platform.database.transaction import Cache, Transaction
+from app.platform.database.transaction import Transaction
 from app.platform.errors import Problem
 from app.platform.notices import notice
 from app.platform.settings import Settings

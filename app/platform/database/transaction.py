@@ -4,65 +4,23 @@ Writers lock in one order, so they cannot deadlock: first the catalog, then stor
 warehouses by id, and last the numbering of events. SQLite has one writer at a time, and needs no lock.
 """
 
-import threading
 from collections.abc import Callable, Hashable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from typing import Any, TypeVar
-from weakref import WeakValueDictionary
 
-from cachetools import LRUCache
 from sqlalchemy import Connection, CursorResult, Executable, func, select
 
 from app.platform.calendar import Calendar
 from app.platform.caller import Caller
+from app.platform.database.cache import Cache
 from app.platform.database.schema import configuration
 from app.platform.errors import InvalidInput
 from app.platform.notices import cause_of, of_field
 from app.platform.settings import Settings
 
 Value = TypeVar("Value")
-
-
-class Cache:
-    """A process's memory of derived values. Every key holds the versions of what its value came from."""
-
-    def __init__(self) -> None:
-        self._kinds: dict[str, LRUCache[Hashable, Any]] = {}
-        self._lock = threading.Lock()
-        self._computing: WeakValueDictionary[Hashable, threading.RLock] = WeakValueDictionary()
-
-    def get(
-        self,
-        kind: str,
-        key: Hashable,
-        compute: Callable[[], Value],
-        size: int = 64,
-        weigh: Callable[[Value], int] | None = None,
-    ) -> Value:
-        """The value for `key`, among the most recently used of its `kind` that together weigh `size`.
-
-        Callers that ask for a missing value together wait for one of them to compute it.
-        """
-        with self._lock:
-            if kind not in self._kinds:
-                self._kinds[kind] = LRUCache(size, weigh)
-            values = self._kinds[kind]
-            if key in values:
-                return values[key]
-            computing = self._computing.setdefault((kind, key), threading.RLock())
-        with computing:
-            with self._lock:
-                if key in values:
-                    return values[key]
-            value = compute()
-            with self._lock, suppress(ValueError):  # It may outweigh the whole cache.
-                values[key] = value
-            return value
-
-
 Answer = TypeVar("Answer")
 
 _CATALOG_LOCK = int.from_bytes(b"nxshelfC")

@@ -71,4 +71,4 @@ def category_rules(tx: Transaction, shelf: Shelf) -> CategoryRules | None:
         caps = [(attribute_values(catalog, cap.attribute), cap.max) for cap in stored.caps]
         return CategoryRules(key, stored, catalog, lists, Caps.of(len(catalog), caps))
 
-    return tx.cache.get("category rules", key, read, size=256)
+    return tx.cache.get("category rules", key, read, size=256, slot=(season.id, shelf.category_id))

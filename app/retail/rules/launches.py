@@ -47,6 +47,7 @@ def launches_of(tx: Transaction, shelf: Shelf) -> Launches:
     if (rules := category_rules(tx, shelf)) is None or (reach := rules.stored.launches) is None:
         return Launches()
     alike = shelves.c.season_id == shelf.season_id, shelves.c.category_id == shelf.category_id
+    slot = shelf.season_id, shelf.category_id
 
     def read() -> Launches:
         found = sorted(find_shelves(tx, *alike), key=lambda one: one.store_id)
@@ -56,11 +57,13 @@ def launches_of(tx: Transaction, shelf: Shelf) -> Launches:
             for one in found
         ]
         key = rules.key, blake2b(repr(settings).encode()).digest()
-        return tx.cache.get("launches", key, lambda: _spread(rules, found, reach.stores, reach.weeks), 256)
+        return tx.cache.get(
+            "launches", key, lambda: _spread(rules, found, reach.stores, reach.weeks), 256, slot=slot
+        )
 
     versions = select(func.count(), func.sum(shelves.c.version)).where(*alike)
     key = rules.key, tx.once(("versions of launching shelves", rules.key), lambda: tuple(tx.first(versions)))
-    return tx.cache.get("launches by versions", key, read, 256)
+    return tx.cache.get("launches by versions", key, read, 256, slot=slot)
 
 
 def launch_stamps(tx: Transaction, season_id: int) -> dict[int, int]:

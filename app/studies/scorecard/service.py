@@ -29,9 +29,10 @@ def scorecard(tx: Transaction, code: str, store: str | None = None, category: st
         find_store(tx, store)
     if category is not None:
         find_category(tx, category)
-    key = season.id, store, category, tx.caller.stores, _version(tx, season)
+    slot = season.id, store, category, tx.caller.stores
+    key = slot, _version(tx, season)
     return tx.cache.get(
-        "scorecards", key, lambda: _scorecard(tx, season, store, category), _SCORECARDS_REMEMBERED
+        "scorecards", key, lambda: _scorecard(tx, season, store, category), _SCORECARDS_REMEMBERED, slot=slot
     )
 
 

@@ -152,7 +152,8 @@ def _standings(tx: Transaction, season: Season) -> list[Standing]:
         return sorted(standings, key=lambda one: (natural_order(one.store), natural_order(one.category)))
 
     stamp = tx.scalar(select(func.sum(shelves.c.version)).select_from(joined).where(*visible))
-    return tx.cache.get("standings", (season.id, season.chain_week, tx.caller.stores, stamp), read, size=16)
+    slot = season.id, tx.caller.stores
+    return tx.cache.get("standings", (slot, season.chain_week, stamp), read, size=16, slot=slot)
 
 
 def _weeks(

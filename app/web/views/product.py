@@ -102,4 +102,4 @@ def _weekly_beliefs(tx: Transaction, facts: ShelfFacts, weeks: int) -> list[Beli
 
     shelf, earlier = facts.shelf, YearBefore(tx, facts.shelf, facts.catalog).version()
     key = shelf.id, shelf.version, shelf.category_version, earlier, weeks
-    return tx.cache.get("weekly beliefs", key, replay, size=2 * _STORES_A_PAGE)
+    return tx.cache.get("weekly beliefs", key, replay, size=2 * _STORES_A_PAGE, slot=(shelf.id, weeks))
