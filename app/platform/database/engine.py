@@ -171,6 +171,8 @@ def _sqlite_engine(url: URL) -> Engine:
         connection.execute("PRAGMA foreign_keys = ON")
         # A load touches an index page for each product. With the default 2 MB they spill over and over.
         connection.execute("PRAGMA cache_size = -32768")
+        # SQLite's own knows only ASCII, so a search for "écharpe" would miss "Écharpe".
+        connection.create_function("lower", 1, lambda text: text and text.lower(), deterministic=True)
         _use_write_ahead_log(connection)
 
     @event.listens_for(engine, "begin")

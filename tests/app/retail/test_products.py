@@ -2,6 +2,8 @@
 
 import pytest
 
+from app.platform.paging import Paging
+from app.retail.catalog.service import list_products
 from tests.shop import Shop, mentions, ok, refused, skus, week
 
 
@@ -168,3 +170,11 @@ def test_lists_follow_next_with_any_text_as_their_cursor(shop):
             page = ok(shop.client.get(path))
             seen, path = seen + [item["sku"] for item in page["items"]], page["next"]
         assert sorted(seen) == sorted([*"ABCDE", *odd])
+
+
+@pytest.mark.parametrize("backend", ["sqlite"])
+def test_a_search_ignores_the_case_of_any_letter(shop):
+    shop.products({"sku": "F", "category": "Tops", "name": "Écharpe ŁÓDŹ", "unit_margin": 3})
+    for words in ("écharpe", "łódź ÉCHARPE"):
+        with shop.client.app.state.database.reading() as tx:
+            assert [one.sku for one in list_products(tx, Paging(10), search=words).items] == ["F"]
