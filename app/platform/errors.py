@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import islice
 from typing import Any, ClassVar, NamedTuple
+from urllib.parse import quote
 
 from pydantic import Field
 
@@ -133,8 +134,8 @@ class InvalidRows(InvalidInput):
 
 
 def pointer_step(key: str) -> str:
-    """`key`, as one step of a JSON pointer."""
-    return key.replace("~", "~0").replace("/", "~1")
+    """`key`, as one step of a JSON pointer in a URI's fragment (RFC 6901, section 6)."""
+    return quote(key.replace("~", "~0").replace("/", "~1"), "!$&'()*+,;=:@?", errors="surrogatepass")
 
 
 _CURES = {

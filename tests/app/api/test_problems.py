@@ -1,0 +1,14 @@
+"""What a refusal says, beside its sentence."""
+
+import pytest
+
+from tests.shop import refused
+
+pytestmark = pytest.mark.parametrize("backend", ["sqlite"])
+
+
+def test_a_pointer_is_a_valid_fragment(client):
+    # The first five are RFC 6901's own examples.
+    pointers = {"a/b": "a~1b", "c%d": "c%25d", "e^f": "e%5Ef", " ": "%20", "m~n": "m~0n", "é": "%C3%A9"}
+    problem = refused(client.post("/v1/products", json={"products": []} | dict.fromkeys(pointers, 1)))
+    assert [one["pointer"] for one in problem["errors"]] == [f"#/{step}" for step in pointers.values()]
