@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Mapping
-from http import HTTPStatus
+from http import HTTPMethod, HTTPStatus
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.encoders import jsonable_encoder
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
+from starlette.routing import Match
 
 from app.platform.errors import Fault, InvalidInput, Problem, invalid_input
 from app.platform.notices import Notice, notice
@@ -38,6 +39,17 @@ def response_to(problem: Problem) -> Response:
     return problem_response(problem.status, problem.notice, problem.headers, **problem.extras)
 
 
+def _allowed_methods(request: Request) -> list[str]:
+    """Those of all routes with this path. Starlette names only the first route's."""
+
+    def is_served(method: str) -> bool:
+        scope = {"type": "http", "path": request.scope["path"], "method": method, "headers": []}
+        return any(route.matches(scope)[0] == Match.FULL for route in request.app.routes)
+
+    # A folder of files matches every method, and refuses for itself.
+    return [] if is_served(request.method) else [method for method in HTTPMethod if is_served(method)]
+
+
 def install_problem_handlers(app: FastAPI) -> None:
     @app.exception_handler(Problem)
     async def refuse(request: Request, problem: Problem) -> Response:
@@ -56,7 +68,10 @@ def install_problem_handlers(app: FastAPI) -> None:
         cause = notice("request_refused", sentence)
         if error.status_code in (HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED):
             cause = notice("route_unknown", f"{sentence} The routes are listed at /docs.")
-        return problem_response(error.status_code, cause, error.headers)
+        headers = dict(error.headers or {})
+        if error.status_code == HTTPStatus.METHOD_NOT_ALLOWED and (allowed := _allowed_methods(request)):
+            headers["Allow"] = ", ".join(allowed)
+        return problem_response(error.status_code, cause, headers)
 
     @app.exception_handler(Exception)
     async def apologise(request: Request, error: Exception) -> Response:
