@@ -31,6 +31,7 @@ class Source:
     facts: dict[str, Any]
     guessed_encoding: bool = False
     number_formats_known: bool = True
+    counts_from_1904: bool = False
 
 
 def text_of(cell: Cell) -> str:

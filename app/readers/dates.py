@@ -39,6 +39,7 @@ _EAST_ASIAN = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日�
 _SERIAL = re.compile(r"(\d{5})([.,]\d+)?", re.ASCII)
 _FILLER = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b", re.IGNORECASE)
 _SERIAL_ZERO = date(1899, 12, 30)
+_DAYS_TO_1904 = (date(1904, 1, 1) - _SERIAL_ZERO).days
 # 1990 to 2079: lower numbers are more likely a count or a week than a day.
 _SERIALS = range(32874, 65746)
 
@@ -58,6 +59,13 @@ def date_readings(cell: Cell) -> Readings:
     if isinstance(cell, date):
         cell = (cell.date() if isinstance(cell, datetime) else cell).isoformat()
     return _day_readings(without_time(text_of(cell))[0])
+
+
+def counted_from_1900(cell: Cell) -> Cell:
+    """A cell of a workbook that counts its days from 1904, as any other workbook would hold it."""
+    if isinstance(cell, int | float) and int(cell) + _DAYS_TO_1904 in _SERIALS:
+        return cell + _DAYS_TO_1904
+    return cell
 
 
 def without_time(text: str) -> tuple[str, str]:

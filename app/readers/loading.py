@@ -150,7 +150,14 @@ def load_table(header: Header, report: FileReport, limits: Limits) -> Table:
         for (name, e), position in zip(encoders.items(), positions, strict=True)
     }
     rows = np.arange(size, dtype=np.int32) + header.row + 1
-    table = Table(report, rows, columns, header.source.guessed_encoding, header.source.number_formats_known)
+    table = Table(
+        report,
+        rows,
+        columns,
+        header.source.guessed_encoding,
+        header.source.number_formats_known,
+        header.source.counts_from_1904,
+    )
     table.side_columns = {name: columns.pop(name) for name in header.side_positions}
     short, shifted = (_mask(marked.pop(kind, array("i")), size) for kind in ("short", "shifted"))
     table.called_totals = _mask(marked.pop(MAYBE_TOTAL, array("i")), size)

@@ -8,7 +8,14 @@ from functools import cache
 
 from app.platform.notices import notice
 from app.readers.cells import Cell, in_plain_signs, quoted, text_of, unguard
-from app.readers.dates import DoubtfulOrderError, NotADateError, Readings, date_readings, decide_order
+from app.readers.dates import (
+    DoubtfulOrderError,
+    NotADateError,
+    Readings,
+    counted_from_1900,
+    date_readings,
+    decide_order,
+)
 from app.readers.options import DateOrder
 from app.readers.report import asking
 from app.readers.table import Table
@@ -149,7 +156,11 @@ def read_days(
         except NotADateError:
             raise ValueError(f"{quoted(cell)} is not a week. Write it as 2026-W10, or as a date.") from None
 
-    possible: dict[Cell, Readings] = table.parse(name, day_in_week if as_weeks else date_readings, cells)
+    def readings(cell: Cell) -> Readings:
+        cell = counted_from_1900(cell) if table.counts_from_1904 else cell
+        return day_in_week(cell) if as_weeks else date_readings(cell)
+
+    possible: dict[Cell, Readings] = table.parse(name, readings, cells)
     header = table.columns[name].header
     _check_not_half_converted(table, name, possible)
     continental = table.report.separator == "semicolon" or "day_first" in header_hints(header)
@@ -157,7 +168,7 @@ def read_days(
         decided, assumed = (order, False) if order else decide_order(possible, fits, continental=continental)
     except DoubtfulOrderError as doubt:
         try:  # Skipped rows, such as transfers, were written alike.
-            every = possible | table.readable(name, day_in_week if as_weeks else date_readings)
+            every = possible | table.readable(name, readings)
             decided, assumed = decide_order(every, fits, continental=continental)
         except DoubtfulOrderError:
             raise table.refusal(name, doubt.cell, doubt.cause, "date_order") from None

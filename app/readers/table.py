@@ -63,6 +63,7 @@ class Table:
     columns: dict[str, Column]
     guessed_encoding: bool = False
     number_formats_known: bool = True
+    counts_from_1904: bool = False
     # Where columns are periods, an entry is a cell, and this names the column that it came from.
     origin: Column | None = None
     origin_fields: tuple[str, ...] = ("units", "week", "date")

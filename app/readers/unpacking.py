@@ -63,7 +63,22 @@ def main() -> None:
         with Path(unpacked[name]).open("wb") as target:
             while batch := list(islice(rows, 1 + _BATCH_CELLS // (width + 1))):
                 pickle.dump(batch, target)
-    json.dump({"sheets": names, "unpacked": unpacked, "too_long": too_long}, sys.stdout)
+    from_1904 = request["kind"] == "xlsx" and _counts_from_1904(path)
+    json.dump(
+        {"sheets": names, "unpacked": unpacked, "too_long": too_long, "from_1904": from_1904}, sys.stdout
+    )
+
+
+def _counts_from_1904(path: Path) -> bool:
+    """The parser allows for it only in cells that are formatted as dates."""
+    with zipfile.ZipFile(path) as archive:
+        book = archive.read(_parts(archive)["xl/workbook.xml"])
+    properties = ElementTree.fromstring(book).find("{*}workbookPr")
+    return properties is not None and properties.get("date1904") in ("1", "true")
+
+
+def _parts(archive: zipfile.ZipFile) -> dict[str, str]:
+    return {name.lower().replace("\\", "/"): name for name in archive.namelist()}
 
 
 def _cap_memory(size: int) -> None:
@@ -122,7 +137,7 @@ def _as_shown(cell: Any, form: str) -> Any:
 def _shown_otherwise(path: Path, sheet_name: str) -> Shown:
     """The parser gives `#N/A` as empty, `50%` as 0.5 and `0042` as 42. These are the cells of those kinds."""
     with zipfile.ZipFile(path) as archive:
-        parts = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
+        parts = _parts(archive)
         book = archive.read(parts["xl/workbook.xml"])
         sheets = ElementTree.fromstring(book).iterfind(".//{*}sheet")
         sheet = next(sheet for sheet in sheets if sheet.get("name") == sheet_name)

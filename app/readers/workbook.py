@@ -89,6 +89,7 @@ def workbook_sources(
             batches=partial(_batches, Path(file)),
             facts={"format": kind, "sheet": name, "sheets": reply["sheets"]},
             number_formats_known=kind == "xlsx",
+            counts_from_1904=reply["from_1904"],
         )
         for name, file in reply["unpacked"].items()
     ]

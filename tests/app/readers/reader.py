@@ -90,10 +90,10 @@ def with_column(header, *values, separator="\t"):
     return "".join(separator.join(row) + "\n" for row in rows)
 
 
-def workbook(**sheets):
+def workbook(date_1904=False, **sheets):
     """A cell is a value, or a value and its number format."""
     buffer = io.BytesIO()
-    options = {"in_memory": True, "default_date_format": "dd/mm/yyyy"}
+    options = {"in_memory": True, "default_date_format": "dd/mm/yyyy", "date_1904": date_1904}
     with xlsxwriter.Workbook(buffer, options) as book:
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)

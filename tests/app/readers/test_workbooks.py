@@ -149,3 +149,17 @@ def test_a_stray_cell_in_the_far_corner_does_not_exhaust_memory():
 
     with pytest.raises(TooLarge, match="stray cells"):
         sales(workbook(Sales=fill))
+
+
+@pytest.mark.parametrize("period", ["date", "week"])
+def test_an_unformatted_day_is_counted_from_the_workbooks_own_first_day(period):
+    def rows(*days):
+        return [
+            ["store", "sku", period, "units"],
+            *(["S", sku, day, 3] for sku, day in zip("ABC", days, strict=True)),
+        ]
+
+    monday = date(2026, 3, 2)
+    serial = (monday - date(1904, 1, 1)).days
+    found = sales(workbook(date_1904=True, Sheet=rows(serial, monday, 20260302)))
+    assert found == sales(workbook(Sheet=rows(*["2026-03-02"] * 3)))
