@@ -1,5 +1,6 @@
 """Gives each request an id, a line in the log and a place in the metrics."""
 
+import errno
 import logging
 import re
 import secrets
@@ -10,7 +11,8 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.metrics import Metrics
-from app.api.problems import problem_response
+from app.api.problems import problem_response, response_to
+from app.platform.errors import Unavailable
 from app.platform.logs import log_context
 from app.platform.notices import notice
 
@@ -19,6 +21,13 @@ logger = logging.getLogger("nextshelf.requests")
 _USABLE_ID = re.compile(r"[\w.-]{1,64}", re.ASCII)
 _PROBES = ("/healthz", "/metrics")
 _CLIENT_LEFT = 499
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
+
+
+def _no_room() -> Unavailable:
+    """Uploads and downloads are all that a request writes to disk itself."""
+    detail = "The service's temporary folder is full. Try again later, or have TMPDIR given more room."
+    return Unavailable(notice("temporary_folder_full", detail), headers={"Retry-After": "30"})
 
 
 class RequestRecorder:
@@ -42,7 +51,10 @@ class RequestRecorder:
         with log_context(request_id=request_id):
             try:
                 await self._app(scope, receive, send_with_id)
-            except Exception:
+            except Exception as error:
+                if status == _CLIENT_LEFT and isinstance(error, OSError) and error.errno in _DISK_FULL:
+                    logger.error("The temporary folder is full: %s", error)
+                    return await response_to(_no_room())(scope, receive, send_with_id)
                 logger.exception("A request raised an error.")
                 if status == _CLIENT_LEFT:
                     detail = f"The service failed. Its log has the cause, under request_id {request_id}."

@@ -4,7 +4,9 @@ A process of its own unpacks them: a few bytes can claim billions of cells, and 
 that cannot give it the memory.
 """
 
+import errno
 import json
+import os
 import pickle
 import subprocess
 import sys
@@ -75,6 +77,9 @@ def workbook_sources(
     if b"PasswordError" in ended.stderr:
         detail = "The workbook is protected by a password. Save a copy without one."
         raise refusal(notice("workbook_protected", detail))
+    for code in (errno.ENOSPC, errno.EDQUOT):
+        if f"OSError: [Errno {code}]".encode() in ended.stderr:
+            raise OSError(code, os.strerror(code))
     if ended.returncode:
         raise refusal(_DAMAGED)
     reply = json.loads(ended.stdout)

@@ -1,8 +1,12 @@
 """What a refusal says, beside its sentence."""
 
+from contextlib import nullcontext
+from pathlib import Path
+
 import pytest
 
-from tests.shop import refused
+from tests.app.readers.reader import workbook
+from tests.shop import ok, refused
 
 pytestmark = pytest.mark.parametrize("backend", ["sqlite"])
 
@@ -18,3 +22,17 @@ def test_a_405_allows_every_method_of_the_path(client):
     for path, methods in [("/v1/calendar", "GET, PUT"), ("/v1/shelves/1", "DELETE, GET, PATCH")]:
         reply = client.post(path)
         assert (reply.status_code, reply.headers["allow"]) == (405, methods)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="It stands for a full disk.")
+@pytest.mark.parametrize(("module", "file"), [("app.api.uploads", "upload"), ("app.readers.loading", "0")])
+def test_a_full_temporary_folder_is_named(shop, tmp_path, monkeypatch, module, file):
+    book = workbook(Sheet=[["store", "sku", "week", "units"], ["Lisbon", "A", "2026-W10", 3]])
+    (tmp_path / file).symlink_to("/dev/full")
+    with monkeypatch.context() as patch:
+        patch.setattr(f"{module}.TemporaryDirectory", lambda prefix: nullcontext(tmp_path))
+        reply = shop.client.post("/v1/sales", content=book, headers={"Idempotency-Key": "once"})
+    assert (refused(reply, 503)["code"], reply.headers["retry-after"]) == ("temporary_folder_full", "30")
+    assert (
+        ok(shop.client.post("/v1/sales", content=book, headers={"Idempotency-Key": "once"}))["created"] == 1
+    )
