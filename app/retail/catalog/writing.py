@@ -2,14 +2,22 @@
 
 from collections.abc import Collection, Sequence
 
-from sqlalchemy import bindparam, delete, insert, select, update
+from sqlalchemy import bindparam, delete, func, insert, select, update
 
 from app.ledger.refresh import refresh_moved_products, refresh_stocked_variants
 from app.platform.database.bulk import batches
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
-from app.platform.notices import Notice
-from app.records.products import modelled, parents, product_ids, touch_categories, variant_skus, with_variants
+from app.platform.notices import Notice, notice
+from app.records.products import (
+    IS_PRODUCT,
+    modelled,
+    parents,
+    product_ids,
+    touch_categories,
+    variant_skus,
+    with_variants,
+)
 from app.records.tables import categories, former_categories, products
 from app.retail.catalog import merging
 from app.retail.catalog.changes import Values
@@ -70,6 +78,21 @@ def write_products(tx: Transaction, created: Sequence[Values], updated: Sequence
     refresh_stocked_variants(tx)
     if relinked:
         warnings += cut_to_supply(tx)
+    grown = {ids[values["category"]] for values in [*created, *moved, *relinked] if not values["variant_of"]}
+    return warnings + _overfull(tx, grown)
+
+
+def _overfull(tx: Transaction, category_ids: Collection[int]) -> list[Notice]:
+    """Categories that no longer fit a shelf which takes all their products."""
+    limit, warnings = tx.settings.max_candidates, []
+    query = select(categories.c.name, func.count()).join_from(products, categories).where(IS_PRODUCT)
+    query = query.group_by(categories.c.name).having(func.count() > limit).order_by(categories.c.name)
+    for batch in batches(category_ids):
+        for name, count in tx.all(query.where(products.c.category_id.in_(batch))):
+            detail = f"{name!r} has {count:,} products, and a shelf can have {limit:,} candidates. "
+            detail += "Its shelves get no recommendation unless they name fewer. "
+            detail += "Split the category, or have NEXTSHELF_MAX_CANDIDATES raised."
+            warnings.append(notice("category_too_large", detail, category=name, count=count, limit=limit))
     return warnings
 
 

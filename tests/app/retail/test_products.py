@@ -4,6 +4,7 @@ import pytest
 
 from app.platform.paging import Paging
 from app.retail.catalog.service import list_products
+from tests.serving import serving
 from tests.shop import Shop, mentions, ok, refused, skus, week
 
 
@@ -178,3 +179,17 @@ def test_a_search_ignores_the_case_of_any_letter(shop):
     for words in ("écharpe", "łódź ÉCHARPE"):
         with shop.client.app.state.database.reading() as tx:
             assert [one.sku for one in list_products(tx, Paging(10), search=words).items] == ["F"]
+
+
+def test_the_product_that_overfills_a_category_brings_a_warning(database_url):
+    def warned(**product):
+        notices = shop.products({"unit_margin": 3} | product)["notices"]
+        return [(one["category"], one["count"]) for one in notices if one["code"] == "category_too_large"]
+
+    with serving(database_url, worker=False, max_candidates=6) as client:
+        shop = Shop(client)
+        assert warned(sku="F", category="Tops") == []
+        assert warned(sku="F-S", variant_of="F", size="S") == []
+        assert warned(sku="G", category="Shoes") == []
+        assert warned(sku="G", category="Tops") == [("Tops", 7)]
+        assert warned(sku="H", category="Tops") == [("Tops", 8)]
