@@ -7,6 +7,10 @@ x-nextshelf: &nextshelf
   init: true
   restart: unless-stopped
   stop_grace_period: 45s
+  # Further settings, such as NEXTSHELF_MAX_ROWS or FORWARDED_ALLOW_IPS.
+  env_file:
+    - path: .env
+      required: false
   environment:
     NEXTSHELF_DATABASE_URL: postgresql://nextshelf@database/nextshelf
     NEXTSHELF_DATABASE_PASSWORD_FILE: /secrets/password
