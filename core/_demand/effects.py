@@ -62,8 +62,8 @@ def fit_effects(units: Floats, exposure: Floats, launches: Floats) -> Effects:
     sold, offered, ages = units.sum(axis=0), exposure.sum(axis=0), _ages(weeks[:, None], launches)
     has_curve = np.count_nonzero(((ages < OLDEST) & (offered > 0)).any(axis=0)) >= _FEWEST_YOUNG
     reported, totals = offered.any(axis=1), sold.sum(axis=0)
-    # Between counting every unit alike and every product alike.
-    weights = (1 + totals / np.maximum(offered.sum(axis=0), 1e-6) * offered.max()) ** -0.3
+    # Best sellers fill the shelves, so they count nearly by their units.
+    weights = (1 + totals / np.maximum(offered.sum(axis=0), 1e-6) * offered.max()) ** -0.15
     effects, factors, lifts = Effects(), np.ones(len(weeks)), np.ones(len(units))
 
     def expected() -> Floats:

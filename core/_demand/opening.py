@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -18,8 +19,13 @@ MEMORY = 0.97
 
 # A like product is a good guess and no more: within about 40% either way, and one time in five no guide.
 _LIKE_SPREAD, _UNLIKE = 0.15, 0.2
-# However sure a given prior is, this share of its spread is about the chain's rate.
+# However much stores differ, this share of a prior's spread is about the chain's rate.
 _LEAST_SHARED = 0.1
+
+
+def shared_spread(whole: Any, local: float) -> Any:
+    """The part of a store's `whole` spread that is the chain's, beside its `local` one."""
+    return np.maximum((1 + whole) / (1 + local) - 1, _LEAST_SHARED * whole)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -86,7 +92,7 @@ class Opening:
     def rates(self, prior: Prior, given: "Given", dynamics: Dynamics, taste: float) -> Rates:
         """At the season's start. `taste` is the spread that each store adds to a given prior's."""
         is_given, fit = ~np.isnan(given.means), self.fit
-        shared = np.maximum((1 + given.spreads) / (1 + taste) - 1, _LEAST_SHARED * given.spreads)
+        shared = shared_spread(given.spreads, taste)
         means = np.where(is_given, given.means / self.usual_multipliers, prior.means)
         before = Rates.before_sales(means, np.where(is_given, shared, prior.spread), dynamics)
         counts = ~is_given[fit.products] | (np.arange(-len(fit.units), 0)[:, None] >= -given.history_weeks)

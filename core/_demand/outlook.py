@@ -54,7 +54,7 @@ class Outlook:
         # Against the store's other sales, so that a wrong size is not taken for a liking.
         capped[:, 1] *= (capped[:, 0].sum() + 10) / (capped[:, 1].sum() + 10)
         liking = np.divide(*(chain.opening.likeness.of_others(capped).T + _UNITS_FOR_A_LIKING))
-        return (1 + spread * sold) / (1 / liking + spread * expected), spread / (1 + spread * sold)
+        return chain.variation.tastes(sold, expected, liking)
 
     @cached_property
     def keeps_own_prior(self) -> Bools | None:

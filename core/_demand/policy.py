@@ -36,6 +36,8 @@ _TASTE_WEIGHT = 1.5
 _LEAST_TRIAL = 0.3
 # A trial changes the shelf twice, in and out. Its bonus counts beyond this share of a slot's weekly margin.
 _HURDLE = 0.28
+# z already understates what a store learns for itself, so only this part of the hurdle applies to it.
+_OWN_PART = 0.3
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -65,11 +67,13 @@ class ChainIndex:
         )
         if len(offered := np.flatnonzero(state.availability[week])) <= state.slots:
             return margins + bonus
-        bonus[offered] += self._worth_to_the_group(state, week, offered, pending[offered])
+        hurdles = np.zeros(state.count)
         if len(before := pipeline[-1] if len(pipeline) else self.last_shown):
-            slot = np.partition(margins[offered], -state.slots)[-state.slots :].mean()
-            bonus, staying = np.maximum(bonus - _HURDLE * slot, 0), bonus[before]
-            bonus[before] = staying
+            hurdles += _HURDLE * np.partition(margins[offered], -state.slots)[-state.slots :].mean()
+            hurdles[before] = 0
+        worth = self._worth_to_the_group(state, week, offered, pending[offered])
+        bonus = np.maximum(bonus - _OWN_PART * hurdles, 0)
+        bonus[offered] += np.maximum(worth - hurdles[offered], 0)
         return margins + bonus
 
     def _worth_to_the_group(self, state: ShelfState, week: int, offered: Ints, pending: Floats) -> Floats:

@@ -8,16 +8,15 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
 from core._demand import opening as _opening
 from core._demand.fit import StorePast
-from core._demand.opening import Given, Opening
+from core._demand.opening import Given, Opening, shared_spread
 from core._demand.priors import Prior, fit_prior, plain_prior
 from core._demand.rates import ChainWeeks, Dynamics, Rates, fit_dynamics
-from core._demand.taste import Entries, Surprises, Variation
+from core._demand.taste import MEMORY, Entries, Surprises, Tastes, Variation
 from core.adaptive.level import Level
 from core.arrays import Floats, Ints
 from core.observations import Observations
@@ -80,6 +79,7 @@ class Chain:
     week: int = 0
     rates: Rates
     level: Level
+    tastes: Tastes = field(default_factory=Tastes)
     past_levels: tuple[float, ...] = ()
     """After each past week."""
     weekly_rates: tuple[Floats, ...] = ()
@@ -107,13 +107,23 @@ class Chain:
     def after(self, entries: Entries, until: int) -> "Chain":
         """At the start of `until`, given the `entries` from `self.week` on, in order of week."""
         entries = entries._replace(exposure=entries.exposure * self.sizes[entries.stores])
+        tastes, pairs = self.tastes.with_room_for(entries)
         starts, chain = entries.weeks.searchsorted(np.arange(self.week, until + 1)).tolist(), self
-        for first, last in pairwise(starts):
-            chain = chain._after_week(entries.only(slice(first, last)))
-        return chain
+        for week in map(slice, starts, starts[1:]):
+            # Stores keep what they like, which would otherwise pass for what the chain likes.
+            own, sales, fading = pairs[week], entries.only(week), MEMORY**chain.week
+            liked, doubt = self.variation.tastes(fading * tastes.sold[own], fading * tastes.expected[own])
+            chain = chain._after_week(
+                sales._replace(exposure=sales.exposure * liked), doubt + self.variation.noise
+            )
+            means = sales.exposure * chain.weekly_rates[-1][sales.products]
+            weights = self.variation.weights(means * liked) / fading
+            tastes.sold[own] += weights * sales.units
+            tastes.expected[own] += weights * means
+        return replace(chain, tastes=tastes)
 
-    def _after_week(self, entries: Entries) -> "Chain":
-        rates, dynamics, sales = self.rates, self.dynamics, self._summed(entries)
+    def _after_week(self, entries: Entries, local_spreads: Floats) -> "Chain":
+        rates, dynamics, sales = self.rates, self.dynamics, self._summed(entries, local_spreads)
         # Only products seen before can tell a good week from a good product.
         known = np.flatnonzero(rates.tracked & (sales.exposure > 0))
         means = (rates.current * sales.exposure)[known] * self.level.value
@@ -133,19 +143,19 @@ class Chain:
             weekly_rates=(*self.weekly_rates, rates.current * shocks * factor),
         )
 
-    def _summed(self, entries: Entries) -> ChainWeeks:
+    def _summed(self, entries: Entries, local_spreads: Floats) -> ChainWeeks:
         """One week. A large store's own noise does not average out, so its units count for less."""
-        rates, local, products = self.rates, sum(self.variation), entries.products
+        rates, products = self.rates, entries.products
 
         def total(values: Floats) -> Floats:
             return np.bincount(products, values, len(rates.current)).astype(float)
 
         exposure, means = total(entries.exposure), rates.current * self.level.value
         likely = means * (1 + rates.spread * total(entries.units)) / (1 + rates.spread * means * exposure)
-        weights = 1 / (1 + local * entries.exposure * likely[products])
+        weights = 1 / (1 + local_spreads * entries.exposure * likely[products])
         weights *= (exposure / np.maximum(total(weights * entries.exposure), 1e-100))[products]
-        squares = total((weights * entries.exposure) ** 2) / np.maximum(exposure, 1e-50) ** 2
-        return ChainWeeks(total(weights * entries.units), exposure, local * squares)
+        squares = total(local_spreads * (weights * entries.exposure) ** 2) / np.maximum(exposure, 1e-50) ** 2
+        return ChainWeeks(total(weights * entries.units), exposure, squares)
 
 
 def settled_weeks(stores: Sequence[StoreSeason]) -> int:
@@ -186,9 +196,14 @@ def settle(opening: Opening, stores: Sequence[StoreSeason], weeks: int) -> Chain
     prior = (
         opening.prior if len(fit.products) else plain_prior(opening.likeness, *_totals(opening, sized, weeks))
     )
-    levels = opened(prior, fit.dynamics).after(entries, weeks).past_levels
-    sized = sized._replace(exposure=sized.exposure * np.array(levels)[sized.weeks])
+    first = opened(prior, fit.dynamics).after(entries, weeks)
+    sized = sized._replace(exposure=sized.exposure * np.array(first.past_levels)[sized.weeks])
     prior, dynamics = fit_prior(opening.likeness, *_totals(opening, sized, weeks)), fit.dynamics
+    if not len(fit.products):
+        # Each product has been in few stores, whose tastes are part of how the products seem to differ.
+        shown_by = np.bincount(first.tastes.pairs & 0xFFFFFFFF)
+        local = variation.taste * np.mean(1 / shown_by[shown_by > 0])
+        prior = prior._replace(spread=shared_spread(prior.spread, local))
     if len(fit.units) < _ENOUGH_HISTORY and weeks >= _FEWEST_WEEKS:
         dynamics = fit_dynamics(_all_weeks(opening, sized, weeks, variation))
     return opened(prior, dynamics).after(entries, weeks)
@@ -243,7 +258,7 @@ def _entries(
             exposure = exposure * offsets(given, store)[sales.products]
         if len(store.past.products):
             sold, expected = (sums[sales.products] for sums in earlier_taste(opening, given, store))
-            exposure = exposure * (1 + variation.taste * sold) / (1 + variation.taste * expected)
+            exposure = exposure * variation.tastes(sold, expected)[0]
         parts.append((np.full(len(sales), number), sales.weeks, sales.products, sales.units, exposure))
     entries = Entries(*map(np.concatenate, zip(*parts, strict=True)))
     return entries.only(np.argsort(entries.weeks, kind="stable"))

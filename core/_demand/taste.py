@@ -14,8 +14,8 @@ MEMORY = 0.96
 """What a week's sales still say of taste a week later."""
 
 _LAGS = (1, 2, 3, 4)
-# Before any sales, taste and noise each have half of this spread, with the weight of this many squared units.
-_USUAL_SPREAD, _USUAL_WEIGHT = 0.3, 20.0
+# Before any sales: the spread of taste and noise together, taste's share of it, and their weight.
+_USUAL_SPREAD, _USUAL_SHARE, _USUAL_WEIGHT = 0.3, 2 / 3, 20.0
 # A store that makes up more of a product's week than this has no chain to be compared with.
 _LARGEST_SHARE = 0.6
 _MOST_ENTRIES = 150_000
@@ -45,6 +45,12 @@ class Variation(NamedTuple):
         """What each unit of a week with these `means` says of taste, against a Poisson unit."""
         return 1 / (1 + self.noise * means)
 
+    def tastes(self, sold: Floats, expected: Floats, liking: Floats | float = 1) -> tuple[Floats, Floats]:
+        """The mean and the spread of each, by equation (2) from a Gamma whose mean is `liking`."""
+        return (1 + self.taste * sold) / (1 / liking + self.taste * expected), self.taste / (
+            1 + self.taste * sold
+        )
+
 
 class Surprises(NamedTuple):
     """Sums over stores' weeks against the chain's. Those of different sales add up."""
@@ -73,12 +79,13 @@ class Surprises(NamedTuple):
         surprises = (units[order] - means) / np.sqrt(1 - shares)
         pairs = np.unique(keys // span, return_inverse=True)[1]
         weights = (1 + (np.bincount(pairs, means) / np.bincount(pairs))[pairs] / 2) ** -1.5
-        repeated = np.zeros(2)
+        # A store's own surprise is part of the chain's mean too, and is taken out of it again.
+        squared, repeated = surprises**2 - means, np.zeros(2)
         for lag in _LAGS:
             later = np.minimum(keys.searchsorted(keys + lag), len(keys) - 1)
-            found = weights * (keys[later] == keys + lag)
-            repeated += found @ (surprises * surprises[later]), found @ (means * means[later])
-        squares = weights @ (surprises**2 - means), weights @ (means * np.maximum(means - shares, 0))
+            found, both = weights * (keys[later] == keys + lag), surprises * surprises[later]
+            repeated += found @ both, found @ (means * means[later] - shares * both)
+        squares = weights @ squared, weights @ (means**2 - shares * surprises**2)
         return cls(*map(float, (*squares, *repeated / 2)))
 
     def plus(self, other: "Surprises") -> "Surprises":
@@ -86,6 +93,26 @@ class Surprises(NamedTuple):
 
     @property
     def variation(self) -> Variation:
-        both = (self.squared + _USUAL_WEIGHT * _USUAL_SPREAD) / (self.squared_means + _USUAL_WEIGHT)
-        taste = (self.repeated + _USUAL_WEIGHT * both / 2) / (self.repeated_means + _USUAL_WEIGHT)
+        both = (self.squared + _USUAL_WEIGHT * _USUAL_SPREAD) / (max(self.squared_means, 0) + _USUAL_WEIGHT)
+        taste = (self.repeated + _USUAL_WEIGHT * _USUAL_SHARE * both) / (
+            max(self.repeated_means, 0) + _USUAL_WEIGHT
+        )
         return Variation(max(taste, 0.01), max(both - max(taste, 0), 0.01))
+
+
+class Tastes(NamedTuple):
+    """The season's fading sums, for each pair of a store and a product that it has shown."""
+
+    pairs: Ints = np.zeros(0, dtype=np.int64)
+    """In rising order, with the store in the upper 32 bits."""
+    sold: Floats = np.zeros(0)
+    expected: Floats = np.zeros(0)
+    """Both as of the season's start, so that a week fades them without touching them."""
+
+    def with_room_for(self, entries: Entries) -> tuple["Tastes", Ints]:
+        """A copy that may be written to, and each entry's position in it."""
+        wanted = entries.stores << 32 | entries.products
+        pairs, positions = np.unique(np.r_[self.pairs, wanted], return_inverse=True)
+        sums = np.zeros((2, len(pairs)))
+        sums[:, positions[: len(self.pairs)]] = self.sold, self.expected
+        return Tastes(pairs, *sums), positions[len(self.pairs) :]

@@ -18,8 +18,8 @@ from core.selection.rules import SLACK
 from core.selection.top import ranked
 from core.shelf import ShelfState
 
-USUAL_STAY = 3
-"""The weeks that a product keeps its slot where a third of the shelf changes every week."""
+USUAL_STAY = 2
+"""The weeks that a newcomer is expected to keep its slot. Many are trials, which leave after one."""
 AUTO_SHARE = 0.1
 """Of a slot's weekly margin."""
 NOTHING = np.zeros(0, dtype=np.int64)
