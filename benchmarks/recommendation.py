@@ -4,7 +4,6 @@ python -m benchmarks.recommendation
 """
 
 import argparse
-import json
 import time
 from collections.abc import Callable
 from functools import partial
@@ -46,8 +45,7 @@ def after_new_sales(chain: Chain, shelf: int) -> float:
 
 def after_a_margin_edit(chain: Chain, number: int) -> float:
     """Of a product that has sold, by up to a fifth."""
-    path = f"/v1/products/00-{number:03}"
-    margin = json.loads(chain.send("GET", path))["unit_margin"] * (0.8 + 0.4 * number / ROUNDS)
+    margin = chain.margins[0, number] * (0.8 + 0.4 * number / ROUNDS)
     chain.post("/v1/products", {"products": [{"sku": f"00-{number:03}", "unit_margin": margin}]})
     return unchanged(chain)
 

@@ -61,10 +61,10 @@ class Chain:
         self._connection.connect()
 
     def set_up(self, prior: Any = PRIOR, **season: Any) -> None:
-        margins = self._rng.uniform(2, 8, self._rates.shape).round(2)
+        self.margins = self._rng.uniform(2, 8, self._rates.shape).round(2)
         products = [
             {"sku": _sku(category, product), "category": f"Category {category}", "unit_margin": margin}
-            for (category, product), margin in np.ndenumerate(margins)
+            for (category, product), margin in np.ndenumerate(self.margins)
         ]
         self.post("/v1/products", {"products": products})
         self.post("/v1/seasons", {"code": "S", "first_week": str(FIRST_WEEK), "weeks": WEEKS, **season})

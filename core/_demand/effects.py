@@ -73,11 +73,11 @@ def fit_effects(units: Floats, exposure: Floats, launches: Floats) -> Effects:
     for number in range(_ROUNDS):
         parts = expected()
         means = parts.sum(axis=0)
-        if number in (0, _ROUNDS // 3):
+        if number % 4 == 0:
             noise = max(float(((sold - means) ** 2 @ weights**2).sum() / (means @ weights).sum()), 1e-3)
         factors *= (sold @ weights + noise) / (means @ weights + noise)
-        logs = np.log(factors)
-        line = np.polyfit(weeks[reported], logs[reported], int(has_curve and reported.sum() > 2))
+        logs, sureness = np.log(factors), np.sqrt((means @ weights / factors + noise)[reported])
+        line = np.polyfit(weeks[reported], logs[reported], int(has_curve and reported.sum() > 2), w=sureness)
         factors = np.exp(logs - np.polyval(line, weeks))
         if has_lift:
             ratios = (units.sum(axis=1) @ weights + noise) / (expected().sum(axis=1) @ weights + noise)

@@ -40,6 +40,10 @@ class StorePast(NamedTuple):
     expected: Floats
     """Fading sums for each of `products`: what the store sold, and what its size led us to expect."""
 
+    @property
+    def sold_here(self) -> Ints:
+        return self.products[self.sold > 0]
+
 
 NEW_STORE = StorePast(1.0, 0.0, np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0))
 

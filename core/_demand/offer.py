@@ -114,7 +114,7 @@ class Offer:
     units: Floats
     exposure: Floats
     """[week, product], in weeks of a store of size 1."""
-    carried: float = 0.8
+    carried: float = 0.9
     """π."""
 
     @classmethod

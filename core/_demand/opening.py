@@ -11,6 +11,7 @@ from core._demand.fit import ChainFit
 from core._demand.priors import Likeness, Prior, fit_prior
 from core._demand.rates import ChainWeeks, Dynamics, Rates
 from core.adaptive.effects import _expected_factors
+from core.adaptive.level import Level
 from core.adaptive.traits import Traits
 from core.arrays import Bools, Floats, Ints
 
@@ -55,6 +56,10 @@ class Opening:
     def seasonal(self) -> Floats:
         """For each week of the season, the factor expected before it began."""
         return _expected_factors(self.fit.effects.week_factors, self.weeks, self.week_factors)
+
+    @cached_property
+    def usual_level(self) -> Level:
+        return Level.like(dict(self.fit.effects.week_factors))
 
     @cached_property
     def multipliers(self) -> Floats:

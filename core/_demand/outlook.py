@@ -82,7 +82,7 @@ class Outlook:
     def sales_range(self, beliefs: Beliefs, week: int) -> tuple[Ints, Ints]:
         """The 10% and 90% points of sales in `week`."""
         chain, means = self.chain, beliefs.mean
-        level = chain.level.spread(max(week - chain.week, 0))
+        level = chain.level_spread(week)
         spreads = (1 + 1 / beliefs.shape) * (1 + level) * (1 + self.noise(means)) - 1
         return Beliefs(1 / spreads, 1 / (spreads * means)).sales_interval()
 

@@ -99,6 +99,13 @@ class Chain:
             np.exp(trend * np.clip(week - self.week + _LEVEL_LAG, 0, _LONGEST_TREND))
         )
 
+    def level_spread(self, week: int) -> float:
+        """The level is followed as if it were restless, but doubted only as far as history's weeks were."""
+        ahead, usual = max(week - self.week, 0), self.opening.usual_level
+        if len(self.opening.fit.units) < _ENOUGH_HISTORY:
+            return self.level.spread(ahead)
+        return usual.spread(ahead) + max(self.level.variance - 3 * self.level.step_variance, 0)
+
     def rates_in(self, week: int) -> Rates:
         if week not in self._ahead:
             self._ahead[week] = self.rates.later(max(week - self.week, 0), self.dynamics)
@@ -305,7 +312,7 @@ def _sizes(entries: Entries, first: Floats, evidence: Floats) -> Floats:
 
 
 def _first_level(opening: Opening, stores: Sequence[StoreSeason]) -> Level:
-    level = Level.like(dict(opening.fit.effects.week_factors))
+    level = opening.usual_level
     step, noise = max(level.step_variance, _LEVEL_STEP), max(level.week_variance, _LEVEL_NOISE)
     return Level(0.0, step + noise + 1 / sum(one.first_size[1] for one in stores), step, noise, caution=0)
 

@@ -206,7 +206,7 @@ def _has_sold(store: StoreSeason) -> bool:
 
 def _on_record(opening: Opening, store: StoreSeason) -> Bools:
     found = np.zeros(len(opening.traits), dtype=bool)
-    found[opening.fit.products[store.past.products]] = found[store.sales.products] = True
+    found[opening.fit.products[store.past.sold_here]] = found[store.sales.products] = True
     return found
 
 
@@ -228,7 +228,7 @@ def _priors(outlook: Outlook, source: FitSource | None, store: Store) -> Priors:
         source or "default", mean**2 / variance, mean / variance, "blend" if source else None
     )
     here = np.zeros(len(opening.traits), dtype=bool)
-    here[opening.fit.products[outlook.store.past.products]] = True
+    here[opening.fit.products[outlook.store.past.sold_here]] = True
     informed_by: dict[ProductSource, Bools] = {
         "own_sales": here[products],
         "other_stores": opening.has_history[products],

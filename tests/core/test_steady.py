@@ -81,7 +81,7 @@ def test_without_rules_both_choosers_agree(seed):
 
 @both_choosers
 @pytest.mark.parametrize(
-    ("weeks", "min_weeks", "break_even"), [(10, 1, 30), (10, 5, 50), (2, 1, 20), (1, 5, 10)]
+    ("weeks", "min_weeks", "break_even"), [(10, 1, 20), (10, 5, 50), (2, 5, 20), (1, 5, 10)]
 )
 def test_a_gain_of_ten_a_week_is_weighed_over_the_expected_stay(choose, weeks, min_weeks, break_even):
     state, shown = shelf([20, 10], 1, weeks=weeks), [[1]] * 5

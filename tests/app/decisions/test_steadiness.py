@@ -43,8 +43,8 @@ def test_a_week_without_news_counts_towards_a_stay(shop):
     assert skus(shelf.recommend(current_week=week(4))) == ["A", "B"]
 
 
-@pytest.mark.parametrize(("cost", "expected"), [(59, "AB"), (61, "AD"), (121, "DE"), ("auto", "AB")])
-def test_a_change_must_repay_its_cost_in_three_weeks(shop, cost, expected):
+@pytest.mark.parametrize(("cost", "expected"), [(39, "AB"), (41, "AD"), (81, "DE"), ("auto", "AB")])
+def test_a_change_must_repay_its_cost_in_two_weeks(shop, cost, expected):
     """A for E gains 40 a week, and B for D 20."""
     reply = after(shop, "DE", change_cost=cost).recommend()
     assert skus(reply) == list(expected)
@@ -85,11 +85,11 @@ def test_the_solver_reports_the_scores_without_the_cost(shop):
 
 
 def test_an_override_breaks_either_and_is_warned(shop):
-    shelf = after(shop, "DE", min_weeks=2, change_cost=100)
+    shelf = after(shop, "DE", min_weeks=2, change_cost=70)
     for reply in (ok(preview(shelf, drop=["E"], pin=["C"])), shelf.commit(2, "CD")):
         assert noticed(reply, "stay_cut_short")[0]["skus"] == ["E"]
         (unrepaid,) = noticed(reply, "change_not_repaid")
-        assert (unrepaid["added"], unrepaid["removed"], unrepaid["cost"]) == (["C"], ["E"], 100)
+        assert (unrepaid["added"], unrepaid["removed"], unrepaid["cost"]) == (["C"], ["E"], 70)
     assert [one["code"] for one in shelf.commit(2, "AD")["notices"]] == ["stay_cut_short"]
     assert shelf.commit(2, "DE")["notices"] == []
     assert [(one["week"], one["skus"]) for one in shelf.commit(1, "AD")["notices"]] == [(week(2), ["A"])]

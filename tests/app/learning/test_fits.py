@@ -1,0 +1,111 @@
+"""A category is fitted once, for every store and process, and again only when its history changes."""
+
+import sqlite3
+from contextlib import closing
+
+import numpy as np
+import pytest
+from fastapi.testclient import TestClient
+
+from app.learning import fits
+from app.main import create_app
+from tests.retailer import generate, sales_rows, sku
+from tests.shop import Shop, ok, week
+
+ONLY_SQLITE = pytest.mark.parametrize("backend", ["sqlite"])
+MARGINS, UNITS = generate(20, 10)
+
+
+@pytest.fixture
+def made(monkeypatch):
+    """One entry for each fit."""
+    calls, fit_chain = [], fits.fit_chain
+    monkeypatch.setattr(fits, "fit_chain", lambda *given: calls.append(1) or fit_chain(*given))
+    return calls
+
+
+@pytest.fixture
+def shop(client):
+    shop = Shop(client, {sku(s): r for s, r in enumerate(MARGINS)}, preset="retail")
+    shop.post(*sales_rows(UNITS[:8], -7, "Lisbon", range(15)), *sales_rows(UNITS[2:], -7, "Porto", range(16)))
+    return shop
+
+
+@pytest.fixture
+def shelves(shop):
+    return [shop.shelf(store, prior=None) for store in ("Lisbon", "Porto")]
+
+
+def in_another_process(settings, shelf):
+    with TestClient(create_app(settings), "http://127.0.0.1", client=("127.0.0.1", 50000)) as other:
+        return {one["sku"]: one for one in ok(other.get(f"{shelf.path}/beliefs"))["items"]}
+
+
+def test_one_fit_serves_every_store_week_and_process(settings, shop, shelves, made):
+    for shelf in shelves:
+        shelf.accept()
+    shop.post(*sales_rows(UNITS[:1], 1, "Porto", range(2)))
+    shop.products({"sku": "A new one", "category": "Tops", "unit_margin": 4}, {"sku": sku(1), "name": "Silk"})
+    assert in_another_process(settings, shelves[0]) == shelves[0].beliefs()
+    assert len(made) == 1
+
+
+@ONLY_SQLITE
+def test_a_new_margin_moves_no_belief_until_it_has_doubled_or_halved(shop, shelves, made):
+    before = shelves[0].beliefs()
+    shop.products(*({"sku": sku(s), "unit_margin": 1.5 * MARGINS[s]} for s in (0, 19)))
+    assert shelves[0].beliefs() == before
+    shop.products({"sku": sku(19), "unit_margin": 2.2 * MARGINS[19]})
+    assert shelves[0].beliefs()[sku(19)]["mean"] != before[sku(19)]["mean"]
+    assert len(made) == 1
+
+
+@ONLY_SQLITE
+@pytest.mark.parametrize("change", ["sales", "merge", "move", "launch"])
+def test_a_changed_history_is_fitted_again(shop, shelves, made, change):
+    shop.products({"sku": "Moved", "category": "Hats", "unit_margin": 4})
+    shop.post(*(row | {"sku": "Moved"} for row in sales_rows(np.full((8, 1), 900.0), -7)))
+    before = shelves[0].beliefs()
+    if change == "sales":
+        shop.post(*sales_rows(np.full((8, 1), 900.0), -7, "Faro"))
+    else:
+        edits = {
+            "merge": {"sku": sku(1), "variant_of": sku(0)},
+            "move": {"sku": "Moved", "category": "Tops"},
+            "launch": {"sku": sku(0), "available_from": week(-7)},
+        }
+        shop.products(edits[change])
+    assert shelves[0].beliefs()[sku(0)] != before[sku(0)]
+    assert len(made) == 2
+
+
+@ONLY_SQLITE
+def test_a_reader_does_not_wait_for_a_writer_to_keep_its_fit(settings, shelves, made):
+    with closing(sqlite3.connect(settings.database_url.removeprefix("sqlite:///"))) as writer:
+        writer.execute("BEGIN IMMEDIATE")
+        beliefs = shelves[0].beliefs()
+        writer.rollback()
+    shelves[1].beliefs()
+    assert in_another_process(settings, shelves[0]) == beliefs
+    assert len(made) == 1
+
+
+@ONLY_SQLITE
+def test_last_season_s_best_seller_is_carried_over_and_says_so(shop, shelves):
+    shop.post(*sales_rows(np.full((8, 1), 900.0), -7))
+    first, beliefs = shelves[0].recommend()["items"][0], shelves[0].beliefs()
+    assert (first["sku"], first["kind"]) == (sku(0), "proven")
+    assert "its sales before the season" in first["reason"]
+    assert [beliefs[sku(s)]["prior_source"] for s in (0, 15, 16)] == [
+        "own_sales",
+        "other_stores",
+        "earlier_sales",
+    ]
+
+
+@ONLY_SQLITE
+def test_a_prior_that_one_store_gives_is_its_own(shop, shelves):
+    before = shelves[1].beliefs()[sku(0)]["mean"]
+    ok(shop.client.patch(shelves[0].path, json={"product_priors": {sku(0): {"mean": 700, "variance": 900}}}))
+    own, other = (shelf.beliefs()[sku(0)] for shelf in shelves)
+    assert (own["mean"], own["variance"], other["mean"]) == pytest.approx((700, 900, before))
