@@ -69,12 +69,12 @@ def one_by_one(chain: Chain, method: str, action: str) -> float:
 
 
 def take_back(chain: Chain) -> None:
-    """Undo the week's commitments, and renew every shelf as new sales would, so that no fit is remembered."""
+    """Undo the week's commitments, and renew every shelf as new sales would, so that all are read again."""
     engine = create_engine(chain.database_url)
     with engine.begin() as connection:
         week = {"first": FIRST_WEEK, "days": 7 * (WEEKS_BEFORE + LEAD_TIME)}
         connection.execute(text("DELETE FROM assortments WHERE week >= :first + :days"), week)
-        connection.execute(text("UPDATE categories SET version = version + 1"))
+        connection.execute(text("UPDATE shelves SET version = version + 1"))
     engine.dispose()
 
 

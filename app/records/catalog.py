@@ -1,28 +1,32 @@
 """A category's products as arrays, in order of SKU. Positions in them are the products of `core`."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, lru_cache
 from hashlib import blake2b
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic_core import to_json
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Fault, InvalidInput
 from app.platform.notices import Notice, notice
 from app.platform.phrases import did_you_mean, listed, near_matches
-from app.records.products import IS_PRODUCT, margin_of
-from app.records.tables import former_categories, products
+from app.records.products import IS_PRODUCT, PRICES, margin_of
+from app.records.tables import categories, former_categories, products
 from app.records.variants import Variants, variants_of
 from core._learners.members import digest
 from core._stock.variants import Variants as StockVariants
 from core.adaptive.traits import Traits, labels_of
 from core.arrays import Bools, Floats, Ints
+
+_RANGE_VERSION = select(categories.c.range_version).where(categories.c.id == bindparam("category_id"))
+_UNMOVED_BY_PRICES = ("position_of", "demand_stamp", "_offered", "_sku_hashes")
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,15 +170,42 @@ def _hash(text: str) -> int:
 
 
 def load_catalog(tx: Transaction, category_id: int, version: int) -> Catalog:
-    return tx.cache.get("catalogs", (category_id, version), lambda: _read(tx, category_id), size=256)
+    def read() -> Catalog:
+        key = category_id, tx.scalar(_RANGE_VERSION, {"category_id": category_id})
+        read_at, catalog = tx.cache.get("ranges", key, lambda: (version, _read(tx, category_id)), size=256)
+        return catalog if read_at == version else _repriced(tx, category_id, catalog)
+
+    return tx.cache.get("catalogs", (category_id, version), read, size=256)
+
+
+def _stored(tx: Transaction, category_id: int, *columns: Any) -> list[Any]:
+    """The rows of the category's products and variants, and of those that have moved away from it."""
+    leavers = select(former_categories.c.product_id).where(former_categories.c.category_id == category_id)
+    moved_away = (products.c.id.in_(leavers) & IS_PRODUCT) | products.c.parent_id.in_(leavers)
+    return [
+        row
+        for one in (products.c.category_id == category_id, moved_away)
+        for row in tx.all(select(*columns).where(one))
+    ]
+
+
+def _repriced(tx: Transaction, category_id: int, catalog: Catalog) -> Catalog:
+    """The same range at today's prices, which is several times as quick as reading it all."""
+    rows = sorted(
+        _stored(tx, category_id, products.c.id, *(products.c[name] for name in PRICES)), key=itemgetter(0)
+    )
+    ids, prices = np.array([row[0] for row in rows]), np.array([row[2] for row in rows], dtype=float)
+    margins = np.array([margin_of(dict(zip(PRICES, row[1:], strict=True))) for row in rows], dtype=float)
+    units, at = catalog.variants, ids.searchsorted(catalog.ids)
+    own = margins[ids.searchsorted(units.ids)]
+    units = replace(units, margins=np.where(np.isnan(own), margins[at][units.products], own))
+    repriced = replace(catalog, margins=margins[at], prices=prices[at], variants=units)
+    vars(repriced).update({name: vars(catalog)[name] for name in _UNMOVED_BY_PRICES if name in vars(catalog)})
+    return repriced
 
 
 def _read(tx: Transaction, category_id: int) -> Catalog:
-    leavers = select(former_categories.c.product_id).where(former_categories.c.category_id == category_id)
-    moved_away = select(products).where(
-        (products.c.id.in_(leavers) & IS_PRODUCT) | products.c.parent_id.in_(leavers)
-    )
-    stored = [*tx.all(select(products).where(products.c.category_id == category_id)), *tx.all(moved_away)]
+    stored = _stored(tx, category_id, products)
     rows = sorted((row for row in stored if row.parent_id is None), key=lambda row: row.sku)
     variants, sku_of = [row for row in stored if row.parent_id], {row.id: row.sku for row in rows}
     product_of = {row.sku: sku_of[row.parent_id] for row in variants}

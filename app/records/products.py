@@ -17,6 +17,7 @@ from app.records.tables import categories, former_categories, products
 parents = products.alias("parents")
 """For joining a variant to its product."""
 IS_PRODUCT = products.c.parent_id.is_(None)
+PRICES = ("given_margin", "unit_price", "unit_cost")
 
 
 def margin_of(stored: Mapping[Any, Any]) -> float | None:
@@ -45,6 +46,12 @@ def modelled(values: Mapping[str, Any]) -> dict[str, float | None]:
 
     current = {"modelled_price": values["unit_price"], "modelled_margin": margin_of(values)}
     return {name: steady(values.get(name), now) for name, now in current.items()}
+
+
+def is_only_repriced(before: Mapping[str, Any], after: Mapping[str, Any]) -> bool:
+    """Whether a product's columns differ in nothing but prices that move no belief."""
+    same = (before[name] == value for name, value in after.items() if name not in PRICES)
+    return all(same) and ((margin_of(before) or 0) > 0) == ((margin_of(after) or 0) > 0)
 
 
 # Each search for near matches reads every SKU.
@@ -109,14 +116,17 @@ def unknown_category(tx: Transaction, name: str) -> Notice:
     return notice("category_unknown", f"There is no category {name!r}.{hint}", category=name, matches=matches)
 
 
-def touch_categories(tx: Transaction, category_ids: Iterable[int], changed_products: Iterable[int]) -> None:
+def touch_categories(
+    tx: Transaction, category_ids: Iterable[int], changed_products: Iterable[int], only_prices: bool = False
+) -> None:
     """Outdate what is cached for these categories, and for those that the products once belonged to."""
     former = select(former_categories.c.category_id)
     touched = set(category_ids).union(
         *(tx.scalars(former.where(former_categories.c.product_id.in_(b))) for b in batches(changed_products))
     )
+    versions = dict.fromkeys(["version"] if only_prices else ["version", "range_version"], new_version())
     for batch in batches(touched):
-        tx.execute(update(categories).where(categories.c.id.in_(batch)).values(version=new_version()))
+        tx.execute(update(categories).where(categories.c.id.in_(batch)).values(versions))
 
 
 def find_category(tx: Transaction, name: str, field: str | None = None) -> int:

@@ -31,6 +31,8 @@ categories = Table(
     Column("name", Text, nullable=False, unique=True),
     # Renewed whenever one of its products changes.
     Column("version", BigInteger, nullable=False),
+    # The same, but for edits of prices, costs and margins that move no belief.
+    Column("range_version", BigInteger),
     sqlite_autoincrement=True,
 )
 

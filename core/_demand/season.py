@@ -4,6 +4,7 @@ All weeks but the latest are *settled*: they shape the stores' sizes, the priors
 filtered. The latest week only moves the rates and the season's level, so that a store's post costs one step.
 """
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -48,7 +49,7 @@ class StoreSeason:
     """[product, (shape, rate)], NaN where it gives none. None if it gives none at all."""
     history_weeks: int
 
-    @property
+    @cached_property
     def until(self) -> int:
         return int(self.sales.weeks.max(initial=-1)) + 1
 
@@ -92,12 +93,15 @@ class Chain:
         return np.array(self.weekly_rates)
 
     def level_in(self, week: int) -> float:
-        """The season's level, with the trend that it has shown. The first weeks only find its scale."""
+        """The season's level, with the trend that it has shown."""
+        ahead = min(max(week - self.week + _LEVEL_LAG, 0), _LONGEST_TREND)
+        return self.level.value * math.exp(self._trend * ahead)
+
+    @cached_property
+    def _trend(self) -> float:
+        """The first week only finds the level's scale."""
         steps = np.diff(np.log(self.past_levels[1:])).clip(-_STEEPEST, _STEEPEST)
-        trend = steps.sum() / (len(steps) + _WEEKS_FOR_A_TREND)
-        return self.level.value * float(
-            np.exp(trend * np.clip(week - self.week + _LEVEL_LAG, 0, _LONGEST_TREND))
-        )
+        return float(steps.sum() / (len(steps) + _WEEKS_FOR_A_TREND))
 
     def level_spread(self, week: int) -> float:
         """The level is followed as if it were restless, but doubted only as far as history's weeks were."""
@@ -257,8 +261,10 @@ def _entries(
     until: int,
 ) -> Entries:
     """Those weeks in order, with exposures at a size of 1 and the taste that each store had before."""
-    parts = []
+    parts = [Entries.none()]
     for number, store in enumerate(stores):
+        if store.until <= first:
+            continue
         sales = readable(opening, store.sales[np.arange(*store.sales.weeks.searchsorted([first, until]))])
         exposure = sales.exposure
         if store.given_priors is not None:
@@ -266,7 +272,7 @@ def _entries(
         if len(store.past.products):
             sold, expected = (sums[sales.products] for sums in earlier_taste(opening, given, store))
             exposure = exposure * variation.tastes(sold, expected)[0]
-        parts.append((np.full(len(sales), number), sales.weeks, sales.products, sales.units, exposure))
+        parts.append(Entries(np.full(len(sales), number), sales.weeks, sales.products, sales.units, exposure))
     entries = Entries(*map(np.concatenate, zip(*parts, strict=True)))
     return entries.only(np.argsort(entries.weeks, kind="stable"))
 

@@ -31,6 +31,11 @@ class Entries(NamedTuple):
     exposure: Floats
     """The units that the store would have sold at a rate of 1."""
 
+    @classmethod
+    def none(cls) -> Self:
+        whole = np.zeros(0, dtype=np.int64)
+        return cls(whole, whole, whole, np.zeros(0), np.zeros(0))
+
     def only(self, kept: Ints | slice) -> "Entries":
         return Entries._make(column[kept] for column in self)
 

@@ -19,6 +19,7 @@ def upgrade() -> None:
         sa.Column("products_stamp", sa.Text, nullable=False),
         sa.Column("arrays", sa.LargeBinary, nullable=False),
     )
+    op.add_column("categories", sa.Column("range_version", sa.BigInteger))
     op.add_column("products", sa.Column("modelled_price", sa.Double))
     op.add_column("products", sa.Column("modelled_margin", sa.Double))
     op.execute(

@@ -11,6 +11,7 @@ from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice, notice
 from app.records.products import (
     IS_PRODUCT,
+    is_only_repriced,
     modelled,
     parents,
     product_ids,
@@ -54,6 +55,10 @@ def write_products(tx: Transaction, created: Sequence[Values], updated: Sequence
     parent_ids |= {sku: id for sku, (id, _) in product_ids(tx, named).items()}
     for batch in batches(values for values in created if values["variant_of"]):
         tx.execute(insert(products), [columns(values) for values in batch])
+    before = {} if created else stored_products(tx, [values["sku"] for values in updated])
+    only_prices = not created and all(
+        one["sku"] in before and is_only_repriced(before[one["sku"]], columns(one)) for one in updated
+    )
     for batch in batches(updated):
         statement = update(products).where(products.c.id == bindparam("product"))
         tx.execute(statement, [columns(values) | {"product": values["id"]} for values in batch])
@@ -67,7 +72,8 @@ def write_products(tx: Transaction, created: Sequence[Values], updated: Sequence
     # A category's catalog also lists the variants of the products that have left it.
     families = {id for id in parent_ids.values() if id} | set(left.values())
     old_categories = {values["category_id"] for values in relinked}
-    touch_categories(tx, {*ids.values(), *old_categories}, families | {values["id"] for values in updated})
+    changed = families | {values["id"] for values in updated}
+    touch_categories(tx, {*ids.values(), *old_categories}, changed, only_prices)
     if moved:
         move_shipments(tx, [values["id"] for values in moved])
         move_counts(tx, [values["id"] for values in moved])

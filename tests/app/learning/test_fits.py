@@ -2,13 +2,18 @@
 
 import sqlite3
 from contextlib import closing
+from datetime import date
 
 import numpy as np
 import pytest
 from fastapi.testclient import TestClient
+from sqlalchemy import select
 
 from app.learning import fits
 from app.main import create_app
+from app.platform.database.transaction import Cache
+from app.records.catalog import load_catalog
+from app.records.tables import categories
 from tests.retailer import generate, sales_rows, sku
 from tests.shop import Shop, ok, week
 
@@ -109,3 +114,28 @@ def test_a_prior_that_one_store_gives_is_its_own(shop, shelves):
     ok(shop.client.patch(shelves[0].path, json={"product_priors": {sku(0): {"mean": 700, "variance": 900}}}))
     own, other = (shelf.beliefs()[sku(0)] for shelf in shelves)
     assert (own["mean"], own["variance"], other["mean"]) == pytest.approx((700, 900, before))
+
+
+def test_a_repriced_catalog_equals_one_that_is_read_anew(client, shop):
+    def catalog(remembered):
+        with client.app.state.database.reading() as tx:
+            tx.cache = tx.cache if remembered else Cache()
+            found = load_catalog(tx, *tx.first(select(categories.c.id, categories.c.version)))
+        fields = {name: getattr(found, name) for name in ("margins", "prices", "modelled", "demand_stamp")}
+        return fields | {"sizes": found.variants.margins, "offered": found.offered(date(2026, 3, 2), 2)}
+
+    shop.products(
+        {"sku": "S", "variant_of": sku(0), "size": "S"},
+        {"sku": "M", "variant_of": sku(0), "size": "M", "unit_margin": 9},
+        {"sku": sku(1), "unit_price": 10, "unit_cost": 4},
+    )
+    for edit in (
+        {"sku": sku(0), "unit_margin": MARGINS[0] + 0.5},
+        {"sku": "M", "unit_margin": 8},
+        {"sku": sku(1), "unit_price": 9, "unit_cost": 5},
+        {"sku": sku(1), "unit_price": 9, "unit_cost": 9.5},
+    ):
+        before = catalog(remembered=True)
+        shop.products(edit)
+        np.testing.assert_equal(catalog(remembered=True), catalog(remembered=False))
+        assert not np.array_equal(catalog(remembered=True)["sizes"], before["sizes"])
