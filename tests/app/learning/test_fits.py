@@ -11,7 +11,7 @@ from sqlalchemy import select
 
 from app.learning import fits
 from app.main import create_app
-from app.platform.database.transaction import Cache
+from app.platform.database.cache import Cache
 from app.records.catalog import load_catalog
 from app.records.tables import categories
 from tests.retailer import generate, sales_rows, sku
