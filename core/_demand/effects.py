@@ -36,6 +36,10 @@ class Effects:
     lift: float | None = None
     """What a promotion multiplies sales by. None if history has too few to tell."""
 
+    @property
+    def has_curve(self) -> bool:
+        return bool(self.log_curve.any())
+
     def ageing(self, weeks: Ints | int, launches: Floats) -> Floats:
         """The multiplier of products launched then, or of unknown age at NaN. The arguments broadcast."""
         ages = _ages(weeks, launches)
@@ -56,7 +60,7 @@ def _ages(weeks: Ints | int, launches: Floats) -> Ints:
 def fit_effects(units: Floats, exposure: Floats, launches: Floats) -> Effects:
     """`units` and `exposure` are [plain or promoted, week, product], up to the week before the season."""
     weeks = np.arange(-units.shape[1], 0)
-    has_lift = np.count_nonzero(exposure.any(axis=1).all(axis=0)) >= _FEWEST_PROMOTED
+    has_lift = np.count_nonzero(exposure.any(axis=1).sum(axis=0) == 2) >= _FEWEST_PROMOTED
     if not has_lift:
         units, exposure = units[:1], exposure[:1]
     sold, offered, ages = units.sum(axis=0), exposure.sum(axis=0), _ages(weeks[:, None], launches)

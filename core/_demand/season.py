@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from core._demand import opening as _opening
+from core._demand.effects import fit_effects
 from core._demand.fit import StorePast
 from core._demand.opening import Given, Opening, shared_spread
 from core._demand.priors import Prior, fit_prior, plain_prior
@@ -183,6 +184,9 @@ def settle(opening: Opening, stores: Sequence[StoreSeason], weeks: int) -> Chain
     entries = _entries(opening, given, variation, stores, 0, weeks)
     sizes = _sizes(entries, *np.array([one.first_size for one in stores]).T)
     sized = entries._replace(exposure=entries.exposure * sizes[entries.stores])
+    if weeks > _EARLY_WEEKS and (aged := _with_own_age_curve(opening, sized, weeks)):
+        opening, entries = aged, _entries(aged, given, variation, stores, 0, weeks)
+        sized = entries._replace(exposure=entries.exposure * sizes[entries.stores])
     surprises = fit.surprises.plus(Surprises.of(sized)) if not fit.surprises.squared_means else fit.surprises
     variation = _variation(surprises, len(stores))
 
@@ -315,6 +319,19 @@ def _sizes(entries: Entries, first: Floats, evidence: Floats) -> Floats:
         )
         sizes *= first.mean() / sizes.mean()
     return sizes
+
+
+def _with_own_age_curve(opening: Opening, entries: Entries, weeks: int) -> Opening | None:
+    """Where history had too few launches for a curve, and the season has enough."""
+    effects, (shown, products) = opening.fit.effects, np.unique(entries.products, return_inverse=True)
+    if effects.has_curve or not entries.units.any() or np.isnan(opening.launches[shown]).all():
+        return None
+    units, exposure = np.zeros((2, 1, weeks, len(shown)))
+    np.add.at(units[0], (entries.weeks, products), entries.units)
+    np.add.at(exposure[0], (entries.weeks, products), entries.exposure)
+    if not (own := fit_effects(units, exposure, opening.launches[shown] - weeks)).has_curve:
+        return None
+    return replace(opening, fit=replace(opening.fit, effects=replace(effects, log_curve=own.log_curve)))
 
 
 def _first_level(opening: Opening, stores: Sequence[StoreSeason]) -> Level:

@@ -126,3 +126,12 @@ def test_odd_sales_still_fill_the_shelf(units, history_weeks):
     with np.errstate(divide="raise", invalid="raise", over="raise"):
         played = replay_chain(season_of(units, history_weeks), learner_for("adaptive", pooled=True))
     assert (played.shown.sum(axis=1) == 5).all() and np.isfinite(played.expected[played.shown]).all()
+
+
+def test_a_cold_chain_learns_its_age_curve_from_the_season():
+    """Products sell 20 in their first week and a fifth less in each after it. Ten are about to come."""
+    launches = np.arange(40) // 10 * 2.0
+    ages = np.arange(8) - launches[:, None]
+    season = season_of(sales(20 * 0.8**ages * (ages >= 0), 8), 0, launches=launches)
+    found = means(season, 6, shown=season.available).mean(axis=0).reshape(4, 10).mean(axis=1)
+    assert found[1:] == pytest.approx(20 * 0.8 ** np.array([4, 2, 0]), rel=0.2)
