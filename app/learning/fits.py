@@ -20,7 +20,6 @@ from core._demand.fit import FORMAT, ChainFit, fit_chain
 from core._learners.members import digest
 from core.arrays import Ints
 
-_BYTES_KEPT = 300_000_000
 _NO_FIT = None, ChainFit.without_sales()
 
 
@@ -54,7 +53,7 @@ def chain_fit(tx: Transaction, shelf: Shelf, catalog: Catalog) -> tuple[Hashable
         tx.keepsakes.append(partial(_keep, place, stamps | {"arrays": packed.getvalue()}))
         return fit
 
-    return key, tx.cache.get("chain fits", key, find, _BYTES_KEPT, lambda fit: fit.nbytes)
+    return key, tx.cache.get("chain fits", key, find, slot=tuple(place.values()))
 
 
 def _sales_stamp(tx: Transaction, shelf: Shelf, version: Hashable) -> str:

@@ -172,10 +172,12 @@ def _hash(text: str) -> int:
 def load_catalog(tx: Transaction, category_id: int, version: int) -> Catalog:
     def read() -> Catalog:
         key = category_id, tx.scalar(_RANGE_VERSION, {"category_id": category_id})
-        read_at, catalog = tx.cache.get("ranges", key, lambda: (version, _read(tx, category_id)), size=256)
+        read_at, catalog = tx.cache.get(
+            "ranges", key, lambda: (version, _read(tx, category_id)), size=256, slot=category_id
+        )
         return catalog if read_at == version else _repriced(tx, category_id, catalog)
 
-    return tx.cache.get("catalogs", (category_id, version), read, size=256)
+    return tx.cache.get("catalogs", (category_id, version), read, size=256, slot=category_id)
 
 
 def _stored(tx: Transaction, category_id: int, *columns: Any) -> list[Any]:

@@ -107,10 +107,6 @@ class ChainFit:
             stores={int(id): StorePast(size, evidence, *own) for (id, size, evidence, _), *own in pasts},
         )
 
-    @property
-    def nbytes(self) -> int:
-        return 3 * self.units.nbytes + sum(3 * one.sold.nbytes + 500 for one in self.stores.values())
-
 
 _BY_PRODUCT = ("products", "sold", "expected")
 

@@ -15,7 +15,7 @@ from core.adaptive.level import Level
 from core.adaptive.traits import Traits
 from core.arrays import Bools, Floats, Ints
 
-MEMORY = 0.97
+PRIOR_MEMORY = 0.97
 """What a week's sales still say, a week later, of what similar products will sell."""
 
 # A like product is a good guess and no more: within about 40% either way, and one time in five no guide.
@@ -74,7 +74,7 @@ class Opening:
     @cached_property
     def earlier_totals(self) -> tuple[Floats, Floats]:
         """Each product's fading units and exposure."""
-        fading = MEMORY ** np.arange(len(self.fit.units), 0, -1)
+        fading = PRIOR_MEMORY ** np.arange(len(self.fit.units), 0, -1)
         return self._over_range(fading @ self.fit.units), self._over_range(fading @ self.fit.exposure)
 
     @cached_property

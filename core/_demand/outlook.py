@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from core._demand.chain import Chain
 from core._demand.rates import Rates
-from core._demand.season import Chain, StoreSeason, earlier_taste, offsets, readable
+from core._demand.stores import StoreSeason, earlier_taste, offsets, readable
 from core._demand.taste import MEMORY
 from core.arrays import Bools, Floats, Ints
 from core.belief import Beliefs

@@ -1,15 +1,15 @@
 """From a group of stores' sales to each store's beliefs, forecasts and policy.
 
-A demand model is a `Learner`. Censoring, pooling and the policies are learners that wrap another, and
-`learner_for` puts them together. The service and the backtest both learn through it.
+A demand model is a `Learner`. Censoring, the Poisson model's pooling and the policies are learners that wrap
+another, and `learner_for` puts them together. The service and the backtest both learn through it.
 """
 
 from dataclasses import dataclass, replace
 
-from core._learners.adaptive import AdaptiveModelLearner, PaperWithFactors
+from core._learners.adaptive import AdaptiveModelLearner
 from core._learners.censored import CensoredLearner
 from core._learners.lagrangian import LagrangianLearner
-from core._learners.poisson import PaperLearner
+from core._learners.poisson import PaperLearner, PaperWithFactors
 from core._learners.pooled import PooledLearner
 from core._learners.protocol import Group, Learned, Learner, Store
 from core.policies import Greedy

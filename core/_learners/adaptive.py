@@ -7,12 +7,14 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from core._demand.chain import Chain
 from core._demand.fit import NEW_STORE
 from core._demand.opening import Opening
 from core._demand.outlook import Outlook
 from core._demand.policy import ChainIndex
 from core._demand.priors import FEWEST_PRODUCTS
-from core._demand.season import Chain, StoreSeason, follow, settle, settled_weeks
+from core._demand.season import follow, settle, settled_weeks
+from core._demand.stores import StoreSeason
 from core._learners.censored import CensoredLearner
 from core._learners.members import digest
 from core._learners.poisson import PaperLearner
@@ -78,10 +80,10 @@ class AdaptiveModelLearner:
 
     def learn(self, group: Group, store: Store) -> Learned:
         key, fit = group.chain_fit()
-        has_history = len(fit.products) >= FEWEST_PRODUCTS
         # A chain starts cold, so as to share out its first trials. One store waits for sales of its own.
-        counted = store.given_priors if self.pooled else np.unique(store.seen.products[store.seen.units > 0])
-        if not has_history and len(counted) < FEWEST_PRODUCTS:
+        sold = store.seen.products[store.seen.units > 0]
+        known = len(store.given_priors) if self.pooled else len(np.unique(sold))
+        if max(len(fit.products), known) < FEWEST_PRODUCTS:
             return self.fallback.learn(group, store)
         key = key, group.key, group.weeks, tuple(group.week_factors or ())
 
@@ -96,17 +98,13 @@ class AdaptiveModelLearner:
 
         opening = group.memory.get("adaptive openings", key, open_season, _OPENINGS_KEPT)
         own_sales = _own_sales(group, opening, store)
-        member, fit_together = (
-            _member(group, opening, store, own_sales),
-            partial(_together, group, opening, key),
-        )
         if self.pooled:
             members = group.members(lambda one: _member(group, opening, one, _own_sales(group, opening, one)))
-            together, position = members.fitted(fit_together, key), members.positions[store.id]
-            # A request may name an earlier week than the one at which the group was read.
-            member = members.all[position]
+            together = members.fitted(partial(_together, group, opening, key), key)
+            member = members.all[position := members.positions[store.id]]
         else:
-            together, position = fit_together([member]), 0
+            member, position = _member(group, opening, store, own_sales), 0
+            together = _together(group, opening, key, [member])
         outlook = Outlook(together.chain, member, float(together.chain.sizes[position]))
         learned = self._learned(group, store, together, outlook, own_sales)
         if not self.pooled:
@@ -175,15 +173,14 @@ def _own_sales(group: Group, opening: Opening, store: Store) -> Observations:
 
 def _member(group: Group, opening: Opening, store: Store, own_sales: Observations) -> _Member:
     sales, given = own_sales[own_sales.weeks >= 0], _given_priors(store)
+    # Most stores of a group give the same priors, and hold one array between them.
+    shared = None if np.isnan(given).all() else group.memory.get("given", given.tobytes(), lambda: given)
     return _Member(
         id=store.past.store,
         past=opening.fit.stores.get(store.past.store, NEW_STORE),
         sales=replace(sales, products=store.products[sales.products]),
         listed=listed_by(group, store),
-        # Most stores of a group give the same, and hold one array between them.
-        given_priors=None
-        if np.isnan(given).all()
-        else group.memory.get("given", given.tobytes(), lambda: given),
+        given_priors=shared,
         history_weeks=store.history_weeks,
     )
 
@@ -213,10 +210,8 @@ def _on_record(opening: Opening, store: StoreSeason) -> Bools:
 def _priors(outlook: Outlook, source: FitSource | None, store: Store) -> Priors:
     """`source` is None while nothing has sold."""
     opening, products = outlook.chain.opening, store.products
-    beliefs, is_given = (
-        outlook.priors(store.decision_week)[products],
-        ~np.isnan(store.given_priors[products, 0]),
-    )
+    beliefs = outlook.priors(store.decision_week)[products]
+    is_given = ~np.isnan(store.given_priors[products, 0])
     if not (store.listed & ~is_given).any():
         return Priors(beliefs, is_given, None)
     if store.shelf_prior:
@@ -278,23 +273,3 @@ class AdaptiveSales:
             "week_factors": opening.seasonal.tolist(),
             "season_level": chain.level.value,
         }
-
-
-class PaperWithFactors:
-    """The paper's method. Given week factors need no fit: they are the period lengths of equation (27)."""
-
-    def learn(self, group: Group, store: Store) -> Learned:
-        plain = replace(PaperLearner().learn(group, store), remarks=("adaptive_needs_sales",))
-        if group.week_factors is None:
-            return plain
-        seen, factors, usual = plain.counted, np.array(group.week_factors), plain.priors.beliefs
-        then, now = (
-            np.where(seen.weeks >= 0, factors[np.maximum(seen.weeks, 0)], 1.0),
-            factors[store.decision_week],
-        )
-        seen, priors = (
-            replace(seen, exposure=seen.exposure * then / now),
-            Beliefs(usual.shape, usual.rate / now),
-        )
-        beliefs = priors.updated(*seen.totals(len(priors)))
-        return replace(plain, priors=replace(plain.priors, beliefs=priors), counted=seen, beliefs=beliefs)

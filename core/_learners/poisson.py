@@ -1,7 +1,7 @@
 """The paper's method: steady Poisson sales, learned by (2), and by (25) where shoppers substitute."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -51,6 +51,21 @@ class PaperLearner:
             policy=IndexPolicy(),
             model=PoissonSales(),
         )
+
+
+class PaperWithFactors:
+    """The adaptive model's stand-in. Given week factors need no fit: they are the period lengths of (27)."""
+
+    def learn(self, group: Group, store: Store) -> Learned:
+        plain = replace(PaperLearner().learn(group, store), remarks=("adaptive_needs_sales",))
+        if group.week_factors is None:
+            return plain
+        seen, factors, usual = plain.counted, np.array(group.week_factors), plain.priors.beliefs
+        then = np.where(seen.weeks >= 0, factors[np.maximum(seen.weeks, 0)], 1.0)
+        seen = replace(seen, exposure=seen.exposure * then / factors[store.decision_week])
+        priors = Beliefs(usual.shape, usual.rate / factors[store.decision_week])
+        beliefs = priors.updated(*seen.totals(len(priors)))
+        return replace(plain, priors=replace(plain.priors, beliefs=priors), counted=seen, beliefs=beliefs)
 
 
 def priors_of(group: Group, store: Store) -> Priors:
