@@ -17,7 +17,7 @@ ENOUGH_HISTORY = 8
 """The weeks that show how restless a category is."""
 
 # A trend has half its say after this many weeks. No week's step counts for more than the steepest.
-_WEEKS_FOR_A_TREND, _STEEPEST = 3, 0.2
+_WEEKS_FOR_A_TREND, _STEEPEST = 2, 0.2
 # In weeks: how far the level trails a trend, and how far a trend is carried on.
 _LEVEL_LAG, _LONGEST_TREND = 1.5, 5
 

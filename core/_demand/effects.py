@@ -66,8 +66,9 @@ def fit_effects(units: Floats, exposure: Floats, launches: Floats) -> Effects:
     sold, offered, ages = units.sum(axis=0), exposure.sum(axis=0), _ages(weeks[:, None], launches)
     has_curve = np.count_nonzero(((ages < OLDEST) & (offered > 0)).any(axis=0)) >= _FEWEST_YOUNG
     reported, totals = offered.any(axis=1), sold.sum(axis=0)
-    # Best sellers fill the shelves, so they count nearly by their units.
-    weights = (1 + totals / np.maximum(offered.sum(axis=0), 1e-6) * offered.max()) ** -0.15
+    # Best sellers fill the shelves, so they count nearly by their units. But one hit makes no good week.
+    usual = 1 + totals / np.maximum(offered.sum(axis=0), 1e-6) * offered.max()
+    weights, alike = usual**-0.1, usual**-0.7
     effects, factors, lifts = Effects(), np.ones(len(weeks)), np.ones(len(units))
 
     def expected() -> Floats:
@@ -79,7 +80,8 @@ def fit_effects(units: Floats, exposure: Floats, launches: Floats) -> Effects:
         means = parts.sum(axis=0)
         if number % 4 == 0:
             noise = max(float(((sold - means) ** 2 @ weights**2).sum() / (means @ weights).sum()), 1e-3)
-        factors *= (sold @ weights + noise) / (means @ weights + noise)
+        little = noise * (means @ alike).sum() / (means @ weights).sum()
+        factors *= (sold @ alike + little) / (means @ alike + little)
         logs, sureness = np.log(factors), np.sqrt((means @ weights / factors + noise)[reported])
         line = np.polyfit(weeks[reported], logs[reported], int(has_curve and reported.sum() > 2), w=sureness)
         factors = np.exp(logs - np.polyval(line, weeks))

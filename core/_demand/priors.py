@@ -144,7 +144,9 @@ def fit_prior(likeness: Likeness, units: Floats, exposure: Floats) -> Prior:
     usual *= np.average(np.minimum(rates, np.quantile(rates, 0.98)), weights=sureness)
     expected = exposure * usual[seen]
     appeal = _log_appeal(likeness, seen, units, expected)
-    causes = np.c_[np.ones(len(usual)), appeal - appeal[seen].mean(), likeness.groups()]
+    appeal -= appeal[seen].mean()
+    # Namesakes may say less of a launch than of other products.
+    causes = np.c_[np.ones(len(usual)), appeal, appeal * ~np.isnan(likeness.launches), likeness.groups()]
     slopes, spread = _calibrated(causes[seen], units, expected)
     # No product is expected to outsell the range's best before it has been seen.
     best = np.quantile((units + 1) / (exposure + 1 / usual[seen]), 0.995)
@@ -168,7 +170,7 @@ def _log_appeal(likeness: Likeness, seen: Ints, units: Floats, expected: Floats)
 
 def _calibrated(causes: Floats, units: Floats, expected: Floats) -> tuple[Floats, float]:
     """A negative binomial regression and its spread. Penalties count in products."""
-    usual, penalties = np.r_[0, 1, np.zeros(6)], np.array([0.01, 20, 2, 5, 5, 5, 3, 3])
+    usual, penalties = np.r_[0, 1, np.zeros(7)], np.array([0.01, 20, 3, 2, 5, 5, 5, 3, 3])
     slopes, spread = usual, 1.0
     for _ in range(6):
         means = expected * np.exp(causes @ slopes)
