@@ -23,9 +23,11 @@ from core.pooling.policy import option, slot_price
 from core.pooling.trials import Trials
 from core.shelf import ShelfState
 
-# These were chosen together on real seasons. Leaving any one season out chose nearly the same.
+# These were chosen together on real seasons, on whose margins they have little effect nearby.
 # Later trials would make some of the same finds, so a trial earns only this share of its worth.
-_SHARE = 0.6
+_SHARE = 0.58
+# A store alone has nobody to make them, and gains most from untried products of a range with rare hits.
+_SHARE_ALONE_UNTRIED, _SHARE_ALONE_TRIED = 0.6, 0.5
 # Stores decide in turn, so a large one leaves to the small ones what they can try more cheaply.
 _SIZE_POWER = 0.3
 # A group does best to try many products a little, so its pending trials count this many times.
@@ -48,7 +50,7 @@ class ChainIndex:
     carriers: Floats
     """For each product of the range, the sizes of the stores that profit from what is learned."""
     others: Trials | None
-    """The other stores' trials, without this store's."""
+    """The other stores' trials, without this store's. None if it learns alone."""
     current_week: int
     last_shown: Ints
     """What the store showed in the week before the current one."""
@@ -103,13 +105,16 @@ class ChainIndex:
         price = slot_price(margins, without, state.slots)
         gain = np.maximum(option(margins, with_trial, price) - option(margins, without, price), 0)
         reach = self.carriers[products] * self._later_weeks(state, week)[offered]
-        return _SHARE * (typical / size) ** _SIZE_POWER * reach * gain * here / trial
+        share = np.where(rates.tracked[products], _SHARE_ALONE_TRIED, _SHARE_ALONE_UNTRIED * np.sqrt(doubt))
+        return (
+            (_SHARE * (typical / size) ** _SIZE_POWER if self.others else share) * reach * gain * here / trial
+        )
 
     def _later_weeks(self, state: ShelfState, week: int) -> Floats:
-        """H. What a trial finds fades as rates drift."""
+        """H. What a trial finds lasts until the rate starts afresh."""
         chain, first = self.outlook.chain, week + state.lead_time + 1
         multipliers = chain.opening.multipliers[self.current_week :][: state.weeks]
         if len(self.products) < multipliers.shape[1]:
             multipliers = multipliers[:, self.products]
-        fading = np.exp(-(chain.dynamics.drift + chain.dynamics.reset) * np.arange(len(multipliers[first:])))
+        fading = (1 - chain.dynamics.reset) ** np.arange(len(multipliers[first:]))
         return fading @ (multipliers[first:] * state.availability[first:]) / multipliers[week]

@@ -78,10 +78,17 @@ class Likeness:
         labels = sparse.hstack([self.attributes, self.words], format="csr", dtype=float) * np.sqrt(0.4)
         return labels, labels.T.tocsr(), labels.multiply(labels).sum(axis=1)
 
+    @cached_property
+    def _price_ranks(self) -> Floats:
+        """From −1 to 1. A line in the price's logarithm promises far too much of the dearest products."""
+        order = np.sort(self.log_prices)
+        return (order.searchsorted(self.log_prices) + order.searchsorted(self.log_prices, "right")) / len(
+            order
+        ) - 1
+
     def covariance(self, rows: Ints, columns: Ints) -> Floats:
         attributes, words = (_cosines(labels, rows, columns) for labels in (self.attributes, self.words))
-        prices = self.log_prices - self.log_prices.mean()
-        prices = (prices / (prices.std() + 1e-6)).astype(np.float32)
+        prices = (np.sqrt(3) * self._price_ranks).astype(np.float32)
         is_dated, dates = ~np.isnan(self.launches), np.nan_to_num(self.launches).astype(np.float32)
         cohorts = np.where(is_dated, 2, self.has_history)
         near_in_price = np.exp(-0.8 * (prices[rows, None] - prices[columns]) ** 2)
@@ -96,10 +103,8 @@ class Likeness:
     def groups(self) -> Floats:
         """Columns for what may shift many products' means at once."""
         is_dated, is_new = ~np.isnan(self.launches), ~self.has_history
-        order = np.sort(self.log_prices)
-        ranks = sum(order.searchsorted(self.log_prices, side) for side in ("left", "right")) / len(order) - 1
         kinds = is_dated, is_new & ~is_dated, is_new & (self.launches < 0), self.launches >= 0
-        return np.column_stack([*kinds, ranks, ranks * is_dated])
+        return np.column_stack([*kinds, self._price_ranks, self._price_ranks * is_dated])
 
 
 def _rows(labels: Sequence[Sequence[Label]], favours_rare: bool) -> sparse.csr_array:

@@ -123,7 +123,7 @@ class AdaptiveModelLearner:
         remarks = _REMARKS[source] if together.selling else ()
         if opening.fit.effects.lift is None and outlook.store.sales.promoted.any():
             remarks += ("promotions_unreadable",)
-        sales, shares = outlook.sales, self.pooled and self.shares_trials
+        sales, shares = outlook.sales, self.shares_trials and len(outlook.chain.sizes) > 1
         exposure = sales.exposure / opening.multipliers[week, sales.products]
         policy = ChainIndex(
             outlook=outlook,
