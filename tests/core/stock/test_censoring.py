@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from benchmarks.stock_season import MemoryGroup
 from core._learners import learner_for
 from core._learners.protocol import Store
 from core._stock.censoring import Shortages, shortages_in, time_in_stock, while_in_stock
 from core._stock.rolling import roll_forward
 from core.adaptive.traits import Traits
+from core.backtest._chain import ReplayedGroup
 from core.belief import Beliefs
 from core.observations import Observations
 from tests.core.stock.ranges import dated, even, variants_of
@@ -36,7 +36,8 @@ def seen_and_short(opening, demand, **options):
 
 def learned(seen, shortages, model="poisson", pooled=False):
     count, now = seen.products.max() + 1, int(seen.weeks.max()) + 1
-    group, everything = MemoryGroup(Traits.of(np.full(count, 5.0)), 12), np.ones(count, dtype=bool)
+    group = ReplayedGroup(Traits.of(np.full(count, 5.0)), np.full(count, -1), [None, None], 12)
+    everything = np.ones(count, dtype=bool)
     store = Store(
         id=0,
         products=np.arange(count),
@@ -51,9 +52,9 @@ def learned(seen, shortages, model="poisson", pooled=False):
         given_priors=np.full((count, 2), np.nan),
         shelf_prior=(1.5, 0.15),
         shortages=shortages,
-        past=group,
+        past=group.past(0),
     )
-    group.report([store, replace(store, id=1)])
+    group.begin_week([store, replace(store, id=1)])
     return learner_for(model, pooled=pooled).learn(group, store)
 
 
