@@ -27,7 +27,7 @@ from core.shelf import ShelfState
 # Later trials would make some of the same finds, so a trial earns only this share of its worth.
 _SHARE = 0.58
 # A store alone has nobody to make them, and gains most from untried products of a range with rare hits.
-_SHARE_ALONE_UNTRIED, _SHARE_ALONE_TRIED = 0.6, 0.5
+_SHARE_ALONE_UNTRIED, _SHARE_ALONE_TRIED, _MOST_DOUBT = 0.75, 0.5, 1.6
 # Stores decide in turn, so a large one leaves to the small ones what they can try more cheaply.
 _SIZE_POWER = 0.3
 # A group does best to try many products a little, so its pending trials count this many times.
@@ -37,7 +37,7 @@ _TASTE_WEIGHT = 1.5
 # One week says little of a slow seller, so it counts as part of a trial that adds this share to the facts.
 _LEAST_TRIAL = 0.3
 # A trial changes the shelf twice, in and out. Its bonus counts beyond this share of a slot's weekly margin.
-_HURDLE = 0.28
+_HURDLE = 0.3
 # z already understates what a store learns for itself, so only this part of the hurdle applies to it.
 _OWN_PART = 0.3
 
@@ -105,7 +105,8 @@ class ChainIndex:
         price = slot_price(margins, without, state.slots)
         gain = np.maximum(option(margins, with_trial, price) - option(margins, without, price), 0)
         reach = self.carriers[products] * self._later_weeks(state, week)[offered]
-        share = np.where(rates.tracked[products], _SHARE_ALONE_TRIED, _SHARE_ALONE_UNTRIED * np.sqrt(doubt))
+        untried = _SHARE_ALONE_UNTRIED * np.minimum(doubt, _MOST_DOUBT)
+        share = np.where(rates.tracked[products], _SHARE_ALONE_TRIED, untried)
         return (
             (_SHARE * (typical / size) ** _SIZE_POWER if self.others else share) * reach * gain * here / trial
         )

@@ -12,7 +12,7 @@ import numpy as np
 from core._demand.chain import ENOUGH_HISTORY, Chain
 from core._demand.effects import fit_effects
 from core._demand.opening import PRIOR_MEMORY, Opening, shared_spread
-from core._demand.priors import Prior, fit_prior, plain_prior
+from core._demand.priors import FEWEST_PRODUCTS, Prior, fit_prior, plain_prior
 from core._demand.rates import ChainWeeks, Dynamics, fit_dynamics
 from core._demand.stores import StoreSeason, entries_of, given_by_most
 from core._demand.taste import Entries, Surprises, Variation
@@ -71,7 +71,10 @@ def settle(opening: Opening, stores: Sequence[StoreSeason], weeks: int) -> Chain
     )
     first = opened(prior, fit.dynamics).after(entries, weeks)
     sized = sized._replace(exposure=sized.exposure * np.array(first.past_levels)[sized.weeks])
-    prior, dynamics = fit_prior(opening.likeness, *_totals(opening, sized, weeks)), fit.dynamics
+    # A store alone drops a product after one poor week, so its few trials would make the prior too low.
+    if len(stores) > 1 or not _prior_holds(opening, sized):
+        prior = fit_prior(opening.likeness, *_totals(opening, sized, weeks))
+    dynamics = fit.dynamics
     if not len(fit.products):
         # Each product has been in few stores, whose tastes are part of how the products seem to differ.
         shown_by = np.bincount(first.tastes.pairs & 0xFFFFFFFF)
@@ -128,6 +131,17 @@ def _with_own_age_curve(opening: Opening, entries: Entries, weeks: int) -> Openi
     if not (own := fit_effects(units, exposure, opening.launches[shown] - weeks)).has_curve:
         return None
     return replace(opening, fit=replace(opening.fit, effects=replace(effects, log_curve=own.log_curve)))
+
+
+def _prior_holds(opening: Opening, entries: Entries) -> bool:
+    """Whether history gave a prior, and new products' first weeks lie within two deviations of it."""
+    if len(opening.fit.products) < FEWEST_PRODUCTS:
+        return False
+    products, firsts = np.unique(entries.products, return_index=True)
+    trials = entries.only(firsts[~opening.has_history[products]])
+    means = opening.prior.means[trials.products] * trials.exposure
+    variance = (means @ means * opening.prior.spread + means.sum() + 1) / (means.sum() + 1) ** 2
+    return bool(np.log((trials.units.sum() + 1) / (means.sum() + 1)) ** 2 < 4 * variance)
 
 
 def _first_level(opening: Opening, stores: Sequence[StoreSeason]) -> Level:

@@ -135,3 +135,13 @@ def test_a_cold_chain_learns_its_age_curve_from_the_season():
     season = season_of(sales(20 * 0.8**ages * (ages >= 0), 8), 0, launches=launches)
     found = means(season, 6, shown=season.available).mean(axis=0).reshape(4, 10).mean(axis=1)
     assert found[1:] == pytest.approx(20 * 0.8 ** np.array([4, 2, 0]), rel=0.2)
+
+
+@pytest.mark.parametrize("scale", [1, 0.1])
+def test_a_store_alone_corrects_a_prior_that_its_trials_contradict(scale):
+    units = sales(np.tile(RATES, (2, 1)), 14)[2:3]
+    units[:, 40:, :10], units[:, 40:, 10:] = 0, np.round(scale * units[:, 40:, 10:])
+    shown = np.zeros((1, 80, 4), dtype=bool)
+    shown[:, :10] = shown[:, 40:70] = True
+    untried = means(season_of(units, 10), 3, shown=shown, pooled=False)[0, 70:]
+    assert untried.mean() == pytest.approx(scale * RATES.mean(), rel=0.5)
