@@ -27,7 +27,6 @@ _MOST_CELLS, _FEWEST_HELD, _MOST_HELD = 1_500_000, 8, 100
 _YEAR = 52
 # Sizes change, so a history is worth no more than this many units to the season.
 _MOST_SIZE_EVIDENCE = 150
-_ONE_STORE = Variation(0.0, 0.0)
 
 
 class StorePast(NamedTuple):
@@ -122,7 +121,8 @@ def fit_chain(histories: Mapping[int, Callable[[], History]], arrivals: Floats, 
     use_one_blas_thread()
     offer = Offer.of(list(held.values()), arrivals, ends)
     surprises = Surprises.of(_entries(offer, list(held.values())))
-    variation = surprises.variation if surprises.squared_means else _ONE_STORE
+    # Stores that share no product's week each stand alone.
+    variation = surprises.variation_among(1)
     units, exposure = np.zeros((2, 2, *offer.units.shape))
     (squares, sales), pasts = np.zeros((2, *offer.units.shape)), {}
     for id, store in chain(held.items(), others):

@@ -38,7 +38,7 @@ def settled_weeks(stores: Sequence[StoreSeason]) -> int:
 def settle(opening: Opening, stores: Sequence[StoreSeason], weeks: int) -> Chain:
     """From the season's first `weeks`."""
     fit, given = opening.fit, given_by_most(stores, len(opening.traits))
-    variation = _variation(fit.surprises, len(stores))
+    variation = fit.surprises.variation_among(len(stores))
     entries = entries_of(opening, given, variation, stores, 0, weeks)
     sizes = _sizes(entries, *np.array([one.first_size for one in stores]).T)
     sized = entries._replace(exposure=entries.exposure * sizes[entries.stores])
@@ -46,7 +46,7 @@ def settle(opening: Opening, stores: Sequence[StoreSeason], weeks: int) -> Chain
         opening, entries = aged, entries_of(aged, given, variation, stores, 0, weeks)
         sized = entries._replace(exposure=entries.exposure * sizes[entries.stores])
     surprises = fit.surprises.plus(Surprises.of(sized)) if not fit.surprises.squared_means else fit.surprises
-    variation = _variation(surprises, len(stores))
+    variation = surprises.variation_among(len(stores))
 
     def opened(prior: Prior, dynamics: Dynamics) -> Chain:
         rates = opening.rates(prior, given, dynamics, variation.taste)
@@ -91,11 +91,6 @@ def follow(settled: Chain, stores: Sequence[StoreSeason]) -> Chain:
         return settled
     entries = entries_of(settled.opening, settled.given, settled.variation, stores, settled.week, until)
     return settled.after(entries, until)
-
-
-def _variation(surprises: Surprises, stores: int) -> Variation:
-    """One store that cannot be compared with any other is the chain."""
-    return surprises.variation if surprises.squared_means or stores > 1 else Variation(0.0, 0.0)
 
 
 def _sizes(entries: Entries, first: Floats, evidence: Floats) -> Floats:

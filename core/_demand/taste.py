@@ -93,6 +93,10 @@ class Surprises(NamedTuple):
         squares = weights @ squared, weights @ (means**2 - shares * surprises**2)
         return cls(*map(float, (*squares, *repeated / 2)))
 
+    def variation_among(self, stores: int) -> Variation:
+        """One store that cannot be compared with any other is the chain."""
+        return self.variation if self.squared_means or stores > 1 else Variation(0.0, 0.0)
+
     def plus(self, other: "Surprises") -> "Surprises":
         return Surprises(*np.add(self, other).tolist())
 

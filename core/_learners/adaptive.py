@@ -247,10 +247,6 @@ class AdaptiveSales:
     def forecast(self, beliefs: Beliefs, products: Ints, week: int) -> Forecast:
         return Forecast(beliefs.mean, *self.outlook.sales_range(beliefs, week))
 
-    def with_weekly_spread(self, spread: float) -> "AdaptiveSales":
-        """Its own noise is fitted already."""
-        return self
-
     def settings(self) -> dict[str, Any]:
         chain = self.outlook.chain
         opening, dynamics, curve = chain.opening, chain.dynamics, np.exp(chain.opening.fit.effects.log_curve)

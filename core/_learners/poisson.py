@@ -28,9 +28,6 @@ class PoissonSales:
             beliefs = with_weekly_noise(beliefs, self.weekly_spread)
         return Forecast(beliefs.mean, *beliefs.sales_interval())
 
-    def with_weekly_spread(self, spread: float) -> "PoissonSales":
-        return PoissonSales(spread)
-
     def settings(self) -> None:
         return None
 

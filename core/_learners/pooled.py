@@ -7,6 +7,7 @@ from statistics import median
 import numpy as np
 
 from core._learners.members import digest
+from core._learners.poisson import PoissonSales
 from core._learners.priors import CommonPrior, Priors
 from core._learners.protocol import Group, Learned, Learner, Pooling, Store
 from core.arrays import Ints
@@ -38,7 +39,7 @@ class _Member:
 @dataclass(frozen=True)
 class PooledLearner:
     inner: Learner
-    """What each store would believe alone."""
+    """What each store would believe alone, under the Poisson model."""
     shares_trials: bool
     """Whether the index counts what a trial teaches the other stores."""
 
@@ -64,7 +65,7 @@ class PooledLearner:
             priors=replace(priors, beliefs=pooled.priors),
             beliefs=pooled.beliefs,
             policy=policy,
-            model=alone.model.with_weekly_spread(pool.variation.weekly_spread),
+            model=PoissonSales(pool.variation.weekly_spread),
             pooling=pooling._replace(size=pool.sizes[position], shown_elsewhere=elsewhere),
         )
 

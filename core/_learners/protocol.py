@@ -136,10 +136,6 @@ class SalesModel(Protocol):
         """`beliefs` are those of `products` alone."""
         ...
 
-    def with_weekly_spread(self, spread: float) -> "SalesModel":
-        """Given how far a group's weeks stray from their lasting rates."""
-        ...
-
     def settings(self) -> Mapping[str, Any] | None:
         """What was fitted, by name."""
         ...
