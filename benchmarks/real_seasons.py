@@ -4,7 +4,7 @@
 
 A folder holds `products.csv` (sku, unit_margin, and any of name, category and attributes.NAME), `sales.csv`
 (store, sku, week, units, with weeks that sort in order) and `seasons.json`, which gives the fields of a `Cut`
-for each season by name. The table is printed as docs/adaptive.md has it.
+for each season by name. The table is printed as docs/methods/adaptive.md has it.
 """
 
 import argparse

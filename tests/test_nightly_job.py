@@ -1,4 +1,4 @@
-"""The nightly job of docs/api.md, run as it is printed against a real service."""
+"""The nightly job of docs/erp/api.md, run as it is printed against a real service."""
 
 import csv
 import json
@@ -14,7 +14,7 @@ from tests.processes import ROOT, Service
 from tests.shop import Shop, week
 
 (SCRIPT,) = re.findall(
-    r"## The nightly job.*?```python\n(.*?)```", (ROOT / "docs/api.md").read_text("utf-8"), re.DOTALL
+    r"## The nightly job.*?```python\n(.*?)```", (ROOT / "docs/erp/api.md").read_text("utf-8"), re.DOTALL
 )
 
 

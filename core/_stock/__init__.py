@@ -1,1 +1,1 @@
-"""Sizes, finite stock and shipments. docs/stock-method.md gives the method."""
+"""Sizes, finite stock and shipments. docs/methods/stock.md gives the method."""

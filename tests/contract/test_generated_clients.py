@@ -22,7 +22,7 @@ from tests.shop import MARGINS, week
 pytest.importorskip("openapi_python_client")
 httpx = pytest.importorskip("httpx")
 
-GUIDE = (ROOT / "docs/api.md").read_text("utf-8").split("## A generated client")[1]
+GUIDE = (ROOT / "docs/erp/api.md").read_text("utf-8").split("## A generated client")[1]
 
 
 @pytest.fixture(scope="module")

@@ -1,4 +1,4 @@
-"""The recipes of docs/operations.md, run as they stand there while the service is up."""
+"""The recipes of docs/operations/running.md, run as they stand there while the service is up."""
 
 import os
 import re
@@ -32,7 +32,7 @@ def server():
 
 
 def follow_recipe(heading, folder, server=None, database=None):
-    manual = (ROOT / "docs" / "operations.md").read_text()
+    manual = (ROOT / "docs/operations/running.md").read_text()
     recipe = re.search(rf"### {heading}\n.*?```sh\n(.*?)```", manual, re.DOTALL)[1]
     path = [Path(sys.executable).parent, find_binaries() or folder, os.environ["PATH"]]
     variables = {"PATH": os.pathsep.join(map(str, path))}
@@ -118,7 +118,7 @@ def test_a_copy_overwrites_nothing(client, database_url, sqlite_template, tmp_pa
 
 
 def test_the_manual_lists_every_setting():
-    manual = (ROOT / "docs" / "operations.md").read_text()
+    manual = (ROOT / "docs/operations/running.md").read_text()
     assert [name for name in Settings.model_fields if f"`{name.upper()}`" not in manual] == []
 
 
