@@ -29,9 +29,9 @@ def measure(chain: Chain, weeks: int) -> dict[str, float]:
         chain.post("/v1/sales", {"sales": chain.sales(range(week, week + 1))})
     get = partial(chain.send, "GET")
     get("/products")
-    found = {"first view after new sales": seconds(partial(get, "/"), repeats=1)}
+    found = {"first view after new sales": seconds(partial(get, "/shelves"), repeats=1)}
     start = time.perf_counter()
-    while _UNCHECKED in get("/"):
+    while _UNCHECKED in get("/shelves"):
         pass
     checking = time.perf_counter() - start
     unseen = iter(range(1, chain.stores * CATEGORIES))
@@ -40,9 +40,9 @@ def measure(chain: Chain, weeks: int) -> dict[str, float]:
         chain.send("POST", f"/v1/shelves/{next(unseen)}/recommendation/commit")
 
     return found | {
-        "view after a commit": seconds(partial(get, "/"), commit_a_shelf),
-        "last page": seconds(partial(get, "/?page=1000")),
-        "search": seconds(partial(get, "/?search=store+0007")),
+        "view after a commit": seconds(partial(get, "/shelves"), commit_a_shelf),
+        "last page": seconds(partial(get, "/shelves?page=1000")),
+        "search": seconds(partial(get, "/shelves?search=store+0007")),
         "checking the other shelves' warnings": checking,
         "GET /v1/shelves?limit=10000": seconds(partial(get, "/v1/shelves?limit=10000"), repeats=3),
     }

@@ -14,6 +14,11 @@ router = page_router()
 
 
 @router.get("/")
+def show_start(request: Request) -> Response:
+    return redirect(f"/shelves?{request.url.query}".rstrip("?"))
+
+
+@router.get("/shelves")
 def show_chain(
     request: Request,
     context: Reader,

@@ -94,7 +94,8 @@ def _seen(form: Form, address: _Address) -> Seen:
 def show_next(context: Reader, id: IdInPath) -> Response:
     if following := context.read(next_to_decide, id):
         return redirect(f"/shelves/{following}")
-    return redirect(url("/", season=context.read(get_shelf, id).season), "No other shelf awaits a decision.")
+    season = context.read(get_shelf, id).season
+    return redirect(url("/shelves", season=season), "No other shelf awaits a decision.")
 
 
 @router.get("/download")

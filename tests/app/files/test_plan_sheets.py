@@ -70,7 +70,7 @@ def test_a_superseded_week_is_marked_and_the_next_is_held_against_what_stands(sh
     )
     page = client.get("/plans/1").text
     assert "Changed since this plan" in page
-    for text in (page, client.get("/").text):
+    for text in (page, client.get("/shelves").text):
         assert "/v1/assortments?season=SS26&amp;upcoming=true&amp;format=xlsx" in text
     ok(client.delete(shelf.path))
     assert {row["status"] for row in sheet(client, summary["url"])} == {"taken_back"}

@@ -78,8 +78,8 @@ def test_a_dense_export_s_products_off_the_shelf_are_not_flagged(shop):
 def test_the_overview_follows_the_counts_of_other_stores(client, shop):
     shop.shelf()
     other, text = shop.shelf("Porto"), "The store has no stock counts"
-    assert text not in client.get("/").text
+    assert text not in client.get("/shelves").text
     counted = other.count(EVE, {"D": 5})
-    assert text in client.get("/").text
+    assert text in client.get("/shelves").text
     shop.undo(counted)
-    assert text not in client.get("/").text
+    assert text not in client.get("/shelves").text

@@ -19,6 +19,7 @@ PATH_VALUES = {"id": 1, "code": "SS26", "week": week(1), "subject": "sales"}
 BAD_VALUES = ("", "-1", "1e999", "9" * 30, "\x00", "é" * 300, "2026-02-30", "1970-01-01")
 QUERIES = {
     "/": "season show search page",
+    "/shelves": "season show search page",
     "/products": "search after",
     "/product": "sku season store page",
     "/upload/sales": "after",
@@ -112,9 +113,9 @@ def test_signing_in_leads_back_to_the_page_that_was_wanted_and_never_to_another_
 def test_a_key_for_one_store_sees_no_other(shop, client):
     shop.shelf("Lisbon").sell(1, A=777)
     shop.shelf("Porto").sell(1, A=3)
-    assert "Lisbon" in Page(client.get("/")).text
+    assert "Lisbon" in Page(client.get("/shelves")).text
     client.post("/sign-in", data={"key": add_key(client, "planner", ["Porto"])})
-    for path in ("/", "/product?sku=A", "/setup", "/shelves/2/analysis"):
+    for path in ("/shelves", "/product?sku=A", "/setup", "/shelves/2/analysis"):
         text = Page(client.get(path)).text
         assert "Porto" in text and "Lisbon" not in text and "777" not in text, path
     assert "Your key does not allow this" in Page(client.get("/shelves/1"), 403).text
