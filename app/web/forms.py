@@ -35,6 +35,9 @@ class Form:
     def __contains__(self, name: str) -> bool:
         return name in self._fields
 
+    def items(self) -> list[tuple[str, str]]:
+        return [(name, value) for name, values in self._fields.items() for value in values]
+
     @property
     def filled(self) -> set[str]:
         return {name for name in self._fields if self.text(name)}

@@ -1,9 +1,10 @@
 """Refusals as pages: those of the pages' own routes, and of the layers in front of them, which speak JSON."""
 
 import json
-from collections.abc import Callable, Coroutine, Mapping
+from collections.abc import Callable, Coroutine, Mapping, Sequence
 from http import HTTPStatus
 from typing import Any
+from urllib.parse import parse_qsl
 
 from fastapi import APIRouter, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -12,24 +13,35 @@ from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.api.problems import MEDIA_TYPE
-from app.platform.errors import Problem, invalid_input
+from app.api.problems import MEDIA_TYPE, response_to
+from app.platform.access.origins import require_same_origin
+from app.platform.errors import Forbidden, Problem, invalid_input
 from app.platform.notices import Notice, notice
-from app.web.notices import redirect
+from app.web.notices import own_page, redirect
 from app.web.rendering import confined, is_in_background, render, url
 
 _CONTENT_TYPE = (b"content-type", MEDIA_TYPE.encode())
+_PASSING = (401, 429, 500, 503)
+"""The refusals that are no fault of the form, so that sending it again may work."""
+_LONGEST_KEPT = 2_000_000
 
 
 def refusal_page(
-    request: Request, status: int, cause: Problem | Notice, headers: Mapping[str, str]
+    request: Request,
+    status: int,
+    cause: Problem | Notice,
+    headers: Mapping[str, str],
+    typed: Sequence[tuple[str, str]] | None = None,
 ) -> Response:
-    if status == HTTPStatus.UNAUTHORIZED:
-        wanted = request.url.path + (f"?{request.url.query}" if request.url.query else "")
+    """With the fields that were `typed`, the page offers to send them again."""
+    wanted = request.url.path + (f"?{request.url.query}" if request.url.query else "")
+    if status == HTTPStatus.UNAUTHORIZED and typed is None:
         # Signing in leads back to a page, but does not repeat a form or a download.
         is_a_page = request.method == "GET" and wanted != "/" and not _is_api(request)
         return redirect(url("/sign-in", next=wanted if is_a_page else ""))
-    response = render(request, "refusal.html", status=status, cause=cause)
+    response = render(
+        request, "refusal.html", status=status, cause=cause, typed=typed, wanted=own_page(wanted)
+    )
     response.status_code = status
     response.headers.update(headers)
     return response
@@ -45,26 +57,63 @@ class RefusalPages:
         if scope["type"] != "http" or not _wants_a_page(request := Request(scope)):
             return await self._app(scope, receive, send)
         start: Message | None = None
+        sent = _SentForm(receive) if _may_be_sent_again(request) else None
 
         async def send_as_page(message: Message) -> None:
             nonlocal start
             if _CONTENT_TYPE in message.get("headers", ()):
                 start = message
             elif start:
-                await confined(_as_page(request, start, message["body"]))(scope, receive, send)
+                typed = await sent.fields() if sent and start["status"] in _PASSING else None
+                await confined(_as_page(request, start, message["body"], typed))(scope, receive, send)
             else:
                 await send(message)
 
-        return await self._app(scope, receive, send_as_page)
+        return await self._app(scope, sent.receive if sent else receive, send_as_page)
 
 
-def _as_page(request: Request, start: Message, body: bytes) -> Response:
+class _SentForm:
+    """Keeps a form's body as it is read, and reads the rest where it was refused unread."""
+
+    def __init__(self, receive: Receive) -> None:
+        self._receive, self._body, self._is_read = receive, bytearray(), False
+
+    async def receive(self) -> Message:
+        message = await self._receive()
+        if len(self._body) <= _LONGEST_KEPT:
+            self._body += message.get("body", b"")
+        self._is_read = not message.get("more_body")
+        return message
+
+    async def fields(self) -> list[tuple[str, str]] | None:
+        while not self._is_read and len(self._body) <= _LONGEST_KEPT:
+            await self.receive()
+        if len(self._body) > _LONGEST_KEPT:
+            return None
+        return parse_qsl(self._body.decode(errors="replace"), keep_blank_values=True)
+
+
+def _may_be_sent_again(request: Request) -> bool:
+    """A form of these pages, but not the one that holds a key."""
+    is_form = request.headers.get("content-type", "").startswith("application/x-www-form-urlencoded")
+    if not is_form or request.method != "POST" or request.url.path in ("/sign-in", "/sign-out"):
+        return False
+    try:
+        require_same_origin(request)
+    except Forbidden:
+        return False
+    return _wants_a_page(request)
+
+
+def _as_page(
+    request: Request, start: Message, body: bytes, typed: Sequence[tuple[str, str]] | None
+) -> Response:
     status, cause = start["status"], Notice.model_validate(json.loads(body))
     if status in (HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED) and not _is_api(request):
         status, cause = HTTPStatus.NOT_FOUND, notice("page_unknown", "There is no page at this address.")
     headers = Headers(raw=start["headers"])
     kept = {name: value for name, value in headers.items() if not name.startswith("content-")}
-    return refusal_page(request, status, cause, kept)
+    return refusal_page(request, status, cause, kept, typed)
 
 
 def _wants_a_page(request: Request) -> bool:
@@ -79,6 +128,9 @@ def _is_api(request: Request) -> bool:
 
 
 def _refuse(request: Request, problem: Problem) -> Response:
+    if problem.status in _PASSING and _may_be_sent_again(request):
+        # `RefusalPages` has kept the form.
+        return response_to(problem)
     return refusal_page(request, problem.status, problem, problem.headers)
 
 

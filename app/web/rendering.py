@@ -10,11 +10,12 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from app.platform.caller import LOCAL
-from app.platform.errors import InvalidInput, Problem
+from app.platform.errors import Problem
+from app.platform.notices import notice
 from app.platform.phrases import counted, listed
 from app.web import formats
 from app.web.forms import Form
-from app.web.notices import forget_receipt, pending_receipt
+from app.web.notices import faults_by_field, forget_receipt, pending_receipt
 from app.web.wording import gist, worded
 
 _HEADERS = {
@@ -68,8 +69,16 @@ def render(
     form: Form | None = None,
     **values: Any,
 ) -> Response:
-    """With a `problem`, the page says what was refused, and its fields keep what `form` held."""
-    caller = request.scope["state"].get("caller")
+    """With a `problem`, the page says what was refused, and its fields keep what `form` held.
+
+    A form that `refused` has led back to the page supplies both.
+    """
+    caller, receipt = request.scope["state"].get("caller"), pending_receipt(request)
+    status, headers = (problem.status, problem.headers) if problem else (200, None)
+    faults = faults_by_field(problem)
+    if receipt and receipt.refusal and not problem:
+        problem, faults = Problem(notice("form_refused", receipt.refusal)), receipt.faults
+        form = form if receipt.typed is None else Form(receipt.typed)
     html = (
         _templates()
         .get_template(template)
@@ -78,22 +87,15 @@ def render(
             user=caller,
             is_signed_in=caller not in (None, LOCAL),
             may_write=caller is not None and caller.has_role("planner"),
-            receipt=pending_receipt(request),
+            receipt=receipt if receipt and receipt.done else None,
+            own_address=request.scope["state"].get("own_address"),
             settings=request.app.state.database.settings,
             problem=problem,
-            faults=_faults_by_field(problem),
+            faults=faults,
             form=form,
         )
     )
-    response = HTMLResponse(html, problem.status if problem else 200, problem.headers if problem else None)
+    response = HTMLResponse(html, status, headers)
     if not is_in_background(request):
         forget_receipt(request, response)
     return response
-
-
-def _faults_by_field(problem: Problem | None) -> dict[str, str]:
-    faults: dict[str, str] = {}
-    for fault in problem.faults if isinstance(problem, InvalidInput) else ():
-        if steps := (fault.pointer or "#").split("/")[1:]:
-            faults.setdefault(steps[0], worded(fault))
-    return faults

@@ -7,7 +7,6 @@ from app.api.downloads import Format, download
 from app.api.parameters import IdInPath
 from app.decisions.restocking import restock
 from app.files.sheets import picking_sheet
-from app.platform.database.engine import Context
 from app.platform.errors import Problem
 from app.platform.fields import WeekText
 from app.retail.assortments import delete_assortment
@@ -15,8 +14,8 @@ from app.retail.sales.schemas import WeeksToClose
 from app.retail.sales.service import close_weeks
 from app.retail.shelves.service import get_shelf
 from app.retail.shipments.schemas import ShipmentFilter
-from app.web.forms import Form, PageNumber, Posted, Words
-from app.web.notices import redirect
+from app.web.forms import PageNumber, Posted, Words
+from app.web.notices import redirect, refused
 from app.web.refusals import page_router
 from app.web.rendering import render
 from app.web.views.committing import commit_as_seen
@@ -33,21 +32,10 @@ def show_season(
     return render(request, "season.html", shelf=shelf, picture=picture, search=search)
 
 
-def _week_page(
-    request: Request,
-    context: Context,
-    shelf_id: int,
-    week: str,
-    problem: Problem | None = None,
-    form: Form | None = None,
-) -> Response:
-    shelf, record = context.read(get_shelf, shelf_id), context.read(week_record, shelf_id, week)
-    return render(request, "week.html", problem=problem, form=form, shelf=shelf, record=record)
-
-
 @router.get("/{week}")
 def show_week(request: Request, context: Reader, id: IdInPath, week: WeekText) -> Response:
-    return _week_page(request, context, id, week)
+    shelf, record = context.read(get_shelf, id), context.read(week_record, id, week)
+    return render(request, "week.html", shelf=shelf, record=record)
 
 
 @router.get("/{week}/download")
@@ -71,7 +59,7 @@ def save_week(request: Request, context: Planner, id: IdInPath, week: WeekText, 
             return redirect(f"/shelves/{id}/season", "The commitment is taken back.")
         notices = context.write(commit_as_seen, id, week, form.lines("skus"), form.text("etag") or None)
     except Problem as problem:
-        return _week_page(request, context, id, week, problem, form)
+        return refused(request.url.path, problem, form)
     return redirect(f"/shelves/{id}/season", "The week's assortment is saved.", notices)
 
 

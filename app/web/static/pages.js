@@ -68,6 +68,9 @@ on("submit", "form[method=post]", (form, event) => {
   }
 });
 
+// A page that answered a form takes its own address, so that Back and Reload send nothing again.
+if (document.body.dataset.address) history.replaceState(null, "", document.body.dataset.address);
+
 addEventListener("pageshow", () => {
   for (const form of document.forms) form.ariaBusy = null;
 });
