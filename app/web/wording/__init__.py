@@ -11,6 +11,7 @@ from app.platform.notices import Notice
 from app.readers.report import spelled
 from app.web.wording import files, retail, shelf_stock, shelves, shipments, stock
 from app.web.wording.filling import filled
+from app.web.wording.values import plainer
 
 _AREAS = (files, retail, shelf_stock, shelves, shipments, stock)
 SENTENCES = {code: entry for area in _AREAS for code, entry in area.SENTENCES.items()}
@@ -37,4 +38,4 @@ def _sentence(cause: Notice, **values: str) -> str:
         return filled(SENTENCES[cause.code], cause.values)
     if cause.code == "column_missing":
         values["wanted"] = " or ".join("the SKU" if one == "sku" else one for one in cause.values["fields"])
-    return cause.values.get("bare") or spelled(cause, files.as_field, **values)
+    return plainer(cause.values.get("bare") or spelled(cause, files.as_field, **values))

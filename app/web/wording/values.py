@@ -1,0 +1,30 @@
+"""Why a typed value is refused. The API passes on pydantic's sentences, which speak of inputs and strings."""
+
+import re
+
+_PLAINER = {
+    r"Input should be greater than or equal to (\S+)\.": r"This must be \1 or more.",
+    r"Input should be greater than (\S+)\.": r"This must be more than \1.",
+    r"Input should be less than or equal to (\S+)\.": r"This must be \1 or less.",
+    r"Input should be less than (\S+)\.": r"This must be less than \1.",
+    r"(Input should be a valid integer|This must be a whole number,|Unable to parse input string).*": (
+        "This must be a whole number."
+    ),
+    r"(Input should be a (valid|finite) number|This must be a number,).*": "This must be a number.",
+    r"Input should be a valid (date|datetime).*": "This must be a date.",
+    r"Input should be a valid boolean.*": "This must be yes or no.",
+    r"Input should be (.+)\.": r"This must be \1.",
+    r"String should have at most (\d+) .*": r"This can have at most \1 characters.",
+    r"(?:List|Dictionary) should have at most (\d+) .*": r"There can be at most \1 of these.",
+    r"(?:List|Dictionary) should have at least .*": "Name at least one.",
+    r"(This field is required|This cannot be null|This must be text)\..*": "Fill this in.",
+    r"Give `min`, `max` or both\.": "Each limit needs a least or a most number.",
+    r"Keep the mean between .*": "These usual weekly sales are out of range. Check both numbers.",
+}
+
+
+def plainer(sentence: str) -> str:
+    for pattern, plain in _PLAINER.items():
+        if found := re.fullmatch(pattern, sentence):
+            return found.expand(plain)
+    return sentence
