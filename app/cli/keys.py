@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from app.cli.database import open_named_database
 from app.platform.caller import Role
-from app.platform.settings import Settings
 
 if TYPE_CHECKING:
     from app.platform.database.transaction import Transaction
@@ -48,12 +48,11 @@ def list_() -> None:
     from rich.console import Console
     from rich.table import Column, Table
 
-    from app.opening import open_database
     from app.platform.access.keys import list_keys
 
     headers = ("name", "role", "stores", "created", "revoked")
     table = Table(*(Column(header, overflow="fold") for header in headers), box=None, pad_edge=False)
-    with closing(open_database(Settings())) as database, database.reading() as tx:
+    with closing(open_named_database()) as database, database.reading() as tx:
         for key in list_keys(tx):
             dates = (f"{moment:%Y-%m-%d}" if moment else "" for moment in (key.created_at, key.revoked_at))
             table.add_row(key.name, key.role, ", ".join(key.stores or ["(all)"]), *dates)
@@ -74,9 +73,8 @@ def revoke(name: KeyName) -> None:
 
 @contextmanager
 def _changing_keys() -> Iterator["Transaction"]:
-    from app.opening import open_database
     from app.platform.access.keyring import MEMORY_SECONDS
 
-    with closing(open_database(Settings())) as database, database.writing() as tx:
+    with closing(open_named_database()) as database, database.writing() as tx:
         yield tx
     time.sleep(MEMORY_SECONDS)

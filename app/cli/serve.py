@@ -1,5 +1,6 @@
 """The commands that run the service: `serve`, `worker` and `migrate`."""
 
+import logging
 import signal
 import sys
 from contextlib import closing
@@ -7,7 +8,10 @@ from typing import Annotated
 
 import typer
 
+from app.cli.database import open_named_database, which_database
 from app.platform.settings import Settings
+
+logger = logging.getLogger("nextshelf.server")
 
 Host = Annotated[str, typer.Option(help="Any but loopback needs an API key.")]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
@@ -34,6 +38,7 @@ def run_server(
     from app.platform.logs import configure_logging
 
     configure_logging(settings)
+    logger.info(which_database(settings))
     # This holds until uvicorn listens, and again once it has stopped and raises the signal anew.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(0))
     app = create_app(settings, ChildWorker if worker else None)
@@ -49,6 +54,7 @@ def worker() -> None:
 
     settings = Settings()
     configure_logging(settings)
+    logger.info(which_database(settings))
     work_until_stopped(open_database(settings))
 
 
@@ -62,14 +68,13 @@ def migrate(
 ) -> None:
     """Bring the schema up to date. `serve` and `worker` do that too."""
     from app.cli.copying import copy_database, require_copyable
-    from app.opening import open_database
     from app.platform.database.engine import Database
     from app.platform.phrases import counted
 
     if source_url is None:
-        open_database(Settings()).close()
+        open_named_database().close()
         return typer.echo("The schema is up to date.")
     with closing(Database(Settings(database_url=source_url, database_password_file=None))) as source:
         require_copyable(source)
-        with closing(open_database(Settings())) as target:
+        with closing(open_named_database()) as target:
             return typer.echo(f"Copied {counted(copy_database(source, target), 'row')}.")
