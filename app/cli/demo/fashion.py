@@ -20,7 +20,8 @@ _FABRIC_APPEAL = {"cotton": 1.1, "linen": 1.3, "silk": 0.7, "denim": 0.9, "jerse
 # Each of last year's collections arrived in a week, and stayed for so many. The last one carries over.
 _COLLECTIONS = ((-52, 26), (-52, 26), (-52, 39), (-39, 39), (-26, 26), (-26, 26), (-13, 13 + SEASON_WEEKS))
 _LAUNCH_WEEKS = (3, 3, WEEKS_PLAYED + 1, WEEKS_PLAYED + 1, WEEKS_PLAYED + 4)
-_WEEKLY_FADING = 0.985
+# Each product fades at its own pace, and its appeal wanders from week to week.
+_MOST_WEEKLY_FADING, _WEEKLY_DRIFT = 0.04, 0.1
 _WINNER_APPEAL = 5.0
 _WEEKS_BOUGHT, _WEEKS_BOUGHT_OF_THE_WINNER = 15, 8
 
@@ -72,7 +73,15 @@ class Range:
             appeal[winner], weeks_bought[winner] = _WINNER_APPEAL, _WEEKS_BOUGHT_OF_THE_WINNER
         taste = rng.gamma(20, 1 / 20, (len(STORE_SIZES), len(lives)))
         self._rates = category.weekly_units * np.outer(list(STORE_SIZES.values()), appeal) * taste
-        buy = np.outer(self._rates.sum(axis=0) * weeks_bought * self.in_season, list(SIZE_SHARES.values()))
+        weeks = np.arange(-HISTORY_WEEKS, SEASON_WEEKS)[:, None]
+        steps = rng.normal(
+            -rng.uniform(0, _MOST_WEEKLY_FADING, len(lives)), _WEEKLY_DRIFT, (len(weeks), len(lives))
+        )
+        self._life_curves: Floats = np.exp(np.cumsum(steps * (weeks > self._starts), axis=0))
+        buy = np.outer(
+            self._rates.sum(axis=0) * self._life(0) * weeks_bought * self.in_season,
+            list(SIZE_SHARES.values()),
+        )
         self.bought: Ints = 6 * np.ceil(buy / 6).astype(np.int64)
         """[product, size]."""
 
@@ -93,9 +102,17 @@ class Range:
     def demand(self, week: int) -> Ints:
         """What shoppers would buy if everything on offer were shown and in stock: [store, product, size]."""
         time_of_year = 1 + 0.15 * np.sin(2 * np.pi * week / 52)
-        fading: Floats = _WEEKLY_FADING ** (week - self._starts) * self.on_offer(week)
-        rates = self._rates * time_of_year * fading * self._rng.gamma(25, 1 / 25, self._rates.shape)
+        rates = (
+            self._rates
+            * time_of_year
+            * self._life(week)
+            * self.on_offer(week)
+            * self._rng.gamma(25, 1 / 25, self._rates.shape)
+        )
         return self._rng.poisson(np.multiply.outer(rates, list(SIZE_SHARES.values())))
+
+    def _life(self, week: int) -> Floats:
+        return np.asarray(self._life_curves[HISTORY_WEEKS + week])
 
     def _product(
         self, number: int, look: tuple[str, str, str], first_day: date, life: tuple[int, int]
