@@ -6,6 +6,7 @@ from contextlib import asynccontextmanager
 from functools import cache
 from importlib.metadata import version
 
+from anyio import CapacityLimiter, to_thread
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 from starlette.concurrency import run_in_threadpool
@@ -13,6 +14,7 @@ from starlette.routing import BaseRoute
 
 from app.api.access import Gate
 from app.api.client_document import install_client_document
+from app.api.departures import Departures
 from app.api.download_routes import add_download_routes
 from app.api.idempotency.middleware import Idempotency
 from app.api.limits import BodyLimits
@@ -78,6 +80,7 @@ _RESOURCES = (
     jobs,
     operations,
 )
+_THREADS_OF_READS = 40
 _WITH_CLEAN_UP = (sales, imports, mappings, seasons)
 
 
@@ -98,6 +101,9 @@ def create_app(settings: Settings | None = None, new_worker: NewWorker | None = 
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        # Waiting writes are capped, so the other threads are always there for reads.
+        threads = to_thread.current_default_thread_limiter()
+        threads.total_tokens = _THREADS_OF_READS + database.settings.max_waiting_writes
         runner.start()
         yield
         await run_in_threadpool(runner.stop)
@@ -115,12 +121,14 @@ def create_app(settings: Settings | None = None, new_worker: NewWorker | None = 
     app.state.runner = runner
     app.state.keyring = Keyring(database)
     app.state.metrics = Metrics(database)
+    app.state.probing = CapacityLimiter(1)
     app.state.stopping = threading.Event()
     install_problem_handlers(app)
     app.router.routes += _routes()
     complete_openapi(app)
     install_client_document(app)
     # A request passes through these from the last to the first.
+    app.add_middleware(Departures)
     app.add_middleware(UnknownParameters)
     app.add_middleware(Idempotency, database)
     app.add_middleware(BodyLimits, database.settings)

@@ -24,7 +24,8 @@ class Gate:
         self._app, self._keyring = app, keyring
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http":
+        # A health check needs no key, so it must not wait for a thread to look one up.
+        if scope["type"] == "http" and scope["path"] != "/healthz":
             state = scope.setdefault("state", {})
             try:
                 state["caller"] = await self._keyring.identify(HTTPConnection(scope))

@@ -5,21 +5,21 @@ A week whose sales have begun gets no new forecast, as that would know part of t
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from app.decisions.beforehand import beforehand
 from app.decisions.deciding import Decision, decide, remaining_pipeline
 from app.decisions.presenting import Draft
 from app.learning.shelf import LearnedShelf, learn
 from app.ledger.committing import Commitment, is_recorded
 from app.ledger.forecasts import FORECAST, Forecasts, Role, present_ids, stored_forecasts
-from app.ledger.shelf_facts import ShelfFacts, load_facts
+from app.ledger.shelf_facts import ShelfFacts
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Problem
-from app.records.shelves import find_shelf
-from app.retail.assortments import Forecaster
 from core.arrays import Ints
 from core.selection.top import Selection, ranked
 from core.substitution import total_demand
@@ -50,33 +50,43 @@ def forecast_by_hand(tx: Transaction, facts: ShelfFacts, week: int, products: In
     earlier = stored_forecasts(tx, facts.shelf.id, facts.shelf.season.start_of(week))
     chosen = _entries(facts, products)
     if week >= facts.current_week and not is_recorded(facts, week):
-        # A shelf that has no recommendation, as when its rules conflict, can still be committed by hand.
-        with suppress(Problem):
-            learned = learn(tx, facts)
-            chosen = _of_demand(learned, week, products)
-            if week == facts.decision_week and not facts.is_decided:
-                return _against_recommendation(decide(tx, learned), products).tobytes()
-            if week < facts.decision_week and (earlier is None or _is_unadvised(earlier)):
-                earlier = _of_demand(learned, week, _proposal(tx, learned, week))
+        lacks_advice, ids = earlier is None or _is_unadvised(earlier), chosen["product_id"]
+        question = "forecasts", week, ids.tobytes(), lacks_advice
+        found = beforehand(tx, facts, question, partial(_foreseen, week, ids, lacks_advice))
+        if found.final is not None:
+            return found.final.tobytes()
+        chosen = chosen if found.chosen is None else found.chosen
+        earlier = earlier if found.proposed is None else found.proposed
     if earlier is not None:
         return _revised(tx, earlier, chosen).tobytes()
     chosen["role"] = Role.UNADVISED
     return None if np.isnan(chosen["units"]).all() else chosen.tobytes()
 
 
-def forecast_beforehand(tx: Transaction, shelf_id: int, week: str, skus: Sequence[str]) -> Forecaster:
-    """`forecast_by_hand`, worked out from a snapshot so that the store is not locked while the shelf learns.
+@dataclass
+class _Foreseen:
+    chosen: Forecasts | None = None
+    final: Forecasts | None = None
+    """For the week being decided: the chosen products beside the recommended ones."""
+    proposed: Forecasts | None = None
+    """For a week of the pipeline."""
 
-    It is worked out again if the shelf has changed by the time of the write.
-    """
-    shelf = find_shelf(tx, shelf_id)
-    facts, number = load_facts(tx, shelf), shelf.season.number_within(tx.parse_week("week", week), "week")
-    ready = forecast_by_hand(tx, facts, number, np.flatnonzero(facts.catalog.mask(skus)))
 
-    def forecaster(tx: Transaction, facts: ShelfFacts, week: int, products: Ints) -> bytes | None:
-        return ready if facts.shelf == shelf else forecast_by_hand(tx, facts, week, products)
-
-    return forecaster
+def _foreseen(week: int, ids: Ints, lacks_advice: bool, tx: Transaction, facts: ShelfFacts) -> _Foreseen:
+    """The slow part of `forecast_by_hand`, as far as it gets."""
+    found = _Foreseen()
+    # A product may have gone since the write began, which then finds that out for itself.
+    if not np.isin(ids, facts.catalog.ids).all():
+        return found
+    # A shelf that has no recommendation, as when its rules conflict, can still be committed by hand.
+    with suppress(Problem):
+        learned, products = learn(tx, facts), facts.catalog.positions(ids)
+        found.chosen = _of_demand(learned, week, products)
+        if week == facts.decision_week and not facts.is_decided:
+            found.final = _against_recommendation(decide(tx, learned), products)
+        elif week < facts.decision_week and lacks_advice:
+            found.proposed = _of_demand(learned, week, _proposal(tx, learned, week))
+    return found
 
 
 def _against_recommendation(decision: Decision, products: Ints) -> Forecasts:

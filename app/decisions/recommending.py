@@ -1,18 +1,17 @@
 """Recommend a shelf's next assortment, and commit it."""
 
+from app.decisions.beforehand import lock_if_current
 from app.decisions.deciding import Decision, decide, remaining_pipeline
 from app.decisions.forecasts import accepted_commitments
 from app.decisions.presenting import draft, pipeline_weeks, present
 from app.decisions.schemas import Recommendation
 from app.learning.shelf import learn
-from app.ledger.committing import store_commitments
+from app.ledger.committing import Commitment, store_commitments
 from app.ledger.shelf_facts import ShelfFacts, load_facts
-from app.ledger.shipping import lock_supply
-from app.ledger.supply import tracked_warehouses
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict
 from app.platform.notices import Notice, notice
-from app.records.shelves import find_shelf, find_shelf_by_names, lock_shelf
+from app.records.shelves import find_shelf, find_shelf_by_names
 
 
 def recommend(
@@ -36,14 +35,17 @@ def recommend_by_names(
 def commit_recommendation(
     tx: Transaction, shelf_id: int, current_week: str | None = None, reason: str | None = None
 ) -> Recommendation:
-    shelf = lock_shelf(tx, shelf_id)
-    # Before deciding, so that the units which the reply names are still free when they are stored.
-    if tracked_warehouses(tx, shelf.category_id):
-        lock_supply(tx)
-    decision = decision_for(tx, load_facts(tx, shelf).at_week(tx, current_week))
-    drafted = draft(decision.once_committed())
-    store_commitments(tx, accepted_commitments(decision, drafted), reason)
-    return drafted.worded()
+    def work_out(snapshot: Transaction) -> tuple[Decision, list[Commitment], Recommendation]:
+        facts = load_facts(snapshot, find_shelf(snapshot, shelf_id)).at_week(snapshot, current_week)
+        decision = decision_for(snapshot, facts)
+        drafted = draft(decision.once_committed())
+        return decision, accepted_commitments(decision, drafted), drafted.worded()
+
+    _, commitments, reply = tx.prepared(
+        ("recommendation", shelf_id), work_out, lambda found, _: lock_if_current(tx, found[0])
+    )
+    store_commitments(tx, commitments, reason)
+    return reply
 
 
 def decision_for(tx: Transaction, facts: ShelfFacts) -> Decision:

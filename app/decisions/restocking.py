@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from app.decisions.beforehand import beforehand
 from app.decisions.holdings import with_salvage
-from app.decisions.sending import is_shipped, shelf_supply, units_for, with_week
-from app.learning.shelf import learn
+from app.decisions.sending import is_shipped, locked_supply, shelf_supply, units_for, with_week
+from app.learning.shelf import LearnedShelf, learn
 from app.ledger.shelf_facts import ShelfFacts, load_facts
-from app.ledger.shipping import lock_supply
 from app.ledger.supply import tracked_warehouses
 from app.ledger.week_shipments import WeekOrder, ship_weeks
 from app.platform.database.transaction import Transaction
@@ -17,6 +17,7 @@ from app.records.shelves import find_shelf, lock_shelf
 from app.retail.assortments import Restocked, out_of_stock
 from app.retail.shipments.schemas import ShipmentsRecalculated
 from core._steady.terms import NOTHING
+from core._stock.prices import Prices
 from core.arrays import Ints
 
 
@@ -40,12 +41,12 @@ def restock(tx: Transaction, before: ShelfFacts, changed_week: int) -> Restocked
     """The later weeks follow, as they counted on what this one leaves. None where nothing is shipped."""
     if not is_shipped(before, changed_week) or not tracked_warehouses(tx, before.shelf.category_id):
         return None
-    lock_supply(tx)
     facts = replace(load_facts(tx, find_shelf(tx, before.shelf.id)), current_week=before.current_week)
     weeks = [week for week in facts.committed if week >= changed_week and is_shipped(facts, week)]
-    if not weeks or (supply := shelf_supply(tx, facts)) is None:
+    if not weeks or (supply := locked_supply(tx, facts)) is None:
         return None
-    learned = replace(learn(tx, facts), facts=with_salvage(facts))
+    learned, prices = beforehand(tx, facts, "shipments", _demand_and_prices)
+    learned, supply = replace(learned, facts=with_salvage(facts)), replace(supply, prices=prices)
     stock, pipeline, orders = supply.stock(learned, weeks), list[Ints](), []
     variants, supplied = stock.variants, np.ones((stock.state.weeks, len(facts.catalog)), dtype=bool)
     for ahead, week in enumerate(range(facts.current_week, max(weeks) + 1)):
@@ -60,3 +61,9 @@ def restock(tx: Transaction, before: ShelfFacts, changed_week: int) -> Restocked
         pipeline.append(products)
     ship_weeks(tx, orders)
     return Restocked(with_salvage(before), supplied)
+
+
+def _demand_and_prices(tx: Transaction, facts: ShelfFacts) -> tuple[LearnedShelf, Prices | None]:
+    """Neither depends on what is committed for the weeks ahead."""
+    supply = shelf_supply(tx, facts)
+    return learn(tx, facts), supply.prices if supply else None

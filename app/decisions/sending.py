@@ -11,6 +11,7 @@ from app.learning.shelf import LearnedShelf
 from app.ledger.committing import is_recorded
 from app.ledger.shelf_facts import ShelfFacts
 from app.ledger.shipment_rows import Shipments, current_day, is_planned, over_until, split_by
+from app.ledger.shipping import lock_supply
 from app.ledger.supply import Supply, by_unit, drawn_on, load_supply
 from app.ledger.week_shipments import Sending
 from app.platform.database.transaction import Transaction
@@ -35,7 +36,7 @@ class ShelfSupply:
         `frozen_too` adds the others of the products committed then, so that a release changes no decision.
         """
         facts, rows = learned.facts, self.holdings.shipments
-        units, today = facts.catalog.variants, current_day(facts.shelf, facts.current_week)
+        units = facts.catalog.variants
         own: dict[int, Shipments] = {}
         if len(rows):
             is_back = np.zeros(len(rows), dtype=bool)
@@ -47,13 +48,18 @@ class ShelfSupply:
                 is_back &= is_planned(rows, over_until(facts.shelf)) | (is_shown & frozen_too)
                 is_back &= np.isin(rows["id"], self.holdings.awaited(facts, rows)["id"])
                 own, rows = split_by(rows[is_back], "warehouse_id"), rows[~is_back]
-        free = np.zeros(len(units), dtype=np.int64)
+        return self.holdings.shelf_stock(learned, rows, self.free(facts, own), self.prices)
+
+    def free(self, facts: ShelfFacts, given_back: Mapping[int, Shipments] | None = None) -> Ints:
+        """What the warehouses can send now, in whole packs. `given_back` is by warehouse."""
+        units, today = facts.catalog.variants, current_day(facts.shelf, facts.current_week)
+        free, own = np.zeros(len(units), dtype=np.int64), given_back or {}
         for id, warehouse in self.warehouses.items():
             held = warehouse.free(warehouse.ship_by(today))
             if id in own:
                 held = held + by_unit(units, own[id]["product_id"], own[id]["units"])
             free += np.maximum(held, 0) // units.pack_sizes * units.pack_sizes
-        return self.holdings.shelf_stock(learned, rows, free, self.prices)
+        return free
 
     def sending(self, facts: ShelfFacts, week: int, sent: Ints) -> Sending:
         """With the week's shipments that the store reports as `incoming`, which `sent` comes on top of."""
@@ -78,16 +84,16 @@ class ShelfSupply:
 class SharedSupply:
     """The warehouses of one season and category, for shelves that are decided one after another."""
 
-    def __init__(self, tx: Transaction, facts: ShelfFacts, warehouses: Supply) -> None:
+    def __init__(self, tx: Transaction, warehouses: Supply) -> None:
         self._tx, self._warehouses = tx, warehouses
-        self._version: Hashable = chain_version(tx, facts)
+        self._version: Hashable = None
         self._holdings: dict[int, Holdings] = {}
 
     @classmethod
     def of(cls, tx: Transaction, facts: ShelfFacts) -> "SharedSupply | None":
         """None without a tracked warehouse."""
         warehouses = load_supply(tx, facts.shelf.category_id, facts.shelf.category_version, facts.catalog)
-        return cls(tx, facts, warehouses) if warehouses else None
+        return cls(tx, warehouses) if warehouses else None
 
     def read_ahead(self, many_facts: Sequence[ShelfFacts]) -> None:
         ids = [facts.shelf.id for facts in many_facts]
@@ -95,10 +101,16 @@ class SharedSupply:
 
     def for_shelf(self, facts: ShelfFacts) -> ShelfSupply | None:
         """None where the store's own warehouse is not tracked."""
+        if (supply := self.unpriced(facts)) is None:
+            return None
+        self._version = self._version or chain_version(self._tx, facts)
+        return replace(supply, prices=load_prices(self._tx, facts, supply.holdings.warehouse, self._version))
+
+    def unpriced(self, facts: ShelfFacts) -> ShelfSupply | None:
         holdings = self._holdings.pop(facts.shelf.id, None) or load_holdings(self._tx, [facts])[0]
         if not (own := {id: self._warehouses[id] for id in drawn_on(self._warehouses, holdings.warehouse)}):
             return None
-        return ShelfSupply(holdings, own, load_prices(self._tx, facts, holdings.warehouse, self._version))
+        return ShelfSupply(holdings, own, None)
 
     def expect(self, facts: ShelfFacts, supply: ShelfSupply, sent: Ints) -> None:
         """Count as gone what a shelf would commit."""
@@ -115,6 +127,13 @@ def shelf_supply(tx: Transaction, facts: ShelfFacts) -> ShelfSupply | None:
     """None where supply has no limit."""
     shared = SharedSupply.of(tx, facts)
     return shared.for_shelf(facts) if shared else None
+
+
+def locked_supply(tx: Transaction, facts: ShelfFacts) -> ShelfSupply | None:
+    """`shelf_supply` under the warehouses' locks, without the prices, which are slow to work out."""
+    lock_supply(tx)
+    shared = SharedSupply.of(tx, facts)
+    return shared.unpriced(facts) if shared else None
 
 
 def is_shipped(facts: ShelfFacts, week: int) -> bool:

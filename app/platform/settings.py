@@ -25,6 +25,11 @@ class Settings(BaseSettings):
     max_replications: PositiveInt = 100_000
     solver_seconds: PositiveFloat = 10
 
+    max_waiting_writes: int = Field(100, ge=1, le=1000)
+    """The changes that one process may have under way or waiting. Further ones get 503."""
+    write_wait_seconds: float = Field(120, gt=0, le=3600)
+    """A change that has waited this long for others gets 503."""
+
     max_queued_jobs: PositiveInt = 100
     job_retention_days: int = Field(90, ge=1, le=36_500)
     worker_timeout_seconds: float = Field(15, ge=1, le=3600)

@@ -6,6 +6,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from core._stopping import current_stop, stop_if_due
 from core.arrays import Floats
 
 GAP = 1e-6
@@ -81,7 +82,10 @@ def maximise(model: Model, seconds: float, integers: int = 0, start: Floats | No
     )
     if start is not None:
         highs.setSolution(columns, np.arange(columns, dtype=np.int32), start)
+    if integers and (stop := current_stop()):
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_due()))
     highs.run()
+    stop_if_due()
     status, solution, info = highs.getModelStatus(), highs.getSolution(), highs.getInfo()
     statuses = highspy.HighsModelStatus
     if status == statuses.kInfeasible:

@@ -105,7 +105,7 @@ def test_colleagues_at_once_and_a_killed_service_never_promise_too_much(database
             service.kill()
             done.set()
     assert [one.result() for one in working] == [None] * 6
-    assert set(statuses) <= {200, 201, 202, 204, 404, 409}, Counter(statuses)
+    assert set(statuses) <= {200, 201, 202, 204, 404, 409, 503}, Counter(statuses)
     with serving(database_url, worker=False) as chain.client:
         assert chain.assert_promises_can_be_kept()
 

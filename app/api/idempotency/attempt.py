@@ -12,8 +12,8 @@ from starlette.types import ASGIApp, Message
 
 from app.api.idempotency.service import Reply, add_reply, replace_reply
 from app.platform.database.engine import Context
-from app.platform.database.outages import DatabaseAway
 from app.platform.database.transaction import Transaction
+from app.platform.errors import Unavailable
 from app.platform.jobs.states import Job
 
 _CHUNK = 1 << 18
@@ -32,7 +32,7 @@ class Attempt:
     async def run(self, app: ASGIApp, body: IO[bytes]) -> Reply:
         self.request.scope["state"]["before_commit"] = self._store_with_the_change
         reply = await self._call(app, body)
-        with suppress(DatabaseAway):  # What was stored with the change will do for a retry.
+        with suppress(Unavailable):  # What was stored with the change will do for a retry.
             await run_in_threadpool(self._store_as_sent, reply)
         return reply
 

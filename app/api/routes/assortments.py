@@ -5,7 +5,7 @@ from fastapi import APIRouter, Header, Path, Response
 
 from app.api.access import Planner, Reader
 from app.api.parameters import IdInPath, PagingQuery, example
-from app.decisions.forecasts import forecast_beforehand
+from app.decisions.forecasts import forecast_by_hand
 from app.decisions.restocking import restock
 from app.decisions.steadiness import cost_warnings
 from app.platform.fields import Reason, WeekText
@@ -37,8 +37,7 @@ def commit_assortment(
     if_none_match: IfNoneMatch = None,
 ) -> AssortmentSaved:
     """Commit any week of the season. For a reported week, this records what was really shown."""
-    forecaster = context.read(forecast_beforehand, id, week, body.skus)
-    commit = partial(assortments.commit_assortment, restock=restock, forecaster=forecaster)
+    commit = partial(assortments.commit_assortment, restock=restock, forecaster=forecast_by_hand)
     saved = context.write(commit, id, week, body.skus, if_match, if_none_match, body.reason)
     # Apart from the write, so that the store is not locked while the shelf is learned.
     saved.notices += context.read(cost_warnings, id, saved.week)

@@ -1,5 +1,6 @@
 from typing import Literal
 
+from anyio import to_thread
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
@@ -15,9 +16,9 @@ class Health(BaseModel):
 
 
 @router.get("/healthz")
-def check_health(request: Request) -> Health:
+async def check_health(request: Request) -> Health:
     """200 while the database answers, and 503 while it does not. It needs no key."""
-    request.app.state.database.ping()
+    await to_thread.run_sync(request.app.state.database.ping, limiter=request.app.state.probing)
     return Health(status="ok")
 
 

@@ -14,7 +14,7 @@ from app.cli.demo.fashion import (
     WEEKS_PLAYED,
     Range,
 )
-from app.decisions.forecasts import forecast_beforehand
+from app.decisions.forecasts import forecast_by_hand
 from app.decisions.plans.jobs import start_plan
 from app.decisions.plans.schemas import PlanRequest
 from app.decisions.plans.service import find_plan
@@ -174,5 +174,5 @@ def _override(tx: Transaction, shelf_id: int) -> None:
         skus,
         reason="The store asked for it",
         restock=restock,
-        forecaster=forecast_beforehand(tx, shelf_id, week, skus),
+        forecaster=forecast_by_hand,
     )

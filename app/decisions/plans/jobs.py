@@ -11,7 +11,7 @@ from sqlalchemy import Row
 from app.decisions.plans import service
 from app.decisions.plans.deciding import Outcome, decide_shelves
 from app.decisions.plans.schemas import Part, PartDone, PlanOrder, PlanRequest, PlanSummary
-from app.decisions.plans.storage import commit_plan, store_outcomes
+from app.decisions.plans.storage import Committed, commit_plan, store_outcomes
 from app.ledger.supply import tracked_warehouses
 from app.platform.database.transaction import Transaction
 from app.platform.jobs.kinds import job
@@ -66,8 +66,8 @@ def _keep(tx: Transaction, part: Part, outcomes: Sequence[Outcome]) -> PartDone:
 
 
 def _conclude(tx: Transaction, run: Run, order: PlanOrder) -> PlanSummary:
-    weeks = commit_plan(tx, run.job_id, order, run.check) if order.request.commit else 0
-    summary = service.summarise(tx, run.job_id, order, weeks)
+    weeks, overtaken = commit_plan(tx, run.job_id, order) if order.request.commit else Committed()
+    summary = service.summarise(tx, run.job_id, order, weeks, overtaken)
     data = PlanEventData(
         plan_id=run.job_id,
         season=order.season,

@@ -58,7 +58,9 @@ def check_request(tx: Transaction, code: str, request: PlanRequest) -> None:
         raise InvalidInput(first_faults(faults))
 
 
-def summarise(tx: Transaction, plan_id: int, order: PlanOrder, committed_weeks: int) -> PlanSummary:
+def summarise(
+    tx: Transaction, plan_id: int, order: PlanOrder, committed_weeks: int, overtaken: int
+) -> PlanSummary:
     names = "shelf_id", "store", "category", "status", "detail", "cause", "has_warnings", "learns_alone"
     rows = tx.all(_of_plan(plan_id).with_only_columns(*(planned_shelves.c[name] for name in names)))
     failed = [FailedShelf(**row._mapping) for row in rows if row.status == "failed"]
@@ -88,6 +90,10 @@ def summarise(tx: Transaction, plan_id: int, order: PlanOrder, committed_weeks: 
                 count=warned,
             )
         )
+    if overtaken:
+        detail = f"Sales, stock, prices or commitments kept arriving for {_shelves(overtaken)}. The plan "
+        detail += "leaves out the very latest, keeps what others have committed, and ships only what is free."
+        notices.append(notice("plan_overtaken", detail, count=overtaken))
     season = find_season(tx, order.season)
     planned = {row.store for row in rows if row.status == "planned"}
     if late := [store for store in late_stores(tx, season) if store in planned]:

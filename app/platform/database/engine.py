@@ -4,22 +4,32 @@ import sqlite3
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
+import psycopg
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, select
 from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 
 from app.platform.caller import LOCAL, Caller
 from app.platform.database.cache import Cache
-from app.platform.database.outages import is_database_away, logger, noticing_outages
-from app.platform.database.transaction import Transaction
+from app.platform.database.departures import until_the_client_leaves
+from app.platform.database.outages import is_database_away, is_lock_timeout, logger, noticing_outages
+from app.platform.database.transaction import Groundwork, StartOver, Transaction
+from app.platform.database.waiting import Busy, Writers, set_lock_timeout
 from app.platform.errors import Problem
 from app.platform.notices import notice
 from app.platform.settings import Settings
+from core._stopping import stop_if_due
 
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+# Requests' writes may take half of a process's connections to PostgreSQL, so that reads always find one.
+_CONNECTIONS, _CONNECTIONS_OF_WRITES = 28, 14
+_KEEPSAKE_SECONDS = 0.1
 _SQLITE_BUSY_SECONDS = 120
 _MOST_KEEPSAKES = 32
 # Whatever the server's default: a writer that has waited for a lock must see what its holder wrote.
@@ -41,29 +51,90 @@ class Database:
         self.settings = settings
         self.url = _with_password(_checked_url(settings.database_url), settings.database_password_file)
         self.is_postgresql = self.url.get_backend_name() == "postgresql"
-        self.engine = _postgresql_engine(self.url) if self.is_postgresql else _sqlite_engine(self.url)
+        if self.is_postgresql:
+            self.engine, self._prober = (_postgresql_engine(self.url, most) for most in (_CONNECTIONS, 1))
+        else:
+            self.engine = self._prober = _sqlite_engine(self.url)
+        self.writers = Writers(
+            settings.max_waiting_writes, _CONNECTIONS_OF_WRITES if self.is_postgresql else 1
+        )
         self.cache = Cache()
         self._keepsakes: deque[Callable[[Transaction], None]] = deque(maxlen=_MOST_KEEPSAKES)
 
     @contextmanager
     def reading(self, caller: Caller = LOCAL) -> Iterator[Transaction]:
         """One consistent snapshot."""
-        with self._keeping() as keepsakes, noticing_outages(), self.engine.connect() as connection:
+        with self._keeping() as keepsakes, self._connected() as connection:
             if self.is_postgresql:
                 connection.execution_options(isolation_level="REPEATABLE READ")
             yield Transaction(connection, caller, self.settings, self.cache, answers={}, keepsakes=keepsakes)
 
     @contextmanager
-    def writing(self, caller: Caller = LOCAL) -> Iterator[Transaction]:
-        """All or nothing: committed when the block ends well, unless it was discarded."""
-        with self._keeping() as keepsakes, noticing_outages(), self.engine.connect() as connection:
-            connection.execution_options(writing=True).begin()
-            transaction = Transaction(connection, caller, self.settings, self.cache, keepsakes=keepsakes)
-            yield transaction
-            if not transaction.discarded:
-                for step, items in transaction.deferred.items():
-                    step(transaction, items)
-                connection.commit()
+    def writing(self, caller: Caller = LOCAL, patience: float | None = None) -> Iterator[Transaction]:
+        """All or nothing: committed when the block ends well, unless it was discarded.
+
+        With `patience`, it is refused as busy once it has waited that many seconds for a lock.
+        """
+        with self._keeping() as keepsakes, self._connected() as connection:
+            try:
+                self._begin(connection, patience)
+                transaction = Transaction(connection, caller, self.settings, self.cache, keepsakes=keepsakes)
+                transaction.patience = patience or transaction.patience
+                yield transaction
+                if not transaction.discarded:
+                    for step, items in transaction.deferred.items():
+                        step(transaction, items)
+                    stop_if_due()
+                    connection.commit()
+            except (SQLAlchemyError, psycopg.Error) as error:
+                if patience and is_lock_timeout(error):
+                    raise Busy from None
+                raise
+
+    def write(self, caller: Caller, step: Callable[[Transaction], Result], *, queues: bool = False) -> Result:
+        """Call `step` in a transaction, and again in a new one each time that it starts over.
+
+        A request's write `queues`: it takes its turn for a connection, and waits only so long.
+        """
+        groundwork, work = Groundwork(), None
+        while True:
+            try:
+                with self._writing_in_turn(caller) if queues else self.writing(caller) as tx:
+                    tx.groundwork = groundwork
+                    if groundwork.needs_catalog:
+                        tx.lock_catalog()
+                    return step(tx)
+            except StartOver as over:
+                work = over.work
+            if work:
+                with self.reading(caller) as snapshot:
+                    work(snapshot)
+
+    @contextmanager
+    def _writing_in_turn(self, caller: Caller) -> Iterator[Transaction]:
+        with self.writers.turn(self.settings.write_wait_seconds) as left, self.writing(caller, left) as tx:
+            yield tx
+
+    @contextmanager
+    def _connected(self) -> Iterator[Connection]:
+        stop_if_due()
+        with noticing_outages(), self.engine.connect() as connection, until_the_client_leaves(connection):
+            yield connection
+
+    def _begin(self, connection: Connection, patience: float | None) -> None:
+        begin = connection.execution_options(writing=True).begin
+        if patience is None:
+            begin()
+        elif self.is_postgresql:
+            begin()
+            set_lock_timeout(connection, patience)
+        else:
+            driver: Any = connection.connection.driver_connection
+            driver.execute(f"PRAGMA busy_timeout = {round(1000 * patience)}")
+            try:
+                begin()
+            finally:
+                driver.execute(f"PRAGMA busy_timeout = {1000 * _SQLITE_BUSY_SECONDS}")
 
     @contextmanager
     def _keeping(self) -> Iterator[list[Callable[[Transaction], None]]]:
@@ -87,23 +158,19 @@ class Database:
 
     def _write_at_once(self, write: Callable[[Transaction], None]) -> None:
         """It fails where it would have to wait for another writer."""
-        with self.engine.connect() as connection, ExitStack() as restoring:
-            if self.is_postgresql:
-                connection.exec_driver_sql("SET LOCAL lock_timeout = 100")
-            else:
-                driver: Any = connection.connection.driver_connection
-                driver.execute("PRAGMA busy_timeout = 0")
-                restoring.callback(driver.execute, f"PRAGMA busy_timeout = {1000 * _SQLITE_BUSY_SECONDS}")
-                connection.execution_options(writing=True).begin()
+        with self.engine.connect() as connection:
+            self._begin(connection, _KEEPSAKE_SECONDS if self.is_postgresql else 0)
             write(Transaction(connection, LOCAL, self.settings, self.cache))
             connection.commit()
 
     def ping(self) -> None:
-        with self.reading() as tx:
-            tx.execute(select(1))
+        """Over a connection that no other work can take."""
+        with noticing_outages(), self._prober.connect() as connection:
+            connection.execute(select(1))
 
     def close(self) -> None:
         self.engine.dispose()
+        self._prober.dispose()
 
 
 def _checked_url(text: str) -> URL:
@@ -135,11 +202,12 @@ def _with_password(url: URL, file: Path | None) -> URL:
         raise Problem(notice("password_file_unreadable", detail)) from None
 
 
-def _postgresql_engine(url: URL) -> Engine:
+def _postgresql_engine(url: URL, most: int) -> Engine:
     engine = create_engine(
         url,
-        pool_size=10,
-        max_overflow=20,
+        pool_size=min(most, 10),
+        max_overflow=max(most - 10, 0),
+        pool_timeout=120,
         pool_pre_ping=True,
         isolation_level=WRITERS_ISOLATION,
         hide_parameters=True,
@@ -197,10 +265,6 @@ def _use_write_ahead_log(connection: sqlite3.Connection) -> None:
             time.sleep(0.05)
 
 
-Arguments = ParamSpec("Arguments")
-Result = TypeVar("Result")
-
-
 @dataclass(frozen=True)
 class Context:
     """Where a route or a page opens its one transaction and calls a service function."""
@@ -226,8 +290,12 @@ class Context:
         **kwargs: Arguments.kwargs,
     ) -> Result:
         self.caller.require_role("planner")
-        with self.database.writing(self.caller) as tx:
+
+        def step(tx: Transaction) -> Result:
             result = service(tx, *args, **kwargs)
             if self.before_commit:
                 self.before_commit(tx, result)
             return result
+
+        with self.database.writers.admitted():
+            return self.database.write(self.caller, step, queues=True)

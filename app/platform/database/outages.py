@@ -42,6 +42,12 @@ def is_database_away(error: BaseException) -> bool:
     return isinstance(cause, DatabaseAway | sqlalchemy.exc.TimeoutError)
 
 
+def is_lock_timeout(error: BaseException) -> bool:
+    cause = _driver_error(error)
+    code = getattr(cause, "sqlite_errorcode", 0) & 0xFF
+    return isinstance(cause, psycopg.errors.LockNotAvailable) or code == sqlite3.SQLITE_BUSY
+
+
 @contextmanager
 def noticing_outages() -> Iterator[None]:
     try:

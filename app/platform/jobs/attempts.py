@@ -17,6 +17,7 @@ from app.platform.jobs.run import Interrupted, Run
 from app.platform.jobs.tables import jobs
 from app.platform.logs import log_context
 from app.platform.notices import Notice, notice
+from core._stopping import Stop, stopping_at
 
 logger = logging.getLogger("nextshelf.jobs")
 
@@ -102,7 +103,8 @@ def _work(run: Run, kind_name: str, arguments: str) -> Notice | None:
     """Why the job failed, if it did."""
     try:
         kind = kind_named(kind_name)
-        result = kind.work(run, kind.arguments.model_validate_json(arguments))
+        with stopping_at(Stop(run.interrupted.is_set, Interrupted)):
+            result = kind.work(run, kind.arguments.model_validate_json(arguments))
         if not run.is_finished:
             run.finish(lambda tx: result)
     except DatabaseAway:

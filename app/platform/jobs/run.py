@@ -72,8 +72,7 @@ class Run:
     ) -> Value:
         """A write that a later attempt may repeat."""
         self.check()
-        with self.database.writing(self.caller) as tx:
-            return service(tx, *args, **kwargs)
+        return self.database.write(self.caller, lambda tx: service(tx, *args, **kwargs))
 
     def finish(
         self,
@@ -82,11 +81,14 @@ class Run:
         **kwargs: Parameters.kwargs,
     ) -> Result:
         """The job's last write. Its result is stored with it, so it happens once, and not if cancelled."""
-        self.check()
-        with self.database.writing(self.caller) as tx:
+
+        def last_step(tx: Transaction) -> Result:
             result = service(tx, *args, **kwargs)
             if not states.end(tx, self.job_id, "succeeded", result=_readable_json(result)):
                 raise Interrupted
+            return result
+
+        result = self.write(last_step)
         self.is_finished = True
         return result
 

@@ -81,7 +81,8 @@ def write_products(tx: Transaction, created: Sequence[Values], updated: Sequence
     merging.forget_former_categories(tx, lent)
     if affected := {values["id"] for values in [*moved, *relinked]} | joined | set(left.values()):
         refresh_moved_products(tx, with_variants(tx, affected))
-    refresh_stocked_variants(tx)
+    if not only_prices:
+        refresh_stocked_variants(tx)
     if relinked:
         warnings += cut_to_supply(tx)
     grown = {ids[values["category"]] for values in [*created, *moved, *relinked] if not values["variant_of"]}

@@ -2,17 +2,18 @@
 
 import numpy as np
 
+from app.ledger.shipping import lock_supply
 from app.ledger.stock import changes_in, settle_stock
 from app.ledger.stock_rows import load_sheets, place_of_warehouse, stores_among, warehouses_among
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidRows
 from app.records.stores import lock_stores
 from app.records.tables import full_counts, stock_counts
-from app.records.warehouses import claim_warehouses, new_warehouse_warnings, require_warehouses
+from app.records.warehouses import claim_warehouses, new_warehouse_warnings, require_warehouses, warehouse_ids
 from app.retail.sales.posting import check_request
 from app.retail.sales.validation import Faults
 from app.retail.shipments.service import cut_to_supply
-from app.retail.shipments.shortfalls import shortfall_warnings
+from app.retail.shipments.shortfalls import short_skus, shortfall_warnings
 from app.retail.stock.changes import changes_to
 from app.retail.stock.notices import NO_COUNTS, count_warnings
 from app.retail.stock.recording import record_counts
@@ -25,12 +26,9 @@ def post_stock(
 ) -> StockPosted:
     """`source` names the import in its list: "JSON", or a file's name."""
     check_request(tx, len(columns), replace=options.replace, skip_invalid=options.skip_invalid)
-    # A warehouse's count may cut any store's shipments.
     if any(name is not None for name in columns.warehouse):
         require_warehouses(tx)
-        tx.lock_catalog()
-    else:
-        tx.share_catalog()
+    tx.share_catalog()
     checked = checked_counts(tx, columns, faults := Faults(len(columns)))
     if faults.found and not options.skip_invalid:
         raise InvalidRows("stock", faults.found)
@@ -43,7 +41,10 @@ def post_stock(
         settle_stock(tx, changes_in(changes.written))
         if len(at_warehouses := posted[posted["place_id"] < 0]):
             category_ids = np.unique(at_warehouses["category_id"]).tolist()
-            warnings += [*cut_to_supply(tx, category_ids), *shortfall_warnings(tx, category_ids)]
+            if short_skus(tx, category_ids):
+                # Any store's shipments may have to be cut.
+                tx.lock_catalog()
+                warnings += [*cut_to_supply(tx, category_ids), *shortfall_warnings(tx, category_ids)]
     elif not len(columns):
         warnings.append(NO_COUNTS)
     tx.discarded = options.dry_run
@@ -66,6 +67,11 @@ def _claim_places(tx: Transaction, checked: Checked) -> list[str]:
     places, which = np.unique(checked.rows["place_id"], return_inverse=True)
     lock_stores(tx, stores_among(places.tolist()))
     names = {place_of_warehouse(n): checked.warehouses[n - 1] for n in warehouses_among(places.tolist())}
+    if not warehouse_ids(tx).keys() >= set(names.values()):
+        # Writers that are under way could draw on a new warehouse without holding its lock.
+        tx.lock_catalog()
+    if names:
+        lock_supply(tx)
     ids, created = claim_warehouses(tx, names.values())
     claimed = [place_of_warehouse(ids[names[one]]) if one in names else one for one in places.tolist()]
     checked.rows["place_id"] = np.array(claimed, dtype=np.int32)[which]

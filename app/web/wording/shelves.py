@@ -92,6 +92,8 @@ SENTENCES: dict[str, Entry] = {
     "plan_shelves_warned": "There are warnings for {count:counted:shelf:shelves}.",
     "plan_stores_late": "These stores were planned without all their sales for the week of {week:day}: "
     "{stores:listed}.",
+    "plan_overtaken": "Changes kept arriving for {count:counted:shelf:shelves}. The plan leaves out the very "
+    "latest, keeps what others have committed, and ships only what is free.",
     "plan_empty": "There is no shelf to plan. Create some on the Set-up page.",
     "plan_unfinished": "Plan {id} is not finished yet.",
     "job_is_no_plan": "There is no plan {id}.",

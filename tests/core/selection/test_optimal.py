@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import optimize, sparse
 
+from core._stopping import Stop, stopping_at
 from core.belief import Beliefs
 from core.planning import plan
 from core.policies import IndexPolicy
@@ -242,6 +243,15 @@ def test_a_solver_stopped_midway_prints_nothing_and_reports_a_true_gap(capfd):
     unpenalised = np.sort(10 + 10 * q.sum(axis=0))[-30:].sum()
     assert selection.solver.objective < selection.solver.bound <= unpenalised + 1e-6
     assert capfd.readouterr() == ("", "")
+
+
+def test_a_solve_that_would_take_a_day_can_be_called_off():
+    q = np.random.default_rng(0).random((120, 120)) * (1 - np.eye(120))
+    q *= 0.9 / q.sum(axis=1, keepdims=True)
+    selector, looks = OptimalSelector(pairs_of(q), time_limit=86_400), iter(range(10**9))
+
+    with pytest.raises(TimeoutError), stopping_at(Stop(lambda: next(looks) >= 8, TimeoutError)):
+        selector.select(shelf(np.full(120, 10), 30), 0, np.full(120, 10.0), None)
 
 
 @pytest.mark.parametrize(
