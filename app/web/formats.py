@@ -28,6 +28,10 @@ def percent(share: float, decimals: int = 0) -> str:
     return f"{share:z,.{decimals}%}".replace("-", "−")
 
 
+def signed_percent(share: float) -> str:
+    return ("+" if round(share, 2) > 0 else "") + percent(share)
+
+
 def day(when: date) -> str:
     return f"{when.day} {when:%b}"
 
@@ -58,4 +62,4 @@ def by(name: str) -> str:
     return f" by {name}" if person(name) else ""
 
 
-FILTERS = (money, price, units, whole, percent, day, full_day, understood, moment, person, by)
+FILTERS = (money, price, units, whole, percent, signed_percent, day, full_day, understood, moment, person, by)

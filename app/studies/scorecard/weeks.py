@@ -141,8 +141,8 @@ def _lines(
 ) -> Lines:
     """In order of shelf and product. The shelves come in rising order."""
     ids = np.array(shelf_ids, dtype=np.int64)
-    sales, sellers = _unpacked(packed_sales, ENTRY)
-    forecasts, owners = _unpacked(packed_forecasts, FORECAST)
+    sales, sellers = unpacked(packed_sales, ENTRY)
+    forecasts, owners = unpacked(packed_forecasts, FORECAST)
     keys = _keys(ids[owners], present_ids(tx, forecasts))
     order = np.argsort(keys << 1 | (forecasts["role"] == Role.REPLACED), kind="stable")
     forecasts, is_first = _merged(forecasts.take(order), keys[order])
@@ -190,7 +190,7 @@ def _merged(forecasts: Forecasts, keys: Ints) -> tuple[Forecasts, Bools]:
     return merged, is_first
 
 
-def _unpacked(packed: Sequence[bytes], layout: np.dtype[np.void]) -> tuple[NDArray[np.void], Ints]:
+def unpacked(packed: Sequence[bytes], layout: np.dtype[np.void]) -> tuple[NDArray[np.void], Ints]:
     """All the entries, and for each the position of the bytes that held it."""
     sizes = np.fromiter(map(len, packed), np.int64, len(packed)) // layout.itemsize
     return np.frombuffer(b"".join(packed), layout), np.arange(len(packed)).repeat(sizes)

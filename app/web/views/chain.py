@@ -1,8 +1,8 @@
 """Where each shelf of a season stands in the weekly routine."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Literal, NamedTuple
 
 from sqlalchemy import exists, func, select
@@ -55,6 +55,10 @@ class ChainOverview:
     """By shelf, of those that have been checked so far."""
     has_shipments: bool = False
 
+    @property
+    def is_checked(self) -> bool:
+        return len(self.warnings) == self.counts["all"]
+
 
 def seasons_in_use(tx: Transaction, today: date) -> list[Season]:
     """Those with a shelf that the caller may see: running ones first, and otherwise the latest."""
@@ -78,7 +82,7 @@ def survey_chain(
     seconds_for_checks: float = 0.2,
 ) -> ChainOverview:
     season = find_season(tx, code)
-    every = _standings(tx, season)
+    every = standings(tx, season)
     due_week = _due_week(season, every, today)
     found = [shelf for shelf in every if matches(search, shelf.store, shelf.category)] if search else every
     wanted: dict[Attention, Callable[[Standing], bool]] = {
@@ -90,9 +94,6 @@ def survey_chain(
     versions = {shelf.id: (shelf.version, shelf.category_id) for shelf in [*in_view, *every]}
     warnings = checked_warnings(tx, season, versions, seconds_for_checks)
     wanted["warnings"] = lambda shelf: bool(warnings.get(shelf.id))
-    shipped = exists().where(
-        outflows.c.category_id == shelves.c.category_id, shelves.c.season_id == season.id
-    )
     return ChainOverview(
         season=season,
         due_week=due_week,
@@ -100,15 +101,26 @@ def survey_chain(
         counts={name: sum(map(is_wanted, every)) for name, is_wanted in wanted.items()},
         shelves=slice_of(list(filter(wanted[attention], found)), page, _SHELVES_A_PAGE),
         warnings=warnings,
-        has_shipments=bool(tx.scalar(select(shipped))),
+        has_shipments=has_shipments(tx, season),
     )
+
+
+def has_shipments(tx: Transaction, season: Season) -> bool:
+    own = outflows.c.category_id == shelves.c.category_id, shelves.c.season_id == season.id
+    return bool(tx.scalar(select(exists().where(*own))))
 
 
 def next_to_decide(tx: Transaction, shelf_id: int) -> int | None:
     """The first shelf after this one that awaits a decision, going round the season's list."""
-    every = _standings(tx, find_shelf(tx, shelf_id).season)
+    every = standings(tx, find_shelf(tx, shelf_id).season)
     position = [shelf.id for shelf in every].index(shelf_id)
     return next((one.id for one in every[position + 1 :] + every[:position] if one.awaits_decision), None)
+
+
+def last_day_decided(every: Iterable[Standing]) -> date | None:
+    """Of the latest week that any of the shelves is deciding."""
+    week = max(filter(None, (one.decision_week for one in every)), default=None)
+    return week and week + timedelta(days=6)
 
 
 def _due_week(season: Season, every: list[Standing], today: date) -> date | None:
@@ -119,7 +131,7 @@ def _due_week(season: Season, every: list[Standing], today: date) -> date | None
     return max(filter(None, [season.last_full_week(today), *weeks]), default=None)
 
 
-def _standings(tx: Transaction, season: Season) -> list[Standing]:
+def standings(tx: Transaction, season: Season) -> list[Standing]:
     """In order of store and category."""
     joined = shelves.join(stores).join(categories)
     visible = (shelves.c.season_id == season.id, tx.caller.sees(stores.c.name))

@@ -1,0 +1,184 @@
+"""A stored plan in brief: what it changes on each shelf, and whether that still stands."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+from sys import intern
+from typing import Literal, NamedTuple
+
+from sqlalchemy import exists, select
+
+from app.decisions.plans.deciding import decided_version
+from app.decisions.plans.service import KIND, stored_outcomes
+from app.decisions.plans.since import Reviewed, review
+from app.ledger.supply import supply_stamp
+from app.platform.database.transaction import Transaction
+from app.platform.jobs.service import list_jobs
+from app.platform.jobs.states import JobSummary, Status
+from app.platform.notices import Notice
+from app.platform.paging import Paging
+from app.records.labels import load_labels
+from app.records.seasons import Season
+from app.records.tables import imports, shelves
+from app.retail.rules.launches import launch_stamps
+from app.web.views.gradual import Category, Gradual, Workshop
+
+State = Literal["proposed", "outdated", "committed", "committed_before", "changed", "finished", "failed"]
+"""An outdated proposal rests on something that has changed. A changed week is committed otherwise now."""
+_CACHED_AS = "plans in brief"
+
+
+class Proposal(NamedTuple):
+    shelf_id: int
+    store: str
+    category: str
+    state: State
+    cause: Notice | str | None = None
+    """Why there is no recommendation."""
+    week: date | None = None
+    shown: tuple[str, ...] = ()
+    added: tuple[str, ...] = ()
+    dropped: tuple[str, ...] = ()
+    margin: float = 0
+    added_margin: float = 0
+    units_sent: int | None = None
+    rules_cost: float = 0
+    notices: tuple[Notice, ...] = ()
+
+    @property
+    def stands(self) -> bool:
+        """Whether its changes are still to be made, or were committed as they are."""
+        return self.state in ("proposed", "outdated", "committed")
+
+
+class Move(NamedTuple):
+    """One product, over a plan's shelves."""
+
+    sku: str
+    name: str | None
+    stores: int
+
+
+@dataclass(frozen=True)
+class CategoryPlan:
+    proposals: list[Proposal]
+    names: Mapping[str, str | None]
+    """By SKU."""
+    added: Counter[str]
+    dropped: Counter[str]
+
+
+def latest_plan(tx: Transaction, season: Season, status: Status | None = None) -> JobSummary | None:
+    """Of those that the caller may see."""
+    return next(iter(list_jobs(tx, Paging(1), status, KIND, f"seasons/{season.code}").items), None)
+
+
+def has_news(tx: Transaction, plan: JobSummary) -> bool:
+    """Whether sales, stock or products have been uploaded or undone since the plan began."""
+    began = plan.started_at or plan.created_at
+    return bool(tx.scalar(select(exists().where((imports.c.posted_at > began) | (imports.c.undone_at > began)))))
+
+
+def category_plans(workshop: Workshop, plan: JobSummary) -> Gradual[CategoryPlan]:
+    return workshop.each(_CACHED_AS, partial(_category_plan, workshop.tx, workshop.season, plan), about=plan.id)
+
+
+def category_plan(workshop: Workshop, plan: JobSummary, category: Category) -> CategoryPlan:
+    return workshop.now(_CACHED_AS, partial(_category_plan, workshop.tx, workshop.season, plan), category, plan.id)
+
+
+def _category_plan(tx: Transaction, season: Season, plan: JobSummary, category: Category) -> CategoryPlan:
+    outcomes = stored_outcomes(tx, plan.id, None, category.name, None)
+    versions = select(shelves.c.id, shelves.c.version).filter_by(season_id=season.id, category_id=category.id)
+    launches, supply = launch_stamps(tx, season.id), supply_stamp(tx, category.id)
+    now = {id: decided_version(one, season, launches.get(id, 0), supply) for id, one in tx.all(versions)}
+    is_fresh = not has_news(tx, plan)
+    current = {
+        one.shelf_id
+        for one in outcomes
+        if is_fresh and (one.shelf_version, one.category_version) == (now.get(one.shelf_id), category.version)
+    }
+    proposals = [_proposal(one, one.shelf.shelf_id in current) for one in review(tx, outcomes)]
+    standing = [one for one in proposals if one.stands]
+    return CategoryPlan(
+        proposals,
+        names=dict(load_labels(tx, category.id, category.version).values()),
+        added=Counter(sku for one in standing for sku in one.added),
+        dropped=Counter(sku for one in standing for sku in one.dropped),
+    )
+
+
+def _proposal(reviewed: Reviewed, is_current: bool) -> Proposal:
+    shelf, found = reviewed.shelf, reviewed.shelf.recommendation
+    names = shelf.shelf_id, shelf.store, shelf.category
+    if found is None:
+        return Proposal(*names, "failed" if shelf.status == "failed" else "finished", shelf.cause or shelf.detail)
+    state: State = "proposed" if is_current else "outdated"
+    if shelf.changed_since:
+        state = "changed"
+    elif found.committed is not None and found.week not in shelf.committed_weeks:
+        state = "committed_before"
+    elif found.week in reviewed.committed_now:
+        state = "committed"
+    added = [item for item in found.items if item.change == "add"]
+    sends = [item.send for item in found.items if item.send is not None]
+    cost = found.solver.rules_cost if found.solver else None
+    return Proposal(
+        *names,
+        state,
+        week=found.week,
+        shown=_shared(item.sku for item in found.items),
+        added=_shared(item.sku for item in added),
+        dropped=_shared(found.dropped),
+        margin=sum(item.expected_margin for item in found.items),
+        added_margin=sum(item.expected_margin for item in added),
+        units_sent=sum(one.units for send in sends for one in send) if sends else None,
+        rules_cost=max(cost.expected_margin, 0) if cost else 0,
+        # Committing the plan is the cure for this one.
+        notices=tuple(one for one in found.notices if one.code != "pipeline_proposed"),
+    )
+
+
+def _shared(skus: Iterable[str]) -> tuple[str, ...]:
+    """A thousand stores name the same few products."""
+    return tuple(map(intern, skus))
+
+
+@dataclass(frozen=True)
+class PlanReview:
+    proposals: list[Proposal]
+    """Those that failed come first, and then those whose new products are expected to earn most."""
+    names: Mapping[str, str | None]
+    states: Counter[State]
+    margin: float
+    units_sent: int | None
+    added: list[Move]
+    dropped: list[Move]
+    """Both with the most stores first."""
+
+
+def review_plan(plans: Iterable[CategoryPlan]) -> PlanReview:
+    proposals, names = list[Proposal](), dict[str, str | None]()
+    added, dropped = Counter[str](), Counter[str]()
+    for one in plans:
+        proposals += one.proposals
+        names |= one.names
+        added.update(one.added)
+        dropped.update(one.dropped)
+    proposals.sort(key=lambda one: (one.state != "failed", not one.stands, -one.added_margin))
+    sent = [one.units_sent for one in proposals if one.stands and one.units_sent is not None]
+
+    def moves(stores: Counter[str]) -> list[Move]:
+        return [Move(sku, names.get(sku), count) for sku, count in stores.most_common()]
+
+    return PlanReview(
+        proposals=proposals,
+        names=names,
+        states=Counter(one.state for one in proposals),
+        margin=sum(one.margin for one in proposals if one.stands),
+        units_sent=sum(sent) if sent else None,
+        added=moves(added),
+        dropped=moves(dropped),
+    )
