@@ -11,6 +11,7 @@ from contextlib import suppress
 from typing import NoReturn
 
 # A worker knows the kinds of job whose modules are imported.
+from app.decisions import range_changes as _range_changes  # noqa: F401
 from app.decisions.plans import jobs as _plans  # noqa: F401
 from app.platform.database.engine import Database
 from app.platform.jobs.worker import Worker

@@ -71,7 +71,7 @@ def preview_decision(tx: Transaction, facts: ShelfFacts, change: PreviewIn) -> D
     assumed = _assumed(tx, facts, change)
     notices = check_rules(tx, Rulebook.posted(tx, assumed, change.rules, "rules/")) if change.rules else []
     decision = replace(decision_for(tx, assumed), notices=tuple(notices))
-    return _pinned(tx, decision, change) if change.pin or change.drop else decision
+    return pinned(tx, decision, change) if change.pin or change.drop else decision
 
 
 def _assumed(tx: Transaction, facts: ShelfFacts, change: PreviewIn) -> ShelfFacts:
@@ -97,7 +97,7 @@ def _assumed(tx: Transaction, facts: ShelfFacts, change: PreviewIn) -> ShelfFact
     return facts
 
 
-def _pinned(tx: Transaction, decision: Decision, change: PreviewIn) -> Decision:
+def pinned(tx: Transaction, decision: Decision, change: PreviewIn) -> Decision:
     """The same pipeline, with the week being decided chosen again."""
     facts = decision.facts
     pins = [(f"pin/{position}", sku) for position, sku in enumerate(change.pin)]

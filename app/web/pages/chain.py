@@ -55,7 +55,9 @@ def move_on(context: Planner, form: Posted) -> Response:
         context.write(change_season, code, validated(SeasonChange, {"current_week": form.text("week")}))
     except Problem as problem:
         return refused(url("/week", season=code), problem)
-    return redirect(url("/week", season=code), "The chain has moved on. Late sales still count when they come.")
+    return redirect(
+        url("/week", season=code), "The chain has moved on. Late sales still count when they come."
+    )
 
 
 @router.get("/shelves")

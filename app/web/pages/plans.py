@@ -38,7 +38,9 @@ class _Reviewed(BaseModel):
 
 def _start(tx: Transaction, code: str, commit: bool, reviewed: int | None) -> int:
     if reviewed and has_news(tx, get_job(tx, reviewed)):
-        detail = "Sales, stock or products have been uploaded since you looked, so the changes may differ now."
+        detail = (
+            "Sales, stock or products have been uploaded since you looked, so the changes may differ now."
+        )
         raise Conflict(notice("plan_outdated", detail))
     return start_plan(tx, code, PlanRequest(commit=commit))
 
@@ -73,7 +75,12 @@ def _plan(tx: Transaction, plan_id: int, search: str, page: int, seconds: float)
 
 @router.get("/plans/{id}")
 def show_plan(
-    request: Request, context: Reader, viewing: Viewing, id: IdInPath, search: Words = "", page: PageNumber = 1
+    request: Request,
+    context: Reader,
+    viewing: Viewing,
+    id: IdInPath,
+    search: Words = "",
+    page: PageNumber = 1,
 ) -> Response:
     values = context.read(_plan, id, search, page, viewing.seconds)
     return render(request, "plan.html", search=search, **values, **viewing.values)

@@ -103,7 +103,11 @@ def _proposed(shelf: Standing, found: Proposal | None) -> ShelfWeek | None:
 
 
 def _committed(
-    shelf: Standing, labels: Mapping[int, Label], ids: Sequence[int], before: Sequence[int], packed: bytes | None
+    shelf: Standing,
+    labels: Mapping[int, Label],
+    ids: Sequence[int],
+    before: Sequence[int],
+    packed: bytes | None,
 ) -> ShelfWeek:
     def skus(these: Sequence[int], but: Sequence[int] = ()) -> tuple[str, ...]:
         others = set(but)

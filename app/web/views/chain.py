@@ -1,5 +1,6 @@
 """Where each shelf of a season stands in the weekly routine."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -115,6 +116,11 @@ def next_to_decide(tx: Transaction, shelf_id: int) -> int | None:
     every = standings(tx, find_shelf(tx, shelf_id).season)
     position = [shelf.id for shelf in every].index(shelf_id)
     return next((one.id for one in every[position + 1 :] + every[:position] if one.awaits_decision), None)
+
+
+def decision_weeks(every: Iterable[Standing]) -> list[date]:
+    """Those being decided, with that of the most shelves first."""
+    return [week for week, _ in Counter(one.decision_week for one in every).most_common() if week]
 
 
 def last_day_decided(every: Iterable[Standing]) -> date | None:

@@ -90,7 +90,9 @@ class Workshop:
         found = self._value(kind, about, tuple(one.stamp for one in self.categories), compute)
         return found[0] if found else None
 
-    def now(self, kind: str, compute: Callable[[Category], Value], category: Category, about: Hashable) -> Value:
+    def now(
+        self, kind: str, compute: Callable[[Category], Value], category: Category, about: Hashable
+    ) -> Value:
         """One of the values of `each`, however long it takes."""
         return self._remembered(kind, (about, category.id), category.stamp, partial(compute, category))
 

@@ -16,6 +16,8 @@ _USUAL_LEFT_OVER = 0.2
 
 class Outlook(NamedTuple):
     report: ProductReport
+    position: int
+    """In its category's catalog."""
     unit_margin: float
     launch: date | None
     """Its first day, if that is after the season's."""
@@ -55,6 +57,7 @@ def _outlooks(tx: Transaction, season: Season, category: Category) -> list[Outlo
     return [
         Outlook(
             report,
+            at,
             float(catalog.positive_margins[at]),
             date.fromordinal(catalog.available_from[at]) if is_launch[at] else None,
         )

@@ -78,15 +78,21 @@ def latest_plan(tx: Transaction, season: Season, status: Status | None = None) -
 def has_news(tx: Transaction, plan: JobSummary) -> bool:
     """Whether sales, stock or products have been uploaded or undone since the plan began."""
     began = plan.started_at or plan.created_at
-    return bool(tx.scalar(select(exists().where((imports.c.posted_at > began) | (imports.c.undone_at > began)))))
+    return bool(
+        tx.scalar(select(exists().where((imports.c.posted_at > began) | (imports.c.undone_at > began))))
+    )
 
 
 def category_plans(workshop: Workshop, plan: JobSummary) -> Gradual[CategoryPlan]:
-    return workshop.each(_CACHED_AS, partial(_category_plan, workshop.tx, workshop.season, plan), about=plan.id)
+    return workshop.each(
+        _CACHED_AS, partial(_category_plan, workshop.tx, workshop.season, plan), about=plan.id
+    )
 
 
 def category_plan(workshop: Workshop, plan: JobSummary, category: Category) -> CategoryPlan:
-    return workshop.now(_CACHED_AS, partial(_category_plan, workshop.tx, workshop.season, plan), category, plan.id)
+    return workshop.now(
+        _CACHED_AS, partial(_category_plan, workshop.tx, workshop.season, plan), category, plan.id
+    )
 
 
 def _category_plan(tx: Transaction, season: Season, plan: JobSummary, category: Category) -> CategoryPlan:
@@ -114,7 +120,9 @@ def _proposal(reviewed: Reviewed, is_current: bool) -> Proposal:
     shelf, found = reviewed.shelf, reviewed.shelf.recommendation
     names = shelf.shelf_id, shelf.store, shelf.category
     if found is None:
-        return Proposal(*names, "failed" if shelf.status == "failed" else "finished", shelf.cause or shelf.detail)
+        return Proposal(
+            *names, "failed" if shelf.status == "failed" else "finished", shelf.cause or shelf.detail
+        )
     state: State = "proposed" if is_current else "outdated"
     if shelf.changed_since:
         state = "changed"

@@ -79,7 +79,9 @@ def added_up(parts: Iterable[Takings]) -> Takings:
 def _takings(tx: Transaction, season: Season, category: Category, week: date) -> Takings:
     catalog, number = load_catalog(tx, category.id, category.version), season.number_of(week)
     own = [shelves.c.season_id == season.id, shelves.c.category_id == category.id, *named(tx)]
-    complete = select(shelves.c.id, observations.c.entries).select_from(observations.join(shelves).join(stores))
+    complete = select(shelves.c.id, observations.c.entries).select_from(
+        observations.join(shelves).join(stores)
+    )
     complete = complete.where(*own, observations.c.is_reported, ~observations.c.is_open)
 
     def sold_in(number: int) -> tuple[dict[int, float], Ints, Floats]:
@@ -91,12 +93,17 @@ def _takings(tx: Transaction, season: Season, category: Category, week: date) ->
 
     unit_margins = np.nan_to_num(catalog.margins)
     (by_shelf, products, units), before = sold_in(number), sold_in(number - 1)[0]
-    both, judged = by_shelf.keys() & before.keys(), forecast_sums(SeasonReader(tx, season, own).week(number).lines)
+    both, judged = (
+        by_shelf.keys() & before.keys(),
+        forecast_sums(SeasonReader(tx, season, own).week(number).lines),
+    )
     totals, reach = np.bincount(products, units, len(catalog)), Counter(products.tolist())
     return Takings(
         by_shelf=by_shelf,
         units=float(units.sum()),
-        forecast=Comparison(float(judged["margin"]), float(judged["expected_margin"]), int(judged["shelves"])),
+        forecast=Comparison(
+            float(judged["margin"]), float(judged["expected_margin"]), int(judged["shelves"])
+        ),
         week_before=Comparison(sum(by_shelf[id] for id in both), sum(before[id] for id in both), len(both)),
         best_sellers=_best(
             Seller(totals[at] * unit_margins[at], totals[at], count, catalog.skus[at], catalog.names[at])

@@ -14,7 +14,7 @@ from app.platform.notices import Notice
 from app.records.seasons import find_season
 from app.records.tables import observations, shelves, stores
 from app.web.views.board import Board, Source, boards
-from app.web.views.chain import ChainOverview, Standing, last_day_decided, standings, survey_chain
+from app.web.views.chain import ChainOverview, Standing, decision_weeks, last_day_decided, standings, survey_chain
 from app.web.views.gradual import Gradual, Workshop
 from app.web.views.outlook import outlooks
 from app.web.views.proposals import latest_plan
@@ -39,7 +39,6 @@ class ThisWeek:
     sales_week: date | None
     """The latest that has complete sales."""
     decision_weeks: list[date]
-    """Those being decided, with that of the most shelves first."""
     late_stores: list[str]
     partly_in: list[str]
     """The stores with some sales for the week that is due. `late_stores` have none."""
@@ -67,8 +66,9 @@ def this_week(tx: Transaction, code: str, today: date, seconds: float) -> ThisWe
     season = find_season(tx, code)
     workshop, every = Workshop(tx, season, seconds), standings(tx, season)
     reported = {one.reported_until for one in every if one.reported_until}
-    sales_week = max((day for day in reported if season.number_of(day) < season.first_week_ahead), default=None)
-    weeks = Counter(one.decision_week for one in every if one.decision_week)
+    sales_week = max(
+        (day for day in reported if season.number_of(day) < season.first_week_ahead), default=None
+    )
     earned = takings_in(workshop, sales_week) if sales_week else Gradual[Takings]({}, 0)
     decided, products = boards(workshop), outlooks(workshop)
     chain = survey_chain(tx, code, today, seconds_for_checks=workshop.seconds_left)
@@ -81,7 +81,7 @@ def this_week(tx: Transaction, code: str, today: date, seconds: float) -> ThisWe
     return ThisWeek(
         chain=chain,
         sales_week=sales_week,
-        decision_weeks=[week for week, _ in weeks.most_common()],
+        decision_weeks=decision_weeks(every),
         late_stores=[store for store in lacking if store not in begun],
         partly_in=[store for store in lacking if store in begun],
         concerns=_concerns(chain, every, lacking),
