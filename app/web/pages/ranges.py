@@ -29,6 +29,7 @@ from app.web.notices import redirect, refused
 from app.web.refusals import page_router
 from app.web.rendering import render, url
 from app.web.seasonal import Viewing
+from app.web.typed_names import stores_in
 from app.web.views.range import Focus, Order, RangeQuery, view_product, view_range
 from app.web.views.slices import slice_of
 
@@ -66,8 +67,8 @@ def show_product(request: Request, context: Reader, viewing: Viewing, sku: Name)
     return render(request, "range_product.html", view=view, **viewing.values)
 
 
-def _change(form: Form) -> RangeChange:
-    where, stores = form.text("where"), form.lines("ticked") + form.lines("stores")
+def _change(tx: Transaction, form: Form) -> RangeChange:
+    where, stores = form.text("where"), form.lines("ticked") + stores_in(tx, form.lines("stores"))
     if where == "named" and not stores:
         raise InvalidInput.at("where", notice("no_store_named", "Tick the stores, or choose every store."))
     if where != "named" and stores:
@@ -80,7 +81,7 @@ def _change(form: Form) -> RangeChange:
 @router.post("/changes")
 def cost_change(request: Request, context: Planner, form: Posted) -> Response:
     try:
-        job_id = context.write(start_costing, _change(form))
+        job_id = context.write(start_costing, context.read(_change, form))
     except Problem as problem:
         return refused(url("/range/product", season=form.text("season"), sku=form.text("sku")), problem, form)
     request.app.state.runner.wake()
