@@ -41,7 +41,7 @@ def _start(tx: Transaction, code: str, commit: bool, reviewed: int | None) -> in
         detail = (
             "Sales, stock or products have been uploaded since you looked, so the changes may differ now."
         )
-        raise Conflict(notice("plan_outdated", detail))
+        raise Conflict(notice("plan_reviewed_before_upload", detail))
     return start_plan(tx, code, PlanRequest(commit=commit))
 
 

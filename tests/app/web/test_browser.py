@@ -116,6 +116,7 @@ def test_from_an_empty_database_through_upload_override_and_commit_to_a_download
     upload_sales(page)
     page.get_by_role("link", name="Lack sales").click()
     expect(page.get_by_role("rowheader")).to_have_text(["Porto · Tops/Tees"])
+    press(page, "This week", "link")
     press(page, "Plan and commit all")
     says(page, "2 shelves planned")
     shown = {(r["store"], r["sku"], r["change"]) for r in downloaded(page, "Download orders")}
