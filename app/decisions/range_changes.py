@@ -1,4 +1,4 @@
-"""Carrying or banning one product in many stores: what that would cost, and making it a rule of the season."""
+"""Carrying or banning one product in many stores: what that would cost, and making it a season's rule."""
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date, timedelta
@@ -177,7 +177,9 @@ def _effects(tx: Transaction, change: RangeChange, many_facts: Sequence[ShelfFac
         shelf, committed = facts.shelf, facts.committed.get(facts.decision_week)
         known = partial(ShelfEffect, shelf_id=shelf.id, store=shelf.store, is_committed_otherwise=False)
         if shelf.season.pooling == "stores" and shelf.cluster not in groups:
-            groups[shelf.cluster] = ShelfGroup(tx, [one for one in many_facts if one.shelf.cluster == shelf.cluster])
+            groups[shelf.cluster] = ShelfGroup(
+                tx, [one for one in many_facts if one.shelf.cluster == shelf.cluster]
+            )
         try:
             own = decide(tx, learn(tx, facts, groups.get(shelf.cluster)), shared)
             is_so = (product in own.plan.selection.products) == is_carried

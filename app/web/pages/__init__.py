@@ -3,7 +3,19 @@
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
-from app.web.pages import analysis, chain, plans, products, ranges, season, settings, setup, shelf, sign_in, upload
+from app.web.pages import (
+    analysis,
+    chain,
+    plans,
+    products,
+    ranges,
+    season,
+    settings,
+    setup,
+    shelf,
+    sign_in,
+    upload,
+)
 
 
 def install_pages(app: FastAPI) -> None:

@@ -53,7 +53,7 @@ def categories_in(tx: Transaction, season: Season) -> list[Category]:
         query = select(*categories.c["id", "name", "version"], seen, func.sum(shelves.c.version))
         rows = tx.all(query.select_from(shelves.join(stores).join(categories)).group_by(categories.c.id))
         uploads = tuple(tx.first(select(func.max(imports.c.id), func.max(imports.c.undone_at))))
-        found = [Category(*row[:4], (repr(season), uploads, *row)) for row in rows if row[3]]
+        found = [Category._make((*row[:4], (repr(season), uploads, *row))) for row in rows if row[3]]
         return sorted(found, key=lambda one: natural_order(one.name))
 
     return tx.once(("categories in", season.id), read)

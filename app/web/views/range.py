@@ -162,7 +162,9 @@ def _grid(tx: Transaction, rows: list[Row], names: list[str], query: RangeQuery,
 
 def _sorted(rows: list[Row], order: Order, reverse: bool) -> list[Row]:
     if order == "product":
-        return sorted(rows, key=lambda row: natural_order(row.outlook.report.name or row.sku), reverse=reverse)
+        return sorted(
+            rows, key=lambda row: natural_order(row.outlook.report.name or row.sku), reverse=reverse
+        )
     figure, sign = _FIGURES[order], 1 if reverse else -1
     return sorted(rows, key=lambda row: ((value := figure(row)) is None, sign * (value or 0)))
 
@@ -223,14 +225,19 @@ def view_product(tx: Transaction, code: str, sku: str, seconds: float) -> Produc
     decided, products = boards(workshop, own), outlooks(workshop, own)
     if decided.is_complete and products.is_complete:
         board = decided.ready[category.name]
-        if not (outlook := next((one for one in products.ready[category.name] if one.report.sku == sku), None)):
+        if not (
+            outlook := next((one for one in products.ready[category.name] if one.report.sku == sku), None)
+        ):
             raise outside
         weeks = list(board.shelves.values())
         if figures := workshop.each("store figures", lambda _: _StoreFigures.of(tx, weeks), own).ready:
             row = Row(outlook, board)
             in_stores = [figures[category.name].of_product(outlook, week) for week in weeks]
     catalog, rules = load_catalog(tx, category.id, category.version), get_season_rules(tx, code)
-    shelved, clusters = [one for one in standings(tx, season) if one.category_id == category_id], _clusters(tx)
+    shelved, clusters = (
+        [one for one in standings(tx, season) if one.category_id == category_id],
+        _clusters(tx),
+    )
     return ProductRange(
         season=season,
         sku=sku,

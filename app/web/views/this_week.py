@@ -14,7 +14,14 @@ from app.platform.notices import Notice
 from app.records.seasons import find_season
 from app.records.tables import observations, shelves, stores
 from app.web.views.board import Board, Source, boards
-from app.web.views.chain import ChainOverview, Standing, decision_weeks, last_day_decided, standings, survey_chain
+from app.web.views.chain import (
+    ChainOverview,
+    Standing,
+    decision_weeks,
+    last_day_decided,
+    standings,
+    survey_chain,
+)
 from app.web.views.gradual import Gradual, Workshop
 from app.web.views.outlook import outlooks
 from app.web.views.proposals import latest_plan

@@ -114,6 +114,7 @@ def test_from_an_empty_database_through_upload_override_and_commit_to_a_download
     ]
 
     upload_sales(page)
+    press(page, "Shelves", "link")
     page.get_by_role("link", name="Lack sales").click()
     expect(page.get_by_role("rowheader")).to_have_text(["Porto · Tops/Tees"])
     press(page, "This week", "link")
