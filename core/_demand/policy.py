@@ -8,6 +8,9 @@ leaves, as in (24). The third is the same thought for the chain's rate, which is
 price of a slot. Pending trials, in any store, lessen it as k does in (24). `stores` are those that may carry
 the product, by size, and H counts the weeks that remain once the trial's sales can change an assortment, each
 by its factor and the product's age, as δ does in (27).
+
+A store alone must find its good products itself, so the price of its slots rises as it finds them. There the
+product's own score takes the place of that price, as in (16), and the range's real shape that of the normal.
 """
 
 from collections.abc import Sequence
@@ -16,7 +19,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from core._demand.outlook import Outlook
-from core.arrays import Floats, Ints
+from core._demand.priors import NORMAL_SHAPE, SHAPE_CHANCES
+from core.adaptive.policy import certainty_equivalent
+from core.arrays import Bools, Floats, Ints
 from core.index import exploration_weight
 from core.policies import pending_weeks
 from core.pooling.policy import option, slot_price
@@ -27,7 +32,7 @@ from core.shelf import ShelfState
 # Later trials would make some of the same finds, so a trial earns only this share of its worth.
 _SHARE = 0.58
 # A store alone has nobody to make them, and gains most from untried products of a range with rare hits.
-_SHARE_ALONE_UNTRIED, _SHARE_ALONE_TRIED, _MOST_DOUBT = 0.75, 0.5, 1.6
+_SHARE_ALONE_UNTRIED, _SHARE_ALONE_TRIED, _MOST_DOUBT = 0.7, 0.3, 1.6
 # Stores decide in turn, so a large one leaves to the small ones what they can try more cheaply.
 _SIZE_POWER = 0.3
 # A group does best to try many products a little, so its pending trials count this many times.
@@ -38,7 +43,7 @@ _TASTE_WEIGHT = 1.5
 _LEAST_TRIAL = 0.3
 # A trial changes the shelf twice, in and out. Its bonus counts beyond this share of a slot's weekly margin.
 _HURDLE = 0.3
-# z already understates what a store learns for itself, so only this part of the hurdle applies to it.
+# What a store learns for itself is valued more cautiously, so only this part of the hurdle applies to it.
 _OWN_PART = 0.3
 
 
@@ -48,7 +53,7 @@ class ChainIndex:
     products: Ints
     """The store's, as positions in the range."""
     carriers: Floats
-    """For each product of the range, the sizes of the stores that profit from what is learned."""
+    """For each product of the range, the sizes of the group's stores that list it."""
     others: Trials | None
     """The other stores' trials, without this store's. None if it learns alone."""
     current_week: int
@@ -75,7 +80,7 @@ class ChainIndex:
             hurdles[before] = 0
         worth = self._worth_to_the_group(state, week, offered, pending[offered])
         bonus = np.maximum(bonus - _OWN_PART * hurdles, 0)
-        bonus[offered] += np.maximum(worth - hurdles[offered], 0)
+        bonus[offered] += np.maximum(worth - (1 if self.others else _OWN_PART) * hurdles[offered], 0)
         return margins + bonus
 
     def _worth_to_the_group(self, state: ShelfState, week: int, offered: Ints, pending: Floats) -> Floats:
@@ -102,14 +107,21 @@ class ChainIndex:
             for known in (coming, coming + trial)
         )
         margins = state.margins[offered] * means + 1e-100
+        weeks = self._later_weeks(state, week)[offered] * here / trial
+        if not self.others:
+            learned = np.sqrt(np.maximum(with_trial**2 - without**2, 0))
+            return size * margins * self._gain_alone(rates.tracked[products], doubt, learned, weeks)
         price = slot_price(margins, without, state.slots)
         gain = np.maximum(option(margins, with_trial, price) - option(margins, without, price), 0)
-        reach = self.carriers[products] * self._later_weeks(state, week)[offered]
-        untried = _SHARE_ALONE_UNTRIED * np.minimum(doubt, _MOST_DOUBT)
-        share = np.where(rates.tracked[products], _SHARE_ALONE_TRIED, untried)
-        return (
-            (_SHARE * (typical / size) ** _SIZE_POWER if self.others else share) * reach * gain * here / trial
-        )
+        return _SHARE * (typical / size) ** _SIZE_POWER * self.carriers[products] * weeks * gain
+
+    def _gain_alone(self, is_tried: Bools, doubt: Floats, learned: Floats, weeks: Floats) -> Floats:
+        """As a share of the margin. `learned` is the deviation of the log mean that the trial will leave."""
+        shapes = np.where(is_tried[:, None], NORMAL_SHAPE, self.outlook.chain.prior.shape)
+        outcomes = np.exp(learned[:, None] * shapes)
+        outcomes /= (outcomes @ SHAPE_CHANCES)[:, None]
+        share = np.where(is_tried, _SHARE_ALONE_TRIED, _SHARE_ALONE_UNTRIED * np.minimum(doubt, _MOST_DOUBT))
+        return certainty_equivalent(np.broadcast_to(SHAPE_CHANCES, shapes.shape), outcomes, share * weeks) - 1
 
     def _later_weeks(self, state: ShelfState, week: int) -> Floats:
         """H. What a trial finds lasts until the rate starts afresh."""

@@ -3,7 +3,7 @@
 A Gaussian process runs over attributes, the words of names, the price and the launch date. Its target is the
 fourth root of the rate, so that best sellers count for more than on a log scale and no single one decides.
 A product that has sold is given what the process says without it, and a last regression on those values
-turns them into unbiased means.
+turns them into means that are unbiased for the products worth a slot.
 """
 
 from collections import Counter
@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg, sparse, special
 
 from core._blas import use_one_blas_thread
 from core.adaptive.traits import Label, Traits
@@ -37,12 +37,23 @@ _ATTRIBUTES, _WORDS, _NEAR_TWINS, _PRICE, _PRICE_BY_ATTRIBUTES, _COHORT, _OWN = 
     0.5,
 )
 _COHORT_WEEKS = 12
+# A launch owes more to its own moment than to its namesakes, so its words count for this share.
+_WORDS_OF_A_LAUNCH = 0.5
+# The means must be right for the products that get slots, so each counts by this power of its likely takings.
+_CARE_POWER = 0.75
 _MOST_EXAMPLES, _PRODUCTS_AT_A_TIME = 1500, 2000
+
+# The bands are narrowest at the top, since only products that turn out well repay a trial.
+_SHAPE_EDGES = np.array([0, 0.2, 0.4, 0.55, 0.7, 0.8, 0.86, 0.9, 0.93, 0.955, 0.975, 0.99, 1])
+SHAPE_CHANCES = np.diff(_SHAPE_EDGES)
+NORMAL_SHAPE = -np.diff(np.exp(-(special.ndtri(_SHAPE_EDGES) ** 2) / 2)) / np.sqrt(2 * np.pi) / SHAPE_CHANCES
 
 
 class Prior(NamedTuple):
     means: Floats
     spread: float
+    shape: Floats = NORMAL_SHAPE
+    """How products fall around their means, as deviates of the logarithm with the `SHAPE_CHANCES`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +104,9 @@ class Likeness:
         cohorts = np.where(is_dated, 2, self.has_history)
         near_in_price = np.exp(-0.8 * (prices[rows, None] - prices[columns]) ** 2)
         near_in_age = np.exp(-np.abs(dates[rows, None] - dates[columns]) / _COHORT_WEEKS)
-        total = _ATTRIBUTES * attributes + words * (_WORDS + _NEAR_TWINS * words**2)
+        named = np.where(is_dated, _WORDS_OF_A_LAUNCH, 1).astype(np.float32)
+        total = words * (_WORDS + _NEAR_TWINS * words**2) * named[rows, None] * named[columns]
+        total += _ATTRIBUTES * attributes
         total += near_in_price * (_PRICE + _PRICE_BY_ATTRIBUTES * attributes)
         total += _COHORT * near_in_age * (cohorts[rows, None] == cohorts[columns])
         # A line in the price for all, and another for those on the age curve, whose scale is their own.
@@ -150,12 +163,22 @@ def fit_prior(likeness: Likeness, units: Floats, exposure: Floats) -> Prior:
     expected = exposure * usual[seen]
     appeal = _log_appeal(likeness, seen, units, expected)
     appeal -= appeal[seen].mean()
-    # Namesakes may say less of a launch than of other products.
     causes = np.c_[np.ones(len(usual)), appeal, appeal * ~np.isnan(likeness.launches), likeness.groups()]
-    slopes, spread = _calibrated(causes[seen], units, expected)
+    care = (usual * np.exp(appeal + likeness.log_prices))[seen] ** _CARE_POWER
+    slopes, spread = _calibrated(causes[seen], units, expected, care / care.mean())
     # No product is expected to outsell the range's best before it has been seen.
     best = np.quantile((units + 1) / (exposure + 1 / usual[seen]), 0.995)
-    return Prior(np.minimum(usual * np.exp(causes @ slopes), best), spread)
+    means = np.minimum(usual * np.exp(causes @ slopes), best)
+    return Prior(means, spread, _shape(units, exposure * means[seen], spread))
+
+
+def _shape(units: Floats, expected: Floats, spread: float) -> Floats:
+    """Some ranges have rare hits and others a ceiling. A product counts by how well its rate is known."""
+    ratios = (1 + spread * units) / (1 + spread * expected)
+    order = np.argsort(ratios)
+    weights = (spread * expected / (1 + spread * expected))[order]
+    shares, sums = (np.r_[0, part.cumsum() / part.sum()] for part in (weights, weights * ratios[order]))
+    return np.log(np.diff(np.interp(_SHAPE_EDGES, shares, sums)) / SHAPE_CHANCES) / np.sqrt(np.log1p(spread))
 
 
 def _log_appeal(likeness: Likeness, seen: Ints, units: Floats, expected: Floats) -> Floats:
@@ -173,13 +196,14 @@ def _log_appeal(likeness: Likeness, seen: Ints, units: Floats, expected: Floats)
     return 4 * np.log(np.maximum(centre + found, 0.3))
 
 
-def _calibrated(causes: Floats, units: Floats, expected: Floats) -> tuple[Floats, float]:
+def _calibrated(causes: Floats, units: Floats, expected: Floats, care: Floats) -> tuple[Floats, float]:
     """A negative binomial regression and its spread. Penalties count in products."""
     usual, penalties = np.r_[0, 1, np.zeros(7)], np.array([0.01, 20, 3, 2, 5, 5, 5, 3, 3])
     slopes, spread = usual, 1.0
     for _ in range(6):
         means = expected * np.exp(causes @ slopes)
-        weights, errors = means / (1 + means * spread), np.minimum(units / means - 1, 20 + 3 / means)
+        weights = care * means / (1 + means * spread)
+        errors = np.minimum(units / means - 1, 20 + 3 / means)
         curvature = causes.T @ (causes * weights[:, None]) + np.diag(penalties)
         step = np.linalg.solve(curvature, causes.T @ (weights * errors) - penalties * (slopes - usual))
         slopes = slopes + np.clip(step, -1, 1)

@@ -128,7 +128,7 @@ class AdaptiveModelLearner:
         policy = ChainIndex(
             outlook=outlook,
             products=products,
-            carriers=together.carriers if shares else np.full(len(together.carriers), outlook.size),
+            carriers=together.carriers,
             others=group.trials_elsewhere(store) if shares else None,
             current_week=store.current_week,
             last_shown=store.seen.products[store.seen.weeks == store.current_week - 1],
