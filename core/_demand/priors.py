@@ -3,7 +3,7 @@
 A Gaussian process runs over attributes, the words of names, the price and the launch date. Its target is the
 fourth root of the rate, so that best sellers count for more than on a log scale and no single one decides.
 A product that has sold is given what the process says without it, and a last regression on those values
-turns them into means that are unbiased for the products worth a slot.
+turns them into unbiased means.
 """
 
 from collections import Counter
@@ -38,9 +38,7 @@ _ATTRIBUTES, _WORDS, _NEAR_TWINS, _PRICE, _PRICE_BY_ATTRIBUTES, _COHORT, _OWN = 
 )
 _COHORT_WEEKS = 12
 # A launch owes more to its own moment than to its namesakes, so its words count for this share.
-_WORDS_OF_A_LAUNCH = 0.5
-# The means must be right for the products that get slots, so each counts by this power of its likely takings.
-_CARE_POWER = 0.75
+_WORDS_OF_A_LAUNCH = 0.3
 _MOST_EXAMPLES, _PRODUCTS_AT_A_TIME = 1500, 2000
 
 # The bands are narrowest at the top, since only products that turn out well repay a trial.
@@ -164,8 +162,7 @@ def fit_prior(likeness: Likeness, units: Floats, exposure: Floats) -> Prior:
     appeal = _log_appeal(likeness, seen, units, expected)
     appeal -= appeal[seen].mean()
     causes = np.c_[np.ones(len(usual)), appeal, appeal * ~np.isnan(likeness.launches), likeness.groups()]
-    care = (usual * np.exp(appeal + likeness.log_prices))[seen] ** _CARE_POWER
-    slopes, spread = _calibrated(causes[seen], units, expected, care / care.mean())
+    slopes, spread = _calibrated(causes[seen], units, expected)
     # No product is expected to outsell the range's best before it has been seen.
     best = np.quantile((units + 1) / (exposure + 1 / usual[seen]), 0.995)
     means = np.minimum(usual * np.exp(causes @ slopes), best)
@@ -196,14 +193,13 @@ def _log_appeal(likeness: Likeness, seen: Ints, units: Floats, expected: Floats)
     return 4 * np.log(np.maximum(centre + found, 0.3))
 
 
-def _calibrated(causes: Floats, units: Floats, expected: Floats, care: Floats) -> tuple[Floats, float]:
+def _calibrated(causes: Floats, units: Floats, expected: Floats) -> tuple[Floats, float]:
     """A negative binomial regression and its spread. Penalties count in products."""
     usual, penalties = np.r_[0, 1, np.zeros(7)], np.array([0.01, 20, 3, 2, 5, 5, 5, 3, 3])
     slopes, spread = usual, 1.0
     for _ in range(6):
         means = expected * np.exp(causes @ slopes)
-        weights = care * means / (1 + means * spread)
-        errors = np.minimum(units / means - 1, 20 + 3 / means)
+        weights, errors = means / (1 + means * spread), np.minimum(units / means - 1, 20 + 3 / means)
         curvature = causes.T @ (causes * weights[:, None]) + np.diag(penalties)
         step = np.linalg.solve(curvature, causes.T @ (weights * errors) - penalties * (slopes - usual))
         slopes = slopes + np.clip(step, -1, 1)
