@@ -10,6 +10,7 @@ from sqlalchemy import BindParameter, bindparam, func, select
 from app.ledger.reading import EARLIER_WEEKS, Ledger, Reading
 from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog
+from app.records.fits import week_versions
 from app.records.shelves import Shelf
 from app.records.tables import reports, seasons, shelves
 from core._demand.offer import History
@@ -25,7 +26,10 @@ _EARLIER_SHELVES = (
     .join(seasons)
     .where(shelves.c.category_id.in_(_ORIGINS), seasons.c.first_week <= bindparam("last"))
 )
-_CATEGORY_VERSION = select(func.sum(reports.c.version), _EARLIER_SHELVES.scalar_subquery()).where(_EARLIER)
+_CATEGORY_VERSION = select(func.sum(week_versions.c.version), _EARLIER_SHELVES.scalar_subquery()).where(
+    week_versions.c.category_id.in_(_ORIGINS),
+    week_versions.c.week.between(bindparam("first"), bindparam("last")),
+)
 _STORE_VERSIONS = (
     select(
         reports.c.store_id,
@@ -69,7 +73,7 @@ class YearBefore:
         )
 
     def version(self) -> Hashable:
-        """It changes with the earlier sales of any store, and is None while there are none."""
+        """It changes with the earlier sales of any store, and is None until there have been any."""
 
         def read() -> Hashable:
             sales, commitments = self._tx.first(_CATEGORY_VERSION, self._parameters)

@@ -1,6 +1,6 @@
 """Which weeks are reported for a store and category, and which of those are still open."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date
 from functools import reduce
 from operator import or_
@@ -10,6 +10,7 @@ import numpy as np
 from sqlalchemy import bindparam, func, select
 
 from app.ledger.rows import NO_DAY, Rows, keys, matches, parts_of, starts_of, stores_in, weeks_in
+from app.ledger.week_versions import renew_weeks
 from app.platform.database.bulk import batches, delete_rows, insert_rows, ordinal
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
@@ -182,10 +183,11 @@ def reports_of(rows: Rows, scope: Ints) -> dict[Place, Report]:
     }
 
 
-def replace_reports(tx: Transaction, old: Iterable[Place], new: Mapping[Place, Report]) -> None:
+def replace_reports(tx: Transaction, old: Collection[Place], new: Mapping[Place, Report]) -> None:
     def key(place: Place) -> tuple[int, str, int]:
         return place[0], date.fromordinal(place[1]).isoformat(), place[2]
 
+    renew_weeks(tx, ((id, date.fromordinal(week)) for week, id in {place[1:] for place in (*old, *new)}))
     delete_rows(tx, reports, map(key, old))
     rows = ((*key(place), *report, new_version()) for place, report in new.items())
     insert_rows(tx, reports, ["store_id", "week", "category_id", *Report._fields, "version"], rows)

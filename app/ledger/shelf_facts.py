@@ -1,12 +1,12 @@
 """Everything stored about a shelf, as arrays over its category. Weeks count from the season's first."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from sqlalchemy import Select, bindparam, select
+from sqlalchemy import Column, ColumnElement, CompoundSelect, bindparam, cast, null, select, union_all
 
 from app.ledger.reading import WeekObservations, observations_of
 from app.ledger.refresh import read_observations
@@ -162,20 +162,20 @@ class ShelfFacts:
         return arrived & (self.catalog.available_until >= start + 7 * first_week)
 
 
-def _of_shelves(table: Any, *columns: Any) -> Select[*tuple[Any, ...]]:
-    wanted = table.c.shelf_id.in_(bindparam("shelf_ids", expanding=True))
-    return select(table.c.shelf_id, table.c.week, *columns).where(wanted)
+def _weeks_of(is_wanted: Callable[[Column[int]], ColumnElement[bool]]) -> CompoundSelect[Any]:
+    """Rows of `WeekObservations`, and rows that end in the ids of a week's committed products."""
+    observed, committed = observations.c[WeekObservations._fields], assortments.c.product_ids
+    parts = (
+        (observations.c, *observed, cast(null(), committed.type)),
+        (assortments.c, *(null() for _ in observed), committed),
+    )
+    return union_all(
+        *(select(of.shelf_id, of.week, *own).where(is_wanted(of.shelf_id)) for of, *own in parts)
+    )
 
 
-_OBSERVATIONS = _of_shelves(
-    observations,
-    observations.c.is_reported,
-    observations.c.is_open,
-    observations.c.entries,
-    observations.c.missing_days,
-    observations.c.absent,
-)
-_ASSORTMENTS = _of_shelves(assortments, assortments.c.product_ids)
+_WEEKS_OF_ONE = _weeks_of(lambda id: id == bindparam("shelf_id"))
+_WEEKS_OF_MANY = _weeks_of(lambda id: id.in_(bindparam("shelf_ids", expanding=True)))
 
 
 def load_facts(tx: Transaction, shelf: Shelf) -> ShelfFacts:
@@ -190,26 +190,20 @@ def require_few_candidates(tx: Transaction, facts: ShelfFacts) -> None:
 
 
 def load_many_facts(tx: Transaction, shelves: Sequence[Shelf]) -> list[ShelfFacts]:
-    observed, committed = (_by_shelf(tx, query, shelves) for query in (_OBSERVATIONS, _ASSORTMENTS))
+    rows: dict[int, list[Any]] = {shelf.id: [] for shelf in shelves}
+    for batch in batches(rows):
+        query, ids = (
+            (_WEEKS_OF_MANY, {"shelf_ids": batch}) if batch[1:] else (_WEEKS_OF_ONE, {"shelf_id": batch[0]})
+        )
+        for shelf_id, *row in tx.all(query, ids):
+            rows[shelf_id].append(row)
     tracked = load_tracked_weeks(tx, shelves)
-    return [_facts(tx, one, observed[one.id], committed[one.id], tracked.get(one.id)) for one in shelves]
+    return [_facts(tx, one, rows[one.id], tracked.get(one.id)) for one in shelves]
 
 
-def _by_shelf(
-    tx: Transaction, query: Select[*tuple[Any, ...]], shelves: Sequence[Shelf]
-) -> dict[int, list[Any]]:
-    found: dict[int, list[Any]] = {shelf.id: [] for shelf in shelves}
-    for batch in batches(found):
-        for row in tx.all(query, {"shelf_ids": batch}):
-            found[row[0]].append(row)
-    return found
-
-
-def _facts(
-    tx: Transaction, shelf: Shelf, observed: list[Any], committed: list[Any], tracked: TrackedWeeks | None
-) -> ShelfFacts:
+def _facts(tx: Transaction, shelf: Shelf, rows: list[Any], tracked: TrackedWeeks | None) -> ShelfFacts:
     catalog, number_of = load_catalog(tx, shelf.category_id, shelf.category_version), shelf.season.number_of
-    weeks = {number_of(week): WeekObservations(*rest) for _, week, *rest in observed}
+    weeks = {number_of(week): WeekObservations(*seen) for week, *seen, ids in rows if ids is None}
     return ShelfFacts(
         shelf=shelf,
         catalog=catalog,
@@ -217,7 +211,7 @@ def _facts(
         reported=frozenset(number for number, week in weeks.items() if week.is_reported),
         open_weeks=frozenset(number for number, week in weeks.items() if week.is_open),
         missing_days={number: week.missing_days for number, week in weeks.items() if week.missing_days},
-        committed={number_of(week): catalog.positions(product_ids) for _, week, product_ids in committed},
+        committed={number_of(row[0]): catalog.positions(row[-1]) for row in rows if row[-1] is not None},
         current_week=shelf.current_week,
         tracked_weeks=tracked,
         absent={number: week.absent for number, week in weeks.items() if week.absent},

@@ -12,6 +12,7 @@ from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice, notice
 from app.platform.phrases import counted, listed
 from app.records.tables import store_warehouses, tracked_places, warehouses
+from app.records.warehouses import any_counted_place
 
 _STALE_WEEKS = 3
 _OVERSOLD_WEEKS = 2
@@ -61,7 +62,8 @@ def _ties(tx: Transaction) -> dict[int, int]:
 
 
 def _last_counts(tx: Transaction, category_id: int) -> _LastCounts:
-    rows = tx.all(_LAST_COUNTS, {"category_id": category_id})
+    is_counted = any_counted_place(tx, category_id) is not None
+    rows = tx.all(_LAST_COUNTS, {"category_id": category_id}) if is_counted else ()
     return _LastCounts(
         {place: day for place, day, _ in rows if place > 0},
         {-place: (name, day) for place, day, name in rows if place < 0},

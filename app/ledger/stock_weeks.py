@@ -13,6 +13,7 @@ from app.records.catalog import Catalog, load_catalog
 from app.records.seasons import Season
 from app.records.shelves import Shelf
 from app.records.tables import shelves, stock_stamps, stock_weeks, tracked_places
+from app.records.warehouses import any_counted_place
 
 _CATEGORIES_REMEMBERED = 4
 
@@ -64,7 +65,8 @@ def latest_before(week: int, *conditions: ColumnElement[bool]) -> Select[Any]:
 def load_tracked_weeks(tx: Transaction, wanted: Sequence[Shelf]) -> dict[int, TrackedWeeks]:
     """By shelf id, for those whose store has counts in the category."""
     found: dict[int, TrackedWeeks] = {}
-    for batch in batches(wanted):
+    counted = {id for id in {one.category_id for one in wanted} if any_counted_place(tx, id) is not None}
+    for batch in batches(shelf for shelf in wanted if shelf.category_id in counted):
         by_id = {shelf.id: shelf for shelf in batch}
         rows: dict[int, list[Any]] = {}
         outdated = []

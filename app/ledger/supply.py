@@ -15,6 +15,7 @@ from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog
 from app.records.tables import tracked_places
 from app.records.variants import Variants
+from app.records.warehouses import any_counted_place
 from core.arrays import Ints
 
 NEVER = date.max.toordinal()
@@ -73,6 +74,8 @@ def tracked_warehouses(tx: Transaction, category_id: int) -> dict[int, int]:
     """The version of each one's counts, by id."""
 
     def ask() -> dict[int, int]:
+        if any_counted_place(tx, category_id) is None:
+            return {}
         return dict(
             sorted((-place, stamp) for place, stamp in tx.all(_TRACKED, {"category_id": category_id}))
         )

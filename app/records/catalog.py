@@ -5,19 +5,20 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, lru_cache
 from hashlib import blake2b
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic_core import to_json
-from sqlalchemy import bindparam, select
+from sqlalchemy import Select, bindparam, select, union_all
 
+from app.platform.database.bulk import read_array
+from app.platform.database.lookups import Lookup
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Fault, InvalidInput
 from app.platform.notices import Notice, notice
 from app.platform.phrases import did_you_mean, listed, near_matches
-from app.records.products import IS_PRODUCT, PRICES, margin_of
+from app.records.products import IS_PRODUCT, PRICES, margin_of, margins_of
 from app.records.tables import categories, former_categories, products
 from app.records.variants import Variants, variants_of
 from core._learners.members import digest
@@ -25,7 +26,9 @@ from core._stock.variants import Variants as StockVariants
 from core.adaptive.traits import Traits, labels_of
 from core.arrays import Bools, Floats, Ints
 
-_RANGE_VERSION = select(categories.c.range_version).where(categories.c.id == bindparam("category_id"))
+_categories = categories.alias()
+range_version = Lookup(lambda id: select(_categories.c.range_version).where(_categories.c.id == id))
+"""By the category's id. It changes with everything of its products but small edits of prices and margins."""
 _UNMOVED_BY_PRICES = ("position_of", "demand_stamp", "_offered", "_sku_hashes")
 
 
@@ -171,7 +174,7 @@ def _hash(text: str) -> int:
 
 def load_catalog(tx: Transaction, category_id: int, version: int) -> Catalog:
     def read() -> Catalog:
-        key = category_id, tx.scalar(_RANGE_VERSION, {"category_id": category_id})
+        key = category_id, range_version(tx, category_id)
         read_at, catalog = tx.cache.get(
             "ranges", key, lambda: (version, _read(tx, category_id)), size=256, slot=category_id
         )
@@ -180,24 +183,25 @@ def load_catalog(tx: Transaction, category_id: int, version: int) -> Catalog:
     return tx.cache.get("catalogs", (category_id, version), read, size=256, slot=category_id)
 
 
-def _stored(tx: Transaction, category_id: int, *columns: Any) -> list[Any]:
-    """The rows of the category's products and variants, and of those that have moved away from it."""
+def _stored(*columns: Any) -> Select[Any]:
+    """The rows of a category's products and variants, and of those that have moved away from it."""
+    category_id = bindparam("category_id")
     leavers = select(former_categories.c.product_id).where(former_categories.c.category_id == category_id)
     moved_away = (products.c.id.in_(leavers) & IS_PRODUCT) | products.c.parent_id.in_(leavers)
-    return [
-        row
-        for one in (products.c.category_id == category_id, moved_away)
-        for row in tx.all(select(*columns).where(one))
-    ]
+    parts = (select(*columns).where(one) for one in (products.c.category_id == category_id, moved_away))
+    return select(union_all(*parts).subquery())
+
+
+_ROWS = _stored(products)
+_PRICE_ROWS = _stored(*products.c["id", *PRICES])
+_PRICED = np.dtype([("id", "i8"), *((name, "f8") for name in PRICES)])
 
 
 def _repriced(tx: Transaction, category_id: int, catalog: Catalog) -> Catalog:
     """The same range at today's prices, which is several times as quick as reading it all."""
-    rows = sorted(
-        _stored(tx, category_id, products.c.id, *(products.c[name] for name in PRICES)), key=itemgetter(0)
-    )
-    ids, prices = np.array([row[0] for row in rows]), np.array([row[2] for row in rows], dtype=float)
-    margins = np.array([margin_of(dict(zip(PRICES, row[1:], strict=True))) for row in rows], dtype=float)
+    rows = read_array(tx, _PRICE_ROWS, _PRICED, {"category_id": category_id})
+    rows = rows[rows["id"].argsort()]
+    ids, prices, margins = rows["id"], rows["unit_price"], margins_of(rows)
     units, at = catalog.variants, ids.searchsorted(catalog.ids)
     own = margins[ids.searchsorted(units.ids)]
     units = replace(units, margins=np.where(np.isnan(own), margins[at][units.products], own))
@@ -207,7 +211,7 @@ def _repriced(tx: Transaction, category_id: int, catalog: Catalog) -> Catalog:
 
 
 def _read(tx: Transaction, category_id: int) -> Catalog:
-    stored = _stored(tx, category_id, products)
+    stored = tx.all(_ROWS, {"category_id": category_id})
     rows = sorted((row for row in stored if row.parent_id is None), key=lambda row: row.sku)
     variants, sku_of = [row for row in stored if row.parent_id], {row.id: row.sku for row in rows}
     product_of = {row.sku: sku_of[row.parent_id] for row in variants}

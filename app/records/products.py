@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import select, update
 
 from app.platform.database.bulk import batches
@@ -13,6 +15,7 @@ from app.platform.errors import Fault, InvalidInput, NotFound, first_faults
 from app.platform.notices import Notice, notice
 from app.platform.phrases import did_you_mean, near_matches
 from app.records.tables import categories, former_categories, products
+from core.arrays import Floats
 
 parents = products.alias("parents")
 """For joining a variant to its product."""
@@ -27,7 +30,18 @@ def margin_of(stored: Mapping[Any, Any]) -> float | None:
 
 def price_less_cost(stored: Mapping[Any, Any]) -> float | None:
     price, cost = stored["unit_price"], stored["unit_cost"]
-    return None if price is None or cost is None else round(price - cost, 10)
+    return None if price is None or cost is None else float(_less(price, cost))
+
+
+def margins_of(stored: NDArray[np.void]) -> Floats:
+    """`margin_of` for an array with the fields `PRICES`, and NaN for None."""
+    given = stored["given_margin"]
+    return np.where(np.isnan(given), _less(stored["unit_price"], stored["unit_cost"]), given)
+
+
+def _less(price: Any, cost: Any) -> Any:
+    """Rounded, so that 19.99 less 7.99 is 12."""
+    return np.rint((price - cost) * 1e10) / 1e10
 
 
 _LARGEST_PASSING_CHANGE = 2

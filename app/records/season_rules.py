@@ -4,8 +4,9 @@ from datetime import date
 from typing import Literal
 
 from pydantic import BaseModel
-from sqlalchemy import bindparam, delete, insert, select, update
+from sqlalchemy import delete, insert, select, update
 
+from app.platform.database.lookups import Lookup
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.records.tables import season_rules, shelves
@@ -48,12 +49,8 @@ class StoredRules(BaseModel):
         return self.must_carry if kind == "must_carry" else self.exclude
 
 
-_VERSION = select(season_rules.c.version).where(season_rules.c.season_id == bindparam("season_id"))
-
-
-def rules_version(tx: Transaction, season_id: int) -> int | None:
-    """None for a season without rules."""
-    return tx.once(("season rules", season_id), lambda: tx.scalar(_VERSION, {"season_id": season_id}))
+rules_version = Lookup(lambda id: select(season_rules.c.version).where(season_rules.c.season_id == id))
+"""By the season's id. None for a season without rules."""
 
 
 def read_season_rules(tx: Transaction, season_id: int) -> StoredRules:

@@ -1,13 +1,13 @@
 """A stored season. Its weeks are numbered from 0; weeks before it are negative."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from enum import StrEnum
 from typing import Any, Literal
 
-from sqlalchemy import func, select
+from sqlalchemy import bindparam, func, select
 
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, NotFound
@@ -95,6 +95,13 @@ class Season:
         return self.number_of(week)
 
 
+_STORES_BY_MARKS = (
+    select(store_weeks_closed.c.marks, func.count())
+    .where(store_weeks_closed.c.season_id == bindparam("season_id"))
+    .group_by(store_weeks_closed.c.marks)
+)
+
+
 def season_of(tx: Transaction, columns: Sequence[Any]) -> Season:
     """From a row of `seasons`."""
     season = Season(*columns)
@@ -105,12 +112,9 @@ def season_of(tx: Transaction, columns: Sequence[Any]) -> Season:
 
 def chain_week(tx: Transaction, season: Season) -> int:
     """The week after the latest that at least half of the open stores have closed, or a later one if set."""
-    marks = store_weeks_closed.c.marks
-    kinds = tx.all(
-        select(marks, func.count()).where(store_weeks_closed.c.season_id == season.id).group_by(marks)
-    )
+    kinds = tx.all(_STORES_BY_MARKS, {"season_id": season.id})
     for week in reversed(range(season.earliest_current_week, season.weeks)):
-        stores: Counter[str] = Counter()
+        stores: defaultdict[str, int] = defaultdict(int)
         for its_marks, count in kinds:
             stores[its_marks[week : week + 1]] += count
         closed = stores[WeekMark.CLOSED] + stores[WeekMark.LONE_ROW]

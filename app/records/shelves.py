@@ -1,19 +1,22 @@
 """A stored shelf, with its season and the names of its store and category."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, Row, bindparam, select
+from sqlalchemy import ColumnElement, bindparam, select
 
 from app.platform.database.transaction import Transaction
 from app.platform.errors import NotFound
 from app.platform.notices import Notice, notice
+from app.records.catalog import range_version
 from app.records.products import unknown_category
+from app.records.season_rules import rules_version
 from app.records.seasons import ChangeCost, Season, find_season, season_of
 from app.records.stores import find_store, lock_stores, own_name
 from app.records.tables import categories, seasons, shelves, stores
+from app.records.warehouses import any_counted_place
 
 PolicyName = Literal["index", "greedy", "lagrangian"]
 POLICY_NAMES = {
@@ -102,16 +105,20 @@ SHELVES = (
     .select_from(shelves.join(stores).join(categories).join(seasons))
     .order_by(shelves.c.id)
 )
-_BY_ID = SHELVES.where(shelves.c.id == bindparam("shelf_id"))
+# What nearly every request about one shelf goes on to ask.
+_LOOKUPS = ((rules_version, "season_id"), (any_counted_place, "category_id"), (range_version, "category_id"))
+_BY_ID = SHELVES.add_columns(*(one.column(shelves.c[key]) for one, key in _LOOKUPS)).where(
+    shelves.c.id == bindparam("shelf_id")
+)
 _SEASON_COLUMNS = len(seasons.c)
 
 
-def shelves_of(tx: Transaction, rows: Iterable[Row[Any]]) -> list[Shelf]:
+def shelves_of(tx: Transaction, rows: Iterable[Sequence[Any]]) -> list[Shelf]:
     """From rows of `SHELVES`."""
     found, by_id = [], dict[int, Season]()
     for row in rows:
-        if (season := by_id.get(row.season_id)) is None:
-            by_id[row.season_id] = season = season_of(tx, row[-_SEASON_COLUMNS:])
+        if (season := by_id.get(season_id := row[-_SEASON_COLUMNS])) is None:
+            by_id[season_id] = season = season_of(tx, row[-_SEASON_COLUMNS:])
         values: list[Any] = [*row[:-_SEASON_COLUMNS], season]
         found.append(Shelf(*values))
     return found
@@ -126,7 +133,9 @@ def find_shelf(tx: Transaction, shelf_id: int) -> Shelf:
     if (row := tx.first(_BY_ID, {"shelf_id": shelf_id})) is None:
         detail = f"There is no shelf {shelf_id}. GET /v1/shelves lists them."
         raise NotFound(notice("shelf_unknown", detail, shelf_id=shelf_id))
-    (shelf,) = shelves_of(tx, [row])
+    (shelf,) = shelves_of(tx, [row[: -len(_LOOKUPS)]])
+    for (lookup, key), value in zip(_LOOKUPS, row[-len(_LOOKUPS) :], strict=True):
+        lookup.note(tx, getattr(shelf, key), value)
     tx.caller.require_stores([shelf.store])
     return shelf
 

@@ -5,12 +5,18 @@ from collections.abc import Collection, Iterable, Sequence
 from sqlalchemy import select
 
 from app.platform.database.bulk import batches
+from app.platform.database.lookups import Lookup
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Forbidden, NotFound
 from app.platform.notices import Notice, notice
 from app.platform.phrases import counted, did_you_mean, listed, near_matches
 from app.records.stores import create_named, lock_rows, misspellings, store_ids
-from app.records.tables import store_warehouses, warehouses
+from app.records.tables import store_warehouses, tracked_places, warehouses
+
+any_counted_place = Lookup(
+    lambda id: select(tracked_places.c.place_id).where(tracked_places.c.category_id == id).limit(1)
+)
+"""By the category's id. None for a category of which no stock is counted anywhere."""
 
 
 def require_warehouses(tx: Transaction) -> None:

@@ -1,7 +1,8 @@
 """Many rows at once, through the driver: SQLAlchemy's work on each would cost more than the database's."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
+from functools import cache
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -76,17 +77,23 @@ def delete_rows(tx: Transaction, table: Table, keys: Iterable[Sequence[Any]]) ->
         cursor.execute(statement, values, prepare=False)
 
 
-def read_array(tx: Transaction, query: Select[Any], dtype: np.dtype[np.void]) -> NDArray[np.void]:
-    """A query of plain numbers as a structured array. NULL becomes NaN in a float field."""
+def read_array(
+    tx: Transaction, query: Select[Any], dtype: np.dtype[np.void], parameters: Mapping[str, Any] | None = None
+) -> NDArray[np.void]:
+    """A query of plain numbers as a structured array. NULL becomes NaN in a float field.
+
+    A query with `parameters` is taken to be a constant, and is prepared once.
+    """
     if tx.is_postgresql:
-        return _read_columns(tx, query, dtype)
-    with tx.execute(query) as result:
+        packed, wires = (_constant_as_arrays if parameters else _as_arrays)(query, dtype)
+        return _unpacked(tx.first(packed, parameters), dtype, wires)
+    with tx.execute(query, parameters) as result:
         cursor: Any = result.cursor
         parts = [np.array(rows, dtype) for rows in iter(lambda: cursor.fetchmany(20_000), [])]
     return np.concatenate(parts) if parts else np.zeros(0, dtype)
 
 
-def _read_columns(tx: Transaction, query: Select[Any], dtype: np.dtype[np.void]) -> NDArray[np.void]:
+def _as_arrays(query: Select[Any], dtype: np.dtype[np.void]) -> tuple[Select[Any], list[np.dtype[np.void]]]:
     """Each column comes as one array in PostgreSQL's binary form, and no value as a Python object."""
     names, arrays, wires = dtype.names or (), [], []
     for name, column in zip(names, query.subquery().c, strict=True):
@@ -96,9 +103,18 @@ def _read_columns(tx: Transaction, query: Select[Any], dtype: np.dtype[np.void])
             values = func.coalesce(values, literal_column("'NaN'"))
         arrays.append(func.array_send(func.array_agg(values)))
         wires.append(np.dtype([("length", ">i4"), ("value", wire_type)]))
-    count, *columns = tx.first(select(func.count(), *arrays))
+    return select(func.count(), *arrays), wires
+
+
+_constant_as_arrays = cache(_as_arrays)
+
+
+def _unpacked(
+    row: Sequence[Any], dtype: np.dtype[np.void], wires: list[np.dtype[np.void]]
+) -> NDArray[np.void]:
+    count, *columns = row
     rows = np.empty(count, dtype)
-    for name, wire, packed in zip(names, wires, columns, strict=True) if count else ():
+    for name, wire, packed in zip(dtype.names or (), wires, columns, strict=True) if count else ():
         # A NULL has no value behind its length, so an array with one is too short and is refused here.
         rows[name] = np.frombuffer(packed, wire, count, _ARRAY_HEADER_BYTES)["value"]
     return rows

@@ -107,8 +107,15 @@ class Transaction:
             self.answers[question] = ask()
         return self.answers[question]
 
-    def defer(self, step: Callable[["Transaction", list[Value]], None], item: Value) -> None:
-        """Have `step` called just before the commit, once, with all the items that were deferred to it."""
+    def defer(
+        self, step: Callable[["Transaction", list[Value]], None], item: Value, *, early: bool = False
+    ) -> None:
+        """Have `step` called just before the commit, once, with all the items that were deferred to it.
+
+        An `early` step comes before the others.
+        """
+        if early:
+            self.deferred = {step: []} | self.deferred
         self.deferred.setdefault(step, []).append(item)
 
     def prepared(

@@ -24,6 +24,7 @@ from app.ledger.rows import (
     stores_in,
     weeks_in,
 )
+from app.ledger.week_versions import renew_weeks_of_stores
 from app.platform.access.keys import api_keys
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
@@ -179,6 +180,7 @@ def _merge_sales(tx: Transaction, source: int, target: int, change: MergeIn) -> 
         for place, one in load_reports(tx, origin).items()
         if one.complete is not None
     }
+    renew_weeks_of_stores(tx, [source])
     for table in (sales, sales_revisions, reports, closures):
         tx.execute(delete(table).where(table.c.store_id == source))
     rows["store_id"] = versions["store_id"] = target

@@ -11,6 +11,7 @@ from app.ledger.committing import Commitment, store_commitments
 from app.ledger.refresh import rebuild_shelves
 from app.ledger.shelf_facts import load_many_facts
 from app.ledger.shipping import lock_supply
+from app.ledger.week_versions import renew_weeks_of_stores
 from app.platform.access.keys import api_keys
 from app.platform.calendar import WEEKDAYS, Weekday
 from app.platform.database.bulk import batches, insert_rows
@@ -254,6 +255,7 @@ def _follow_calendars(tx: Transaction, store_ids: Sequence[int]) -> list[Notice]
     shut = []
     for batch in batches(store_ids, 100):
         tx.execute(update(reports).where(reports.c.store_id.in_(batch)).values(version=new_version()))
+        renew_weeks_of_stores(tx, batch)
         found = find_shelves(tx, shelves.c.store_id.in_(batch))
         rebuild_shelves(tx, found)
         commitments = [
