@@ -36,24 +36,26 @@ def chain_fit(tx: Transaction, shelf: Shelf, catalog: Catalog) -> tuple[Hashable
     key = *place.values(), version, catalog.demand_stamp
 
     def find() -> ChainFit:
-        stamp, stored = _sales_stamp(tx, shelf, version), select(chain_fits).filter_by(**place)
-        if row := tx.first(stored.where(chain_fits.c.sales_stamp == stamp)):
-            fit = ChainFit.of_arrays(np.load(BytesIO(row.arrays)))
-            fit = replace(fit, products=catalog.variants.product_of(fit.products))
-            if (fit.products >= 0).all() and _products_stamp(
-                shelf, catalog, fit.products
-            ) == row.products_stamp:
-                return fit
-        fit, packed = (
-            fit_chain(past.of_every_store(), *catalog.weeks_on_offer(shelf.season.first_week)),
-            BytesIO(),
-        )
-        np.savez(packed, **replace(fit, products=catalog.ids[fit.products]).arrays())
+        stamp = _sales_stamp(tx, shelf, version)
+        if fit := _stored(tx, shelf, catalog, place | {"sales_stamp": stamp}):
+            return fit
+        fit = fit_chain(past.of_every_store(), *catalog.weeks_on_offer(shelf.season.first_week))
+        np.savez(packed := BytesIO(), **replace(fit, products=catalog.ids[fit.products]).arrays())
         stamps = {"sales_stamp": stamp, "products_stamp": _products_stamp(shelf, catalog, fit.products)}
         tx.keepsakes.append(partial(_keep, place, stamps | {"arrays": packed.getvalue()}))
         return fit
 
     return key, tx.cache.get("chain fits", key, find, slot=tuple(place.values()))
+
+
+def _stored(tx: Transaction, shelf: Shelf, catalog: Catalog, wanted: dict[str, Any]) -> ChainFit | None:
+    """None unless its products are still as they were when it was made."""
+    if (row := tx.first(select(chain_fits).filter_by(**wanted))) is None:
+        return None
+    fit = ChainFit.of_arrays(np.load(BytesIO(row.arrays)))
+    positions = catalog.variants.product_of(fit.products)
+    is_current = (positions >= 0).all() and _products_stamp(shelf, catalog, positions) == row.products_stamp
+    return replace(fit, products=positions) if is_current else None
 
 
 def _sales_stamp(tx: Transaction, shelf: Shelf, version: Hashable) -> str:

@@ -27,7 +27,7 @@ from core.adaptive.traits import Traits
 from core.arrays import Floats, Ints
 from core.pooling.trials import Trials
 
-_CATEGORIES_REMEMBERED = 64
+_GROUPS_REMEMBERED = 2048
 _SHELVES_AT_A_TIME = 200
 
 _VERSIONS = (
@@ -87,8 +87,6 @@ class _Loaded(NamedTuple):
     """By shelf id."""
     members: Members[Any]
     schedule: Schedule
-    basis: Hashable
-    """What the members depend on beside their own versions and earlier sales."""
     earlier_version: Hashable
     is_fitted: bool
     """Whether they depend on earlier sales at all."""
@@ -114,6 +112,7 @@ class ShelfGroup:
         self._curve_stamps: dict[int, tuple[int, bytes]] = {}
         season = self._shelf.season
         self.memory: Memory = tx.cache
+        self.name: Hashable = season.id, self._shelf.category_id
         self.key: Hashable = self._catalog.demand_stamp, season.first_week
         self.weeks = season.weeks
         self.week_factors: Sequence[float] | None = season.week_factors
@@ -154,12 +153,27 @@ class ShelfGroup:
         versions: dict[int, int] = dict(map(tuple, tx.all(_VERSIONS, key)))
         # A preview has a version of its own, and a store may have left the cluster since it was read.
         versions |= {id: facts.shelf.version for id, facts in self._known.items()}
-        by_cluster: dict[str | None, _Loaded] = tx.cache.get(
-            "groups", (shelf.season_id, shelf.category_id), dict, size=_CATEGORIES_REMEMBERED
-        )
+        slot = tuple(key.values())
         basis = self._catalog.demand_stamp, shelf.season.chain_week, shelf.season.demand_model
-        last, past = by_cluster.get(shelf.cluster), YearBefore(tx, shelf, self._catalog)
-        if last and (last.basis != basis or (last.is_fitted and last.earlier_version != past.version())):
+        # The cache weighs a group as it is first read. Within a week, members then replace one another.
+        latest: list[_Loaded] = tx.cache.get(
+            "groups",
+            (slot, basis),
+            lambda: [self._renewed(None, versions, member_of)],
+            _GROUPS_REMEMBERED,
+            slot=slot,
+        )
+        loaded = self._renewed(latest[0], versions, member_of)
+        if not any(facts.is_assumed for facts in self._known.values()):
+            latest[0] = loaded
+        return loaded
+
+    def _renewed(
+        self, last: _Loaded | None, versions: Mapping[int, int], member_of: Callable[[Store], Member]
+    ) -> _Loaded:
+        """The shelves at these `versions`. Only those that differ from the `last` are read."""
+        past = YearBefore(self._tx, self._shelf, self._catalog)
+        if last and last.is_fitted and last.earlier_version != past.version():
             last = None
         kept = {
             id: one for id, one in (last.entries if last else {}).items() if versions.get(id) == one.version
@@ -172,17 +186,14 @@ class ShelfGroup:
         earlier, count = past.version(), len(self._catalog)
         entries = dict(sorted((kept | dict(self._read(versions.keys() - kept.keys(), member_of))).items()))
         members = {id: entry.member for id, entry in entries.items()}
-        loaded = _Loaded(
+        return _Loaded(
             entries,
             Members(members, last.members if last else None),
             Schedule({id: entry.pending for id, entry in entries.items()}, count),
-            basis,
             earlier,
-            shelf.season.demand_model != "poisson" or any(one.uses_earlier_sales for one in members.values()),
+            any(one.uses_earlier_sales for one in members.values())
+            or self._shelf.season.demand_model != "poisson",
         )
-        if not any(facts.is_assumed for facts in self._known.values()):
-            by_cluster[shelf.cluster] = loaded
-        return loaded
 
     def _curve_stamp(self, weeks: int | None) -> tuple[int, bytes] | None:
         if weeks is not None and weeks not in self._curve_stamps:

@@ -85,7 +85,7 @@ class Opening:
     @cached_property
     def rough_priors(self) -> Floats:
         """[product, (shape, rate)] for a store of size 1: around its own earlier sales, or else its prior."""
-        (units, exposure), (means, spread) = self.earlier_totals, self.prior
+        (units, exposure), (means, spread, _) = self.earlier_totals, self.prior
         means = (units + 1 / spread) / (exposure + 1 / (spread * means)) * self.usual_multipliers
         return np.c_[np.ones(len(means)), 1 / means]
 

@@ -40,6 +40,9 @@ _REMARKS: dict[FitSource, tuple[Remark, ...]] = {
 class _Member(StoreSeason):
     id: int
     """The store's, in the chain's fit."""
+    own_sales: Observations
+    """As `Learned` has them in the store's `current_week`."""
+    current_week: int
     uses_earlier_sales = True
 
     @property
@@ -96,16 +99,17 @@ class AdaptiveModelLearner:
                 week_factors=group.week_factors,
             )
 
-        opening = group.memory.get("adaptive openings", key, open_season, _OPENINGS_KEPT)
-        own_sales = _own_sales(group, opening, store)
+        opening = group.memory.get("adaptive openings", key, open_season, _OPENINGS_KEPT, slot=group.name)
         if self.pooled:
-            members = group.members(lambda one: _member(group, opening, one, _own_sales(group, opening, one)))
+            members = group.members(partial(_member, group, opening))
             together = members.fitted(partial(_together, group, opening, key), key)
             member = members.all[position := members.positions[store.id]]
         else:
-            member, position = _member(group, opening, store, own_sales), 0
+            member, position = _member(group, opening, store), 0
             together = _together(group, opening, key, [member])
         outlook = Outlook(together.chain, member, float(together.chain.sizes[position]))
+        is_current = member.current_week == store.current_week
+        own_sales = member.own_sales if is_current else _own_sales(group, opening, store)
         learned = self._learned(group, store, together, outlook, own_sales)
         if not self.pooled:
             return learned
@@ -171,12 +175,15 @@ def _own_sales(group: Group, opening: Opening, store: Store) -> Observations:
     return CensoredLearner(PaperLearner()).learn(group, replace(store, given_priors=priors)).own_sales
 
 
-def _member(group: Group, opening: Opening, store: Store, own_sales: Observations) -> _Member:
-    sales, given = own_sales[own_sales.weeks >= 0], _given_priors(store)
+def _member(group: Group, opening: Opening, store: Store) -> _Member:
+    own_sales, given = _own_sales(group, opening, store), _given_priors(store)
+    sales = own_sales[own_sales.weeks >= 0] if store.history_weeks else own_sales
     # Most stores of a group give the same priors, and hold one array between them.
     shared = None if np.isnan(given).all() else group.memory.get("given", given.tobytes(), lambda: given)
     return _Member(
         id=store.past.store,
+        own_sales=own_sales,
+        current_week=store.current_week,
         past=opening.fit.stores.get(store.past.store, NEW_STORE),
         sales=replace(sales, products=store.products[sales.products]),
         listed=listed_by(group, store),
@@ -188,7 +195,8 @@ def _member(group: Group, opening: Opening, store: Store, own_sales: Observation
 def _together(group: Group, opening: Opening, key: Hashable, members: Sequence[_Member]) -> _Together:
     weeks = settled_weeks(members)
     key = key, weeks, b"".join(one.digest_before(weeks) for one in members)
-    settled = group.memory.get("adaptive chains", key, partial(settle, opening, members, weeks), _CHAINS_KEPT)
+    settling, slot = partial(settle, opening, members, weeks), (group.name, members[0].id)
+    settled = group.memory.get("adaptive chains", key, settling, _CHAINS_KEPT, slot=slot)
     carriers, shown_by = np.zeros(len(opening.traits)), np.zeros(len(opening.traits), dtype=np.int64)
     for one, size in zip(members, settled.sizes.tolist(), strict=True):
         carriers[one.listed] += size

@@ -39,8 +39,13 @@ class Memory(Protocol):
         compute: Callable[[], Value],
         size: int = ...,
         weigh: Callable[[Value], int] | None = ...,
+        *,
+        slot: Hashable = ...,
     ) -> Value:
-        """The value for `key`, computed unless it is among those of its `kind` that together weigh `size`."""
+        """The value for `key`, computed unless it is among those of its `kind` that together weigh `size`.
+
+        Keys with the same `slot` are versions of one thing, so a new one may push out the older.
+        """
         ...
 
 
@@ -91,6 +96,8 @@ class Group(Protocol):
     """Stores that sell from one range of products through one season."""
 
     memory: Memory
+    name: Hashable
+    """It stays the same through the season, and differs between ranges."""
     key: Hashable
     """It changes with what `traits` and `likes` give."""
     weeks: int

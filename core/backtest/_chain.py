@@ -28,7 +28,7 @@ class WeeklyMemory:
         self._before: dict[Hashable, Any] = {}
 
     def get(
-        self, kind: str, key: Hashable, compute: Callable[[], Any], size: int = 0, weigh: Any = None
+        self, kind: str, key: Hashable, compute: Callable[[], Any], *limits: Any, slot: Hashable = None
     ) -> Any:
         if (entry := (kind, key)) not in self._current:
             self._current[entry] = self._before[entry] if entry in self._before else compute()
@@ -69,6 +69,7 @@ class ReplayedGroup:
             if history is not None
         }
         self.memory: Memory = self._memory
+        self.name: Hashable = None
         self.key: Hashable = None
         self.weeks, self.week_factors = weeks, week_factors
         self.begin_week([])

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import pytest
 from fastapi.testclient import TestClient
-from sqlalchemy import select
+from sqlalchemy import event, select
 
 from app.learning import fits
 from app.main import create_app
@@ -66,13 +66,20 @@ def test_a_new_margin_moves_no_belief_until_it_has_doubled_or_halved(shop, shelv
 
 
 @ONLY_SQLITE
-@pytest.mark.parametrize("change", ["sales", "merge", "move", "launch"])
+@pytest.mark.parametrize("change", ["sales", "undo", "closing", "stores joined", "merge", "move", "launch"])
 def test_a_changed_history_is_fitted_again(shop, shelves, made, change):
     shop.products({"sku": "Moved", "category": "Hats", "unit_margin": 4})
     shop.post(*(row | {"sku": "Moved"} for row in sales_rows(np.full((8, 1), 900.0), -7)))
+    last = shop.post(*sales_rows(np.full((4, 1), 300.0), -3, "Braga"))
     before = shelves[0].beliefs()
     if change == "sales":
         shop.post(*sales_rows(np.full((8, 1), 900.0), -7, "Faro"))
+    elif change == "undo":
+        ok(shop.client.post(f"/v1/imports/{last['import_id']}/undo"))
+    elif change == "closing":
+        ok(shop.client.post("/v1/stores", json={"stores": [{"store": "Braga", "closes": week(-2)}]}))
+    elif change == "stores joined":
+        ok(shop.client.post("/v1/stores/merge", json={"store": "Braga", "into": "Lisbon", "overlap": "keep"}))
     else:
         edits = {
             "merge": {"sku": sku(1), "variant_of": sku(0)},
@@ -139,3 +146,15 @@ def test_a_repriced_catalog_equals_one_that_is_read_anew(client, shop):
         shop.products(edit)
         np.testing.assert_equal(catalog(remembered=True), catalog(remembered=False))
         assert not np.array_equal(catalog(remembered=True)["sizes"], before["sizes"])
+
+
+def test_a_recommendation_after_a_margin_edit_reads_no_store_s_sales_again(client, shop, shelves):
+    shelves[0].recommend()
+    shop.products({"sku": sku(0), "unit_margin": 1.1 * MARGINS[0]})
+    asked = []
+    event.listen(
+        client.app.state.database.engine, "before_cursor_execute", lambda *call: asked.append(call[2])
+    )
+    shelves[0].recommend()
+    assert any("FROM observations" in one for one in asked)
+    assert not [one for one in asked if "FROM reports" in one or "FROM sales" in one]

@@ -145,3 +145,18 @@ def test_a_store_alone_corrects_a_prior_that_its_trials_contradict(scale):
     shown[:, :10] = shown[:, 40:70] = True
     untried = means(season_of(units, 10), 3, shown=shown, pooled=False)[0, 70:]
     assert untried.mean() == pytest.approx(scale * RATES.mean(), rel=0.5)
+
+
+@pytest.mark.parametrize(("hit", "hits", "is_tried"), [(20, 100, False), (110, 10, True)])
+def test_a_store_alone_tries_new_products_only_if_its_range_has_had_better_than_its_shelf(
+    hit, hits, is_tried
+):
+    """Either range sells about 11 on average. Five known products that sell 22 could fill the shelf."""
+    rates = np.r_[
+        np.full(5, 22), np.full(hits, hit), np.full(200 - hits, 2 if hit == 20 else 6), np.zeros(20)
+    ]
+    units = np.random.default_rng(0).poisson(rates[None, :, None] * np.ones(40))
+    listed = (np.arange(225) < 5) | (np.arange(225) >= 205)
+    season = season_of(units, 20, listed=listed[None])
+    first_week = replay_chain(season, learner_for("adaptive")).shown[0, :, 0]
+    assert first_week[205:].any() == is_tried
