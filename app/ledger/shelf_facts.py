@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from sqlalchemy import Column, ColumnElement, CompoundSelect, bindparam, cast, null, select, union_all
+from sqlalchemy import Column, ColumnElement, CompoundSelect, Table, bindparam, cast, null, select, union_all
 
 from app.ledger.reading import WeekObservations, observations_of
 from app.ledger.refresh import read_observations
@@ -165,12 +165,12 @@ class ShelfFacts:
 def _weeks_of(is_wanted: Callable[[Column[int]], ColumnElement[bool]]) -> CompoundSelect[Any]:
     """Rows of `WeekObservations`, and rows that end in the ids of a week's committed products."""
     observed, committed = observations.c[WeekObservations._fields], assortments.c.product_ids
-    parts = (
-        (observations.c, *observed, cast(null(), committed.type)),
-        (assortments.c, *(null() for _ in observed), committed),
-    )
+    parts: dict[Table, list[Any]] = {
+        observations: [*observed, cast(null(), committed.type)],
+        assortments: [*(null() for _ in observed), committed],
+    }
     return union_all(
-        *(select(of.shelf_id, of.week, *own).where(is_wanted(of.shelf_id)) for of, *own in parts)
+        *(select(of.c.shelf_id, of.c.week, *own).where(is_wanted(of.c.shelf_id)) for of, own in parts.items())
     )
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic_core import to_json
-from sqlalchemy import Select, bindparam, select, union_all
+from sqlalchemy import BindParameter, Select, bindparam, select, union_all
 
 from app.platform.database.bulk import read_array
 from app.platform.database.lookups import Lookup
@@ -185,7 +185,7 @@ def load_catalog(tx: Transaction, category_id: int, version: int) -> Catalog:
 
 def _stored(*columns: Any) -> Select[Any]:
     """The rows of a category's products and variants, and of those that have moved away from it."""
-    category_id = bindparam("category_id")
+    category_id: BindParameter[int] = bindparam("category_id")
     leavers = select(former_categories.c.product_id).where(former_categories.c.category_id == category_id)
     moved_away = (products.c.id.in_(leavers) & IS_PRODUCT) | products.c.parent_id.in_(leavers)
     parts = (select(*columns).where(one) for one in (products.c.category_id == category_id, moved_away))
