@@ -1,6 +1,8 @@
-"""Create, change and delete seasons."""
+"""Create, change, rename and delete seasons."""
 
+import json
 import re
+from collections.abc import Collection
 from dataclasses import replace
 from datetime import date
 from typing import Annotated, Any, Literal
@@ -15,9 +17,12 @@ from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, InvalidInput
 from app.platform.fields import LONGEST_SEASON, Change, Count, Input, Number, WeekText
+from app.platform.jobs.tables import UNFINISHED, jobs
 from app.platform.notices import notice
 from app.platform.paging import Page, Paging
 from app.platform.phrases import counted, listed
+from app.records.events.emitting import emit
+from app.records.events.schemas import SeasonEventData
 from app.records.seasons import (
     ChangeCost,
     DemandModel,
@@ -29,7 +34,7 @@ from app.records.seasons import (
     season_of,
 )
 from app.records.shelves import find_shelves
-from app.records.tables import assortments, seasons, shelves
+from app.records.tables import assortments, commitment_history, seasons, shelves
 from app.retail.shipments.following import cancel_for_shelves
 
 _CODE_PATTERN = "^[A-Za-z0-9_-]{1,64}$"
@@ -114,6 +119,7 @@ class SeasonChange(Change):
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"weeks": 14}]})
 
+    code: SeasonCode | None = Field(None, description="Renames the season, for an admin. The old code ends.")
     first_week: WeekText | None = None
     weeks: _Weeks | None = None
     pooling: Pooling | None = None
@@ -154,11 +160,15 @@ def create_season(tx: Transaction, posted: SeasonIn) -> SeasonOut:
     values = posted.model_dump() | PRESETS[posted.preset] | posted.model_dump(exclude_unset=True)
     values["first_week"] = tx.parse_week("first_week", posted.first_week)
     _check(Season(id=0, earliest_current_week=0, **values))
-    if tx.scalar(select(exists().where(seasons.c.code == posted.code))):
-        detail = f"The season {posted.code} exists. Change it with PATCH /v1/seasons/{posted.code}."
-        raise Conflict(notice("season_exists", detail, season=posted.code))
+    _require_unused(tx, posted.code)
     tx.execute(insert(seasons).values(values))
     return get_season(tx, posted.code)
+
+
+def _require_unused(tx: Transaction, code: str) -> None:
+    if tx.scalar(select(exists().where(seasons.c.code == code))):
+        detail = f"The season {code} exists. Change it with PATCH /v1/seasons/{code}."
+        raise Conflict(notice("season_exists", detail, season=code))
 
 
 def get_season(tx: Transaction, code: str) -> SeasonOut:
@@ -171,7 +181,10 @@ def list_seasons(tx: Transaction, paging: Paging) -> Page[SeasonOut]:
     return paging.page(rows, lambda row: SeasonOut.model_validate(season_of(tx, row)), lambda row: row.id)
 
 
-def change_season(tx: Transaction, code: str, change: SeasonChange) -> SeasonOut:
+def change_season(
+    tx: Transaction, code: str, change: SeasonChange, *, trial_in: Collection[int] | None = None
+) -> SeasonOut:
+    """With `trial_in`, only the shelves of those categories follow, and the transaction is rolled back."""
     tx.caller.require_chain()
     tx.lock_catalog()
     old, values = find_season(tx, code), change.given(nullable={"week_factors", "current_week"})
@@ -182,14 +195,39 @@ def change_season(tx: Transaction, code: str, change: SeasonChange) -> SeasonOut
     new = replace(old, **values)
     _check(new)
     _check_shelves_fit(tx, new)
+    if new.code != old.code:
+        _rename(tx, old.code, new.code)
     if is_week_given or new.schedule == "shelf" or new.first_week != old.first_week:
         values["earliest_current_week"] = _week_to_move_to(tx, new, change.current_week)
     if values:
         tx.execute(update(seasons).where(seasons.c.id == old.id).values(values))
-    tx.execute(update(shelves).where(shelves.c.season_id == old.id).values(version=new_version()))
+    following = shelves.c.season_id == old.id
+    if trial_in is not None:
+        following &= shelves.c.category_id.in_(trial_in)
+        tx.discarded = True
+    tx.execute(update(shelves).where(following).values(version=new_version()))
     if any(getattr(new, name) != getattr(old, name) for name in _DECIDING_WHAT_COUNTS):
-        rebuild_shelves(tx, find_shelves(tx, shelves.c.season_id == old.id))
-    return get_season(tx, code)
+        rebuild_shelves(tx, find_shelves(tx, following))
+    return get_season(tx, new.code)
+
+
+def _rename(tx: Transaction, old: str, new: str) -> None:
+    """Everything that holds the code, but for the season's own row."""
+    tx.caller.require_role("admin")
+    _require_unused(tx, new)
+    require_no_plan_running(tx, old)
+    tx.execute(update(commitment_history).filter_by(season=old).values(season=new))
+    for job in tx.all(select(jobs).filter_by(subject=f"seasons/{old}")):
+        texts = {name: text for name in ("arguments", "result") if (text := getattr(job, name))}
+        renamed = {name: json.dumps(json.loads(text) | {"season": new}) for name, text in texts.items()}
+        tx.execute(update(jobs).filter_by(id=job.id).values(subject=f"seasons/{new}", **renamed))
+    emit(tx, "season.renamed", SeasonEventData(season=new, former_code=old))
+
+
+def require_no_plan_running(tx: Transaction, code: str) -> None:
+    if tx.scalar(select(exists().where(jobs.c.subject == f"seasons/{code}", jobs.c.status.in_(UNFINISHED)))):
+        detail = f"A plan for {code} is under way. Wait until it has finished, or stop it."
+        raise Conflict(notice("season_being_planned", detail, season=code))
 
 
 def _week_to_move_to(tx: Transaction, season: Season, week: str | None) -> int:

@@ -4,8 +4,10 @@ from fastapi import APIRouter, Query
 
 from app.api.access import Admin, Planner, Reader
 from app.api.parameters import CodeInPath, PagingQuery, example
+from app.platform.fields import Name
 from app.platform.paging import Page
 from app.retail import seasons
+from app.retail.season_merging import merge_seasons
 from app.retail.seasons import SeasonChange, SeasonIn, SeasonOut
 
 router = APIRouter(prefix="/v1/seasons", tags=["Seasons"])
@@ -42,6 +44,16 @@ def delete_season(
         bool | None,
         Query(description="Delete its shelves and their commitments too.", openapi_examples=example(True)),
     ] = None,
+    merge_into: Annotated[
+        Name | None,
+        Query(
+            description="Give its shelves, commitments and rules to this season, which grows to cover both. "
+            "Where both have a shelf or a setting, that season's stays."
+        ),
+    ] = None,
 ) -> None:
-    """Its sales are kept as history."""
-    context.write(seasons.delete_season, code, bool(with_shelves))
+    """Its sales are kept."""
+    if merge_into is None:
+        context.write(seasons.delete_season, code, bool(with_shelves))
+    else:
+        context.write(merge_seasons, code, merge_into)

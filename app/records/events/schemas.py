@@ -12,6 +12,8 @@ EventType = Literal[
     "import.undone",
     "store.renamed",
     "store.merged",
+    "season.renamed",
+    "season.merged",
     "shipments.released",
 ]
 
@@ -42,6 +44,11 @@ class StoreEventData(BaseModel):
     former_name: str = Field(description="Its old name, or the store that was merged into it.")
 
 
+class SeasonEventData(BaseModel):
+    season: str
+    former_code: str = Field(description="Its old code, or the season that was merged into it.")
+
+
 class ShipmentEventData(BaseModel):
     store: str = Field(description="Its name at the time.")
     week: date = Field(description="The week that they are for.")
@@ -49,7 +56,14 @@ class ShipmentEventData(BaseModel):
     units: int
 
 
-EventData = AssortmentEventData | PlanEventData | ImportEventData | StoreEventData | ShipmentEventData
+EventData = (
+    AssortmentEventData
+    | PlanEventData
+    | ImportEventData
+    | StoreEventData
+    | SeasonEventData
+    | ShipmentEventData
+)
 
 
 class _Event(BaseModel):
@@ -81,6 +95,13 @@ class StoreEvent(_Event):
     data: StoreEventData
 
 
+class SeasonEvent(_Event):
+    """The orders that were under `former_code` are under `season` now."""
+
+    type: Literal["season.renamed", "season.merged"]
+    data: SeasonEventData
+
+
 class ShipmentEvent(_Event):
     """Shipments to one store were handed to the warehouses."""
 
@@ -89,7 +110,8 @@ class ShipmentEvent(_Event):
 
 
 Event = Annotated[
-    AssortmentEvent | PlanEvent | ImportEvent | StoreEvent | ShipmentEvent, Field(discriminator="type")
+    AssortmentEvent | PlanEvent | ImportEvent | StoreEvent | SeasonEvent | ShipmentEvent,
+    Field(discriminator="type"),
 ]
 
 

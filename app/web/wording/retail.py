@@ -9,6 +9,7 @@ Shelves = list[dict[str, Any]]
 
 _SEASON_TAB = "on the shelf's Season tab"
 _SETTINGS_TAB = "on the shelf's Settings tab"
+_RETIRE = "To take it off the shelves, retire it on its page."
 _END = "the season's end"
 
 
@@ -65,20 +66,29 @@ SENTENCES: dict[str, Entry] = {
     "stored_without_margin": "Stored but left out of recommendations, as the margin is missing or not "
     "positive: {skus:listed}. Give a margin, or a price and a cost.",
     "given_margin_stays": "Price or cost changed, but the margin that was given stays: {skus:listed}. "
-    "Upload price and cost together, with no margin, to let the margin follow them.",
-    "store_name_taken": "{store!r} already names another store.",
-    "sales_overlap": "Both stores have sales of {sku!r} in the week of {week:day}.",
+    "To let it follow them, empty the product's “Fixed margin a unit”, or upload price and cost alone.",
+    "product_has_sales": "{sku!r} has sales, which would be lost. " + _RETIRE,
+    "product_has_counts": "{sku!r} has stock counts, which would be lost. " + _RETIRE,
+    "product_has_shipments": "{sku!r} has shipments, which would be lost. " + _RETIRE,
+    "product_committed": "{sku!r} is committed on a shelf. " + _RETIRE,
+    "product_has_variants": "{sku!r} has sizes or other codes: {skus:listed}. Remove those first. " + _RETIRE,
+    "store_name_taken": "{store!r} already names another store. If the two are one, merge them under Set-up.",
+    "sales_overlap": "Both stores have sales of {sku!r} in the week of {week:day}. Choose whether to add "
+    "them up or to keep one store's. A week's total cannot be added to single days.",
     "store_has_sales": "{store!r} has sales. Undo their uploads first, on the Upload page.",
     "season_unknown": "There is no season {season!r}. {matches:meant:Create it on the Set-up page.}",
     "season_code_invalid": "A season's short name is 1 to 64 letters, digits, - and _, such as SS26.",
-    "season_exists": "The season {season} exists. Change it in the season's settings, under Set-up.",
+    "season_exists": "The season {season} exists. Give this one another short name.",
     "season_has_shelves": "The season {season} has {count:counted:shelf:shelves}. Delete them first.",
     "no_chain_week": "Only a season in which all shelves decide the same week has a current week.",
     "season_too_late": "The season would end after {year}. Check its first week and its length.",
-    "week_factors_unused": "This season has a factor for each week, which only “Allow for uneven sales” "
-    "uses. Keep that ticked, or remove the factors through the API.",
-    "week_factors_miscounted": "This season has factors for {count:counted:week}, and would last {weeks}. "
-    "Change both together, through the API.",
+    "week_factors_unused": "This season has a factor for each week, which only the model for uneven sales "
+    "uses. Keep that model, or empty “Busy and quiet weeks”.",
+    "week_factors_miscounted": "This has numbers for {count:counted:week}, and the season would last "
+    "{weeks}. Give one for each week, or none.",
+    "weeks_committed_twice": "Both seasons have committed the same week of a shelf {count:counted:time}, as "
+    "for {store} · {category} in the week of {week:day}. Take back one of each, " + _SEASON_TAB + ".",
+    "season_rule_idle": "The weeks of {count:counted:rule} lie outside the season, and do nothing.",
     "commitments_outside_season": "Assortments are committed for weeks that would leave the season: "
     "{weeks:days}. Take them back first, " + _SEASON_TAB + ".",
     "week_outside_season": "The week of {week:day} lies outside the season {season}. "
@@ -144,7 +154,7 @@ SENTENCES: dict[str, Entry] = {
     "products_changed_since": "Later uploads had changed {count:counted:product} again: {skus:listed}. "
     "Those versions stay.",
     "products_kept": "Kept {count:counted:product} with sales, a commitment or another product like it: "
-    "{skus:listed}. To take one off the shelves, upload it with “Available until”.",
+    "{skus:listed}. To take one off the shelves, retire it on its page.",
     "restored_without_like": "Restored without “Sells like”, as that product was deleted: {skus:listed}.",
 }
 
