@@ -59,9 +59,7 @@ def create_shelves(tx: Transaction, posted: ShelvesIn) -> ShelvesCreated:
     spellings = other_names(tx)
     names = dict.fromkeys(spellings.get(name, name) for name in posted.stores)
     wanted = len(names) * len(set(posted.categories))
-    if wanted > _MOST_SHELVES_AT_ONCE:
-        detail = f"That is {wanted:,} shelves. Create at most {_MOST_SHELVES_AT_ONCE:,} at once."
-        raise TooLarge(notice("too_many_shelves", detail, count=wanted, limit=_MOST_SHELVES_AT_ONCE))
+    require_few_enough(wanted)
     store_ids, new_stores = claim_stores(tx, names)
     season = find_season(tx, posted.season, "season")
     settings = {}
@@ -85,6 +83,12 @@ def create_shelves(tx: Transaction, posted: ShelvesIn) -> ShelvesCreated:
         new_stores=new_stores,
         notices=new_store_warnings(tx, new_stores),
     )
+
+
+def require_few_enough(wanted: int) -> None:
+    if wanted > _MOST_SHELVES_AT_ONCE:
+        detail = f"That is {wanted:,} shelves. Create at most {_MOST_SHELVES_AT_ONCE:,} at once."
+        raise TooLarge(notice("too_many_shelves", detail, count=wanted, limit=_MOST_SHELVES_AT_ONCE))
 
 
 def _insert(tx: Transaction, rows: Sequence[dict[str, Any]]) -> list[int]:

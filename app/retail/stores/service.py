@@ -1,6 +1,6 @@
 """Stores: they exist from their first mention, and can be given a cluster, dates and other names."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from typing import Annotated, Any
 
@@ -97,7 +97,14 @@ def list_stores(tx: Transaction, paging: Paging) -> Page[Store]:
     query = select(stores).where(tx.caller.sees(stores.c.name)).order_by(stores.c.name)
     if paging.after is not None:
         query = query.where(stores.c.name > paging.after)
-    rows = tx.all(query.limit(paging.limit + 1))
+    return paging.page(tx.all(query.limit(paging.limit + 1)), _describer(tx), lambda row: row.name)
+
+
+def get_store(tx: Transaction, name: str) -> Store:
+    return _describer(tx)(tx.first(select(stores).filter_by(id=find_store(tx, name))))
+
+
+def _describer(tx: Transaction) -> Callable[[Row[Any]], Store]:
     spellings, supplier = _spellings(tx), warehouse_names_by_store(tx)
 
     def store(row: Row[Any]) -> Store:
@@ -105,7 +112,7 @@ def list_stores(tx: Transaction, paging: Paging) -> Page[Store]:
         own = {"store": row.name, "closed_days": _weekdays(row.closed_days), "other_names": others}
         return Store(**row._asdict() | own, warehouse=supplier.get(row.name))
 
-    return paging.page(rows, store, lambda row: row.name)
+    return store
 
 
 def _spellings(tx: Transaction) -> dict[str, list[str]]:

@@ -25,15 +25,11 @@ _SHELVES_AT_A_TIME = 200
 
 def stock_figures(tx: Transaction, many_facts: Sequence[ShelfFacts], sold: Floats) -> Figures:
     """For shelves of one season and category. A caller who is confined to stores gets only their stock."""
-    # On the shelves' own schedules, neither a late store nor an early one should set the outlook's week.
-    by_week = sorted(many_facts, key=lambda one: one.current_week)
-    usual, today = by_week[len(by_week) // 2], current_day(by_week[-1].shelf)
-    shelf, catalog, store_ids = usual.shelf, usual.catalog, {one.shelf.store_id for one in many_facts}
-    if not any(place < 0 or place in store_ids for place in tracked_in(tx, shelf.category_id)):
+    if not (by_size := stock_by_size(tx, many_facts)):
         return {}
-    is_confined = tx.caller.stores is not None
-    supply = {} if is_confined else load_supply(tx, shelf.category_id, shelf.category_version, catalog)
-    by_size = _in_stores(tx, many_facts, supply, today) | _in_warehouses(supply, today)
+    # On the shelves' own schedules, neither a late store nor an early one should set the outlook's week.
+    usual = sorted(many_facts, key=lambda one: one.current_week)[len(many_facts) // 2]
+    shelf, catalog = usual.shelf, usual.catalog
     figures = {name: catalog.stocked_as.totals(units) for name, units in by_size.items()}
     held = figures["in_stores"] + figures["under_way"] + figures.get("in_warehouses", 0)
     # What is made to order was never bought, so no share of it can be left.
@@ -42,7 +38,18 @@ def stock_figures(tx: Transaction, many_facts: Sequence[ShelfFacts], sold: Float
     figures["sell_through"] = (sold.clip(0) / np.where(bought > 0, bought, np.nan) * limited).round(4)
     if usual.current_week >= shelf.season.weeks:
         return figures | {"left_over": held}
-    return figures | (_outlook(tx, usual, limited) if supply else {})
+    return figures | (_outlook(tx, usual, limited) if "in_warehouses" in figures else {})
+
+
+def stock_by_size(tx: Transaction, many_facts: Sequence[ShelfFacts]) -> Figures:
+    """The units in stores, under way, in warehouses and on order, for each of the catalog's variants."""
+    latest = max(many_facts, key=lambda one: one.current_week)
+    shelf, store_ids = latest.shelf, {one.shelf.store_id for one in many_facts}
+    if not any(place < 0 or place in store_ids for place in tracked_in(tx, shelf.category_id)):
+        return {}
+    is_confined, today = tx.caller.stores is not None, current_day(shelf)
+    supply = {} if is_confined else load_supply(tx, shelf.category_id, shelf.category_version, latest.catalog)
+    return _in_stores(tx, many_facts, supply, today) | _in_warehouses(supply, today)
 
 
 def _in_stores(tx: Transaction, many_facts: Sequence[ShelfFacts], supply: Supply, today: int) -> Figures:

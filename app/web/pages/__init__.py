@@ -7,18 +7,24 @@ from app.web.pages import (
     analysis,
     chain,
     plans,
+    product_editing,
     products,
     ranges,
     season,
+    season_rules,
+    season_settings,
     settings,
     setup,
     shelf,
     sign_in,
+    stores,
     upload,
 )
 
 
 def install_pages(app: FastAPI) -> None:
     for page in (sign_in, setup, chain, upload, shelf, season, analysis, settings, products, plans, ranges):
+        app.include_router(page.router)
+    for page in (season_settings, season_rules, stores, product_editing):
         app.include_router(page.router)
     app.mount("/static", StaticFiles(packages=[("app.web", "static")]))

@@ -1,4 +1,6 @@
-"""The catalogue, and one product across the stores."""
+"""The catalogue, and one product across its sizes and stores."""
+
+from typing import Any
 
 from fastapi import Request, Response
 from markupsafe import Markup
@@ -6,28 +8,42 @@ from markupsafe import Markup
 from app.api.access import Reader
 from app.platform import clock
 from app.platform.charts import Series, line_chart
+from app.platform.database.transaction import Transaction
 from app.platform.fields import Name
 from app.platform.paging import Paging
-from app.records.products import find_product
-from app.retail.catalog.service import list_products
-from app.web.formats import day
-from app.web.forms import PageNumber, Words
+from app.records.catalog import value_text
+from app.records.products import find_product, products_of_variants
+from app.retail.catalog.service import list_categories, list_products
+from app.web.formats import day, full_day
+from app.web.forms import WHOLE_LIST, PageNumber, Words
 from app.web.refusals import page_router
 from app.web.rendering import render
-from app.web.views.chain import seasons_in_use
-from app.web.views.product import ProductHistory, StoreHistory, product_history
+from app.web.views.catalog import Status, product_lines
+from app.web.views.product import Life, StoreHistory, life_of, run_of, seasons_for, store_history
 
 router = page_router()
 
-_PRODUCTS_A_PAGE = 50
 # Still legible when a tablet scales it down.
 _WIDE = 900
 
 
 @router.get("/products")
-def show_products(request: Request, context: Reader, search: Words = "", after: Words = "") -> Response:
-    products = context.read(list_products, Paging(_PRODUCTS_A_PAGE, after or None), search=search)
-    return render(request, "products.html", products=products, search=search, after=after)
+def show_products(
+    request: Request,
+    context: Reader,
+    search: Words = "",
+    category: Words = "",
+    status: Status = "",
+    page: PageNumber = 1,
+) -> Response:
+    return render(
+        request,
+        "products.html",
+        products=context.read(product_lines, clock.today(), search, category, status, page),
+        categories=context.read(list_categories, WHOLE_LIST).items,
+        query={"search": search, "category": category, "status": status},
+        today=clock.today(),
+    )
 
 
 @router.get("/product")
@@ -40,41 +56,56 @@ def show_product(
     search: Words = "",
     page: PageNumber = 1,
 ) -> Response:
-    context.read(find_product, sku)
-    (product,) = context.read(list_products, Paging(1), sku=sku).items
-    if product.variant_of:
-        sku = product.variant_of
-        (product,) = context.read(list_products, Paging(1), sku=sku).items
-    codes = [one.code for one in context.read(seasons_in_use, clock.today())]
-    code = season or next(iter(codes), "")
-    history = context.read(product_history, product, code, store, search, page) if code else None
+    def read(tx: Transaction) -> dict[str, Any]:
+        find_product(tx, sku)
+        (product,) = list_products(tx, Paging(1), sku=products_of_variants(tx, [sku]).get(sku, sku)).items
+        codes = seasons_for(tx, product.category, clock.today())
+        code = season or next(iter(codes), "")
+        run = run_of(tx, product, code, search, page)
+        charted = store or next((one.name for one in run.stores.items if one.shelf_id), "")
+        return {
+            "product": product,
+            "attributes": [(name, value_text(value)) for name, value in product.attributes.items()],
+            "life": life_of(tx, product.sku),
+            "run": run,
+            "history": store_history(tx, product, code, charted) if code and charted else None,
+            "codes": codes,
+            "query": {"sku": product.sku, "season": code, "store": store, "search": search},
+        }
+
+    values = context.read(read)
     return render(
         request,
         "product.html",
-        product=product,
-        variants=context.read(list_products, Paging(_PRODUCTS_A_PAGE), variant_of=sku).items,
-        history=history,
-        codes=codes,
-        query={"sku": sku, "season": code, "store": store, "search": search},
-        chain_chart=_chain_chart,
+        today=clock.today(),
+        life_chart=_life_chart,
         store_chart=_store_chart,
+        **values,
     )
 
 
-def _chain_chart(history: ProductHistory) -> Markup:
-    sold = Series("Sold", history.chain_units, as_columns=True)
-    steps, title = [day(week) for week in history.weeks], "Units sold each week in all stores"
-    return line_chart(title, steps, [sold], x_title="Week of", y_title="Units sold", width=_WIDE, height=230)
+def _life_chart(life: Life) -> Markup:
+    weeks = life.weeks
+    sold = Series("Sold", [life.by_week.get(week) for week in weeks], as_columns=True)
+    steps = list(map(day if weeks[0].year == weeks[-1].year else full_day, weeks))
+    return line_chart(
+        "Units sold each week",
+        steps,
+        [sold],
+        x_title="Week of",
+        y_title="Units sold",
+        width=_WIDE,
+        height=230,
+    )
 
 
-def _store_chart(history: ProductHistory, store: StoreHistory) -> Markup:
+def _store_chart(history: StoreHistory) -> Markup:
     series = [
-        Series("Sold", store.units, as_columns=True),
-        Series("Estimate, with its likely range", store.mean, store.low, store.high),
+        Series("Sold", history.units, as_columns=True),
+        Series("Estimate, with its likely range", history.mean, history.low, history.high),
     ]
     steps = ["Start", *map(day, history.weeks), *["Now"] * history.is_pooled]
-    title = f"Sales and estimate in {store.shelf.store}"
-    width, height = (_WIDE, 320) if len(history.stores.items) == 1 else (560, 270)
+    title = f"Sales and estimate in {history.shelf.store}"
     return line_chart(
-        title, steps, series, x_title="Week of", y_title="Units a week", width=width, height=height
+        title, steps, series, x_title="Week of", y_title="Units a week", width=_WIDE, height=280
     )

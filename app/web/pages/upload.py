@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from urllib.parse import parse_qs
 
 from fastapi import Depends, Request, Response
+from pydantic import BaseModel
 
 from app.api.access import Planner, Reader
 from app.api.parameters import IdInPath
@@ -24,24 +25,36 @@ from app.files.stock import StockImported, StockOptions, import_stock
 from app.files.upload import Upload
 from app.platform import clock
 from app.platform.database.engine import Context
-from app.platform.errors import InvalidInput, Problem
+from app.platform.errors import Conflict, InvalidInput, NotFound, Problem, TooMany, Unavailable
+from app.platform.fields import Name, WeekText
 from app.platform.paging import Paging
 from app.platform.phrases import counted
 from app.readers.vocabulary import Subject, header_ranks
+from app.records.stores import store_names
 from app.retail.imports.mappings import delete_mapping, list_mappings
 from app.retail.imports.service import list_imports, undo_import
+from app.retail.sales.service import delete_sales
 from app.retail.stores.service import tell_about_stores
+from app.web.editing import Edit, Field, shown
 from app.web.file_choices import MAIN_FIELDS, OPTIONS, field_label, mistaken_for
-from app.web.forms import WHOLE_LIST, Form, Words
-from app.web.notices import redirect
+from app.web.forms import WHOLE_LIST, Form, Posted, Words
+from app.web.notices import redirect, refused
 from app.web.refusals import page_router
 from app.web.rendering import render
 from app.web.views.chain import seasons_in_use
+from app.web.views.slices import natural_order
 
 router = page_router("/upload")
 
 _IMPORTS_A_PAGE = 10
 _NO_COLUMN = "-"
+_REMOVAL = {"store": Field("Store"), "week": Field("Week"), "sku": Field("Only this SKU")}
+
+
+class _Removal(BaseModel):
+    store: Name
+    week: WeekText
+    sku: Name | None = None
 
 
 async def _received(request: Request) -> AsyncIterator[Upload]:
@@ -69,9 +82,28 @@ def _upload_page(
     )
 
 
+@router.get("/sales/remove")
+def show_sales_removal(request: Request, context: Reader) -> Response:
+    stores = sorted(context.read(store_names), key=natural_order)
+    return render(request, "sales_removal.html", edit=shown(request, _REMOVAL, {}), stores=stores)
+
+
+@router.post("/sales/remove")
+def remove_sales(context: Planner, form: Posted) -> Response:
+    try:
+        wanted = form.parsed(_Removal)
+        result = context.write(delete_sales, wanted.store, wanted.week, wanted.sku)
+    except Problem as problem:
+        return Edit(_REMOVAL, form).refused("/upload/sales/remove", problem)
+    done = f"Removed {counted(result.removed, 'row')} of {wanted.store}. You can undo that below."
+    return redirect("/upload/sales", done, result.notices)
+
+
 @router.get("/{subject}")
-def show_upload(request: Request, context: Reader, subject: Subject, after: Words = "") -> Response:
-    return _upload_page(request, context, subject, after)
+def show_upload(
+    request: Request, context: Reader, subject: Subject, after: Words = "", back: Words = ""
+) -> Response:
+    return _upload_page(request, context, subject, after, back=back)
 
 
 @router.post("/{subject}")
@@ -80,12 +112,16 @@ def check_or_store(
     context: Planner,
     subject: Subject,
     upload: Annotated[Upload, Depends(_received, scope="function")],
+    back: Words = "",
 ) -> Response:
     form = Form(upload.fields)
-    show = partial(_upload_page, request, context, subject, form=form)
+    show = partial(_upload_page, request, context, subject, form=form, back=back)
     show = partial(show, ticked={name: _pairs(form, name) for name in ("same_store", "shut_on")})
     try:
         result = _import(context, subject, upload, form)
+    except (Unavailable, TooMany):
+        # No fault of the file: the page keeps it and its choices for another try.
+        raise
     except Problem as refusal:
         # Finding faults is what a check is for, so this is no error status.
         faults = refusal.faults if isinstance(refusal, InvalidInput) else []
@@ -94,7 +130,7 @@ def check_or_store(
         return show(result=result, refusal=None, report=result.file, file_faults=result.file.faults)
     counts = f"{result.created:,} new, {result.updated:,} changed, {result.unchanged:,} as before"
     following = "/products" if subject == "products" else "/"
-    if not context.read(seasons_in_use, clock.today()):
+    if back or not context.read(seasons_in_use, clock.today()):
         following = "/setup"
     return redirect(following, f"Stored the {subject} of {upload.name}: {counts}.", result.notices)
 
@@ -137,13 +173,19 @@ def _pairs(form: Form, name: str) -> list[tuple[str, str]]:
 
 @router.post("/{subject}/mappings/{id}/delete")
 def forget_mapping(context: Planner, subject: Subject, id: IdInPath) -> Response:
-    context.write(delete_mapping, id)
+    try:
+        context.write(delete_mapping, id)
+    except NotFound as gone:
+        return refused(f"/upload/{subject}", gone)
     return redirect(f"/upload/{subject}", "The mapping is forgotten.")
 
 
 @router.post("/{subject}/{id}/undo")
 def undo(context: Planner, subject: Subject, id: IdInPath) -> Response:
-    undone = context.write(undo_import, id)
+    try:
+        undone = context.write(undo_import, id)
+    except Conflict as conflict:
+        return refused(f"/upload/{subject}", conflict)
     removed = counted(undone.removed, "product" if subject == "products" else "row")
     done = f"Undone: {removed} removed, and {undone.restored:,} back as before."
     return redirect(f"/upload/{subject}", done, undone.notices)

@@ -4,6 +4,7 @@
 // The reply as a document, or null where it leads on to another page.
 async function fetchPage(url, options) {
   const reply = await fetch(url, { ...options, headers: { "X-In-Background": "1" } });
+  if (options?.method === "POST") requireTaken(reply);
   if (reply.headers.has("Location")) {
     location.assign(reply.headers.get("Location"));
     return null;
@@ -12,8 +13,22 @@ async function fetchPage(url, options) {
   return new DOMParser().parseFromString(await reply.text(), "text/html");
 }
 
+// Throws where a form was not at fault, so that the page keeps it for another try.
+function requireTaken(reply) {
+  if (reply.status === 401 || reply.headers.get("Location")?.startsWith("/sign-in")) {
+    throw new Error("You have been signed out. Sign in again in another tab, and then try again here.");
+  }
+  if (reply.status === 429 || reply.status >= 500) {
+    throw new Error("The service cannot take this just now. What you entered is still here: try again in a moment.");
+  }
+}
+
+// Says why a form was not sent, above what `part` holds.
 function complain(part, message) {
-  part.replaceChildren(Object.assign(document.createElement("p"), { className: "notice bad", textContent: message }));
+  part.querySelector(".unsent")?.remove();
+  const notice = Object.assign(document.createElement("p"), { className: "notice bad unsent", role: "alert", textContent: message });
+  part.prepend(notice);
+  notice.scrollIntoView({ block: "nearest" });
 }
 
 function on(type, selector, handle) {
@@ -56,17 +71,59 @@ on("input", "[data-fills] .card", (card) => {
   for (const button of card.closest("form").querySelectorAll("button[name]")) button.disabled = true;
 });
 
-on("submit", "form[method=post]", (form, event) => {
+on("click", "[data-adds-row]", (button) => {
+  const rows = button.closest("fieldset").querySelector("tbody");
+  const row = rows.lastElementChild.cloneNode(true);
+  const count = rows.children.length;
+  for (const input of row.querySelectorAll("input")) {
+    input.name = input.name.replace(/\d+(?=-\d+$)/, count);
+    input.ariaLabel = input.ariaLabel.replace(/\d+$/, count + 1);
+    input.value = "";
+  }
+  rows.append(row);
+  row.querySelector("input").focus();
+});
+
+// Typing that has not been saved is never left behind without a question.
+on("input", "form[data-keeps]", (form) => form.toggleAttribute("data-unsaved", true));
+
+function mayLeave(formToSend) {
+  const unsaved = [...document.querySelectorAll("form[data-unsaved]")].some((form) => form !== formToSend);
+  return !unsaved || confirm("What you have typed on this page is not saved. Go on without it?");
+}
+
+on("click", "a[href]:not([href^='#'], [href^='/v1/'], [target])", (link, event) => {
+  if (!(event.ctrlKey || event.metaKey || event.shiftKey || mayLeave())) event.preventDefault();
+});
+
+on("submit", "form", (form, event) => {
   const question = event.submitter?.dataset.confirm;
-  if (question && !confirm(question)) return event.preventDefault();
+  const staysHere = form.dataset.fills && !event.submitter?.name;
+  if (!(staysHere || mayLeave(form)) || (question && !confirm(question))) return event.preventDefault();
+  if (form.method !== "post") return;
   // A second click must not write twice; a second look at a file replaces the first.
-  if (form.ariaBusy && (!form.dataset.fills || event.submitter?.name)) return event.preventDefault();
+  if (form.ariaBusy && !staysHere) return event.preventDefault();
   form.ariaBusy = "true";
-  if (form.dataset.fills) {
+  if (form.matches("[data-fills], [data-keeps]")) {
     event.preventDefault();
-    fill(form, new FormData(form, event.submitter));
+    (form.dataset.fills ? fill : send)(form, new FormData(form, event.submitter));
   }
 });
+
+// Posts a form in the background, so that it is still there if the network or the service fails.
+async function send(form, fields) {
+  try {
+    const page = await fetchPage(form.action, { method: "POST", body: new URLSearchParams(fields) });
+    if (!page) return;
+    document.querySelector("main").replaceChildren(...page.querySelector("main").childNodes);
+    scrollTo(0, 0);
+  } catch (error) {
+    const unsent = "The service could not be reached. What you entered is still here: try again.";
+    const part = form.closest("table") ? form.closest("main") : (form.querySelector(".saving") ?? form);
+    complain(part, error instanceof TypeError ? unsent : error.message);
+  }
+  form.ariaBusy = null;
+}
 
 // A page that answered a form takes its own address, so that Back and Reload send nothing again.
 if (document.body.dataset.address) history.replaceState(null, "", document.body.dataset.address);
@@ -91,7 +148,7 @@ async function fill(form, body) {
     if (focused) document.getElementById(focused)?.focus();
   } catch (error) {
     if (post !== latestPost) return;
-    const unsent = "The file could not be sent. If it has changed since you chose it, choose it again.";
+    const unsent = "The file could not be sent, and your choices are kept. Try again, or choose the file again if it has changed.";
     complain(part, error instanceof TypeError ? unsent : error.message);
   }
   form.ariaBusy = null;

@@ -1,95 +1,247 @@
-"""One product through a season: its sales, and what each store's shelf has come to believe of it."""
+"""One product: its sales so far, its sizes and stores in a season, and what a shelf has learned of it."""
 
 from collections import defaultdict
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from typing import Any, NamedTuple
 
 import numpy as np
+from sqlalchemy import select
 
 from app.learning.shelf import learn, learn_alone
+from app.ledger.commitments import assortments_holding
 from app.ledger.earlier import YearBefore
-from app.ledger.shelf_facts import ShelfFacts, load_many_facts
+from app.ledger.shelf_facts import ShelfFacts, load_facts, load_many_facts
 from app.platform.database.transaction import Transaction
 from app.platform.paging import Paging
-from app.records.seasons import find_season
+from app.records.products import find_product
+from app.records.seasons import Season, find_season
 from app.records.shelves import Shelf, find_shelves, named
+from app.records.tables import categories, products, seasons, shelves, stores
+from app.retail.catalog.changes import Values
 from app.retail.catalog.schemas import Product
-from app.retail.sales.listing import list_sales
+from app.retail.sales.listing import weekly_totals
 from app.retail.sales.schemas import SalesFilter
+from app.studies.report.holding import stock_by_size
+from app.studies.report.schemas import ProductReport, ReportFilter
+from app.studies.report.service import whole_report
+from app.web.views.chain import seasons_in_use
 from app.web.views.slices import Slice, matches, natural_order, slice_of
 from core.belief import Beliefs
 
-_STORES_A_PAGE = 8
+_STORES_A_PAGE = 12
+_WEEKS_CHARTED = 104
+
+
+@dataclass(frozen=True)
+class Life:
+    """All its stored sales, in the stores that the caller may see."""
+
+    by_week: dict[date, float]
+
+    @property
+    def total(self) -> float:
+        return sum(self.by_week.values())
+
+    @property
+    def first(self) -> date:
+        return min(self.by_week)
+
+    @property
+    def last(self) -> date:
+        return max(self.by_week)
+
+    @property
+    def best(self) -> date:
+        return max(sorted(self.by_week), key=self.by_week.__getitem__)
+
+    @property
+    def weeks(self) -> list[date]:
+        """The latest ones, without a gap."""
+        count = min((self.last - self.first).days // 7 + 1, _WEEKS_CHARTED) if self.by_week else 0
+        return [self.last - timedelta(weeks=back) for back in reversed(range(count))]
+
+
+class Estimate(NamedTuple):
+    """Of the weekly rate, with its 10% and 90% points."""
+
+    mean: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class StoreSales:
+    name: str
+    shelf_id: int | None
+    units: float
+    weeks: int
+    estimate: Estimate | None = None
+
+
+class Size(NamedTuple):
+    sku: str
+    size: str | None
+    units: float
+    stock: dict[str, float]
+    """By the fields of `ProductReport`. Empty for a code that stock is not kept in."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """The product in one season. Its sizes add up to `units`, and so do its stores, with a shelf or not."""
+
+    units: float
+    selling_stores: int
+    has_shelves: bool
+    has_variants: bool
+    sizes: list[Size]
+    stores: Slice[StoreSales]
+    report: ProductReport | None
+    stock_week: date | None
+
+    @property
+    def stock(self) -> dict[str, float]:
+        names = {name for size in self.sizes for name in size.stock}
+        return {name: sum(size.stock.get(name, 0) for size in self.sizes) for name in names}
 
 
 @dataclass(frozen=True)
 class StoreHistory:
-    """Each list has a value before the season and one after each of `ProductHistory.weeks`, from the
-    store's own sales. With pooling, a last one adds what the other stores know today."""
+    """Each list has a value before the season and one after each of `weeks`, from the store's own sales.
+    With pooling, a last one adds what the other stores know today."""
 
     shelf: Shelf
+    weeks: list[date]
+    is_pooled: bool
     units: list[float | None]
-    """None where the product was not on the shelf."""
     mean: list[float]
     low: list[float]
     high: list[float]
-    """The 10% and 90% points of the weekly rate."""
-    units_sold: float
-    weeks_on_shelf: int
 
 
-@dataclass(frozen=True)
-class ProductHistory:
-    weeks: list[date]
-    is_pooled: bool
-    chain_units: list[float | None]
-    stores: Slice[StoreHistory]
+class Exit(NamedTuple):
+    """The last day on sale that leaves the weeks already under way alone, and what is committed after it."""
+
+    last_day: date
+    is_planned: bool
+    committed: int
+    last_committed: date | None
 
 
-def product_history(
-    tx: Transaction, product: Product, code: str, first_store: str = "", search: str = "", page: int = 1
-) -> ProductHistory:
-    """After `first_store`, the stores that sold most come first."""
-    season = find_season(tx, code)
-    shelves = find_shelves(tx, *named(tx, code, None, product.category))
-    wanted = SalesFilter(sku=product.sku, first_week=str(season.first_week), last_week=str(season.last_week))
-    by_week: dict[date, float] = defaultdict(float)
-    by_store: dict[str, float] = defaultdict(float)
-    for row in list_sales(tx, Paging(tx.settings.max_rows), wanted).items:
-        by_week[row.week] += row.units
-        by_store[row.store] += row.units
-    count = max([0, *(one.current_week for one in shelves), *(season.number_of(one) + 1 for one in by_week)])
-    weeks = [season.start_of(number) for number in range(count)]
-    found = [shelf for shelf in shelves if matches(search, shelf.store)]
-    found.sort(key=lambda one: (one.store != first_store, -by_store[one.store], natural_order(one.store)))
-    in_view = slice_of(found, page, _STORES_A_PAGE)
-    many_facts = load_many_facts(tx, in_view.items)
-    histories = {one.shelf.id: _history(tx, one, product.sku, count) for one in many_facts}
-    return ProductHistory(
-        weeks=weeks,
-        is_pooled=season.pooling == "stores",
-        chain_units=[by_week.get(week) for week in weeks],
-        stores=in_view.mapped(lambda shelf: histories[shelf.id]),
+def units_by(tx: Transaction, column: str, wanted: SalesFilter) -> list[tuple[Any, float, int]]:
+    """Each value of the ledger's `column`, with its units and the number of weeks that have a row."""
+    units: dict[Any, float] = defaultdict(float)
+    weeks = defaultdict(set)
+    for row in weekly_totals(tx, Paging(tx.settings.max_rows), wanted, lambda row: row).items:
+        units[getattr(row, column)] += row.units
+        weeks[getattr(row, column)].add(row.week)
+    return [(key, total, len(weeks[key])) for key, total in units.items()]
+
+
+def life_of(tx: Transaction, sku: str) -> Life:
+    return Life({week: units for week, units, _ in units_by(tx, "week", SalesFilter(sku=sku)) if units})
+
+
+def seasons_for(tx: Transaction, category: str, today: date) -> list[str]:
+    """The codes of the seasons in use, first those with a shelf for the category."""
+    shelved = select(seasons.c.code).select_from(shelves.join(seasons).join(categories).join(stores))
+    showing = set(tx.scalars(shelved.where(*named(tx, category=category)).distinct()))
+    return sorted((one.code for one in seasons_in_use(tx, today)), key=lambda code: code not in showing)
+
+
+def run_of(tx: Transaction, product: Product, code: str, search: str = "", page: int = 1) -> Run:
+    """Without a `code`, over all time. The stores that sold most come first."""
+    wanted, own = SalesFilter(sku=product.sku), list[Shelf]()
+    if code:
+        wanted = _within(find_season(tx, code), wanted)
+        own = find_shelves(tx, *named(tx, code, None, product.category))
+    names = dict(map(tuple, tx.all(select(stores.c.id, stores.c.name))))
+    sold = {names[id]: (units, weeks) for id, units, weeks in units_by(tx, "store_id", wanted)}
+    by_store = {shelf.store: shelf for shelf in own}
+    lines = [
+        StoreSales(name, by_store[name].id if name in by_store else None, *sold.get(name, (0, 0)))
+        for name in sold.keys() | by_store.keys()
+        if matches(search, name)
+    ]
+    in_view = slice_of(
+        sorted(lines, key=lambda one: (-one.units, natural_order(one.name))), page, _STORES_A_PAGE
+    )
+    many_facts = load_many_facts(tx, own) if own else []
+    facts = {one.shelf.id: one for one in many_facts}
+    sizes = _sizes(tx, product.sku, wanted, many_facts)
+    return Run(
+        units=sum(units for units, _ in sold.values()),
+        selling_stores=sum(units > 0 for units, _ in sold.values()),
+        has_shelves=bool(own),
+        has_variants=any(size.sku != product.sku for size in sizes),
+        sizes=sizes,
+        stores=in_view.mapped(
+            lambda one: (
+                replace(one, estimate=_estimate(tx, facts[one.shelf_id], product.sku))
+                if one.shelf_id
+                else one
+            )
+        ),
+        report=next(whole_report(tx, code, ReportFilter(product.category, product.sku)), None)
+        if own
+        else None,
+        stock_week=max((one.season.start_of(one.current_week) for one in own), default=None),
     )
 
 
-def _history(tx: Transaction, facts: ShelfFacts, sku: str, weeks: int) -> StoreHistory:
-    product, weekly = facts.catalog.position_of[sku], _weekly_beliefs(tx, facts, weeks)
+def _within(season: Season, wanted: SalesFilter) -> SalesFilter:
+    return replace(wanted, first_week=str(season.first_week), last_week=str(season.last_week))
+
+
+def _sizes(tx: Transaction, sku: str, wanted: SalesFilter, many_facts: Sequence[ShelfFacts]) -> list[Size]:
+    """The product's own SKU is among them where it holds stock or has sales."""
+    id, sold = find_product(tx, sku), {id: units for id, units, _ in units_by(tx, "product_id", wanted)}
+    query = select(products.c.id, products.c.sku, products.c.size).order_by(
+        products.c.size.is_(None), products.c.id
+    )
+    family = tx.all(query.where((products.c.id == id) | (products.c.parent_id == id)))
+    stock: dict[str, dict[str, float]] = defaultdict(dict)
+    if many_facts and (by_size := stock_by_size(tx, many_facts)):
+        catalog = many_facts[0].catalog
+        for unit in range(*catalog.variants.starts[catalog.position_of[sku] :][:2]):
+            stock[catalog.variants.skus[unit]] = {name: float(units[unit]) for name, units in by_size.items()}
+    return [
+        Size(row.sku, row.size, sold.get(row.id, 0), stock[row.sku])
+        for row in family
+        if row.id != id or sold.get(id) or stock[sku]
+    ]
+
+
+def _estimate(tx: Transaction, facts: ShelfFacts, sku: str) -> Estimate:
+    belief = learn(tx, facts).beliefs[np.array([facts.catalog.position_of[sku]])]
+    return Estimate(
+        *(float(one[0]) for one in (belief.mean, belief.rate_quantile(0.1), belief.rate_quantile(0.9)))
+    )
+
+
+def store_history(tx: Transaction, product: Product, code: str, store: str) -> StoreHistory | None:
+    """None where the store has no shelf for the product."""
+    if not (found := find_shelves(tx, *named(tx, code, store, product.category))):
+        return None
+    facts, season = load_facts(tx, found[0]), found[0].season
+    wanted = _within(season, SalesFilter(store=store, sku=product.sku))
+    sold = {season.number_of(week): units for week, units, _ in units_by(tx, "week", wanted)}
+    count = max([facts.current_week, *(week + 1 for week in sold)])
+    position, weekly = facts.catalog.position_of[product.sku], _weekly_beliefs(tx, facts, count)
     # What other stores knew in each past week would take a fit of the whole chain for each.
-    if facts.shelf.season.pooling == "stores":
+    if is_pooled := season.pooling == "stores":
         weekly = [*weekly, learn(tx, facts).beliefs]
-    beliefs = Beliefs(*np.array([(one.shape[product], one.rate[product]) for one in weekly]).T)
-    seen = facts.net_sales(tx)
-    seen = seen[seen.products == product]
-    sold = dict(zip(seen.weeks.tolist(), seen.units.tolist(), strict=True))
+    beliefs = Beliefs(*np.array([(one.shape[position], one.rate[position]) for one in weekly]).T)
     return StoreHistory(
         shelf=facts.shelf,
+        weeks=[season.start_of(number) for number in range(count)],
+        is_pooled=is_pooled,
         units=[sold.get(week) for week in range(-1, len(beliefs) - 1)],
         mean=beliefs.mean.tolist(),
         low=beliefs.rate_quantile(0.1).tolist(),
         high=beliefs.rate_quantile(0.9).tolist(),
-        units_sold=float(seen.units.sum()),
-        weeks_on_shelf=len(seen),
     )
 
 
@@ -102,4 +254,27 @@ def _weekly_beliefs(tx: Transaction, facts: ShelfFacts, weeks: int) -> list[Beli
 
     shelf, earlier = facts.shelf, YearBefore(tx, facts.shelf, facts.catalog).version()
     key = shelf.id, shelf.version, shelf.category_version, earlier, weeks
-    return tx.cache.get("weekly beliefs", key, replay, size=2 * _STORES_A_PAGE, slot=(shelf.id, weeks))
+    return tx.cache.get("weekly beliefs", key, replay, size=16, slot=(shelf.id, weeks))
+
+
+def leaving(tx: Transaction, product: Values, today: date) -> Exit:
+    code = next(iter(seasons_for(tx, product["category"], today)), None)
+    own = find_shelves(tx, *named(tx, code, None, product["category"])) if code else []
+    decided = [
+        one.season.start_of(week)
+        for one in own
+        if (week := one.current_week + one.lead_time) in one.trading_weeks
+    ]
+    last_day = min(decided, default=today) - timedelta(1)
+    seen = set(tx.scalars(select(stores.c.id).where(tx.caller.sees(stores.c.name))))
+    later = [
+        row
+        for row in assortments_holding(tx, [product["id"]])
+        if row.week > last_day and row.store_id in seen
+    ]
+    return Exit(
+        last_day,
+        bool(decided),
+        len({row.store_id for row in later}),
+        max((row.week for row in later), default=None),
+    )

@@ -121,10 +121,10 @@ SENTENCES: dict[str, Entry] = {
         "Set it on the shelf's Settings tab."
     ),
     "give_week_factors": "This season is unlike the sales that the model was fitted from. Give busy and "
-    "quiet weeks their own factors, through the API.",
+    "quiet weeks their own numbers, under Advanced in the season's settings.",
     "post_earlier_sales": f"Upload earlier sales of the category, so that {_UNEVEN} can be fitted.",
-    "use_adaptive_model": "Tick “Allow for uneven sales” in the season's settings, under Set-up. A backtest "
-    "shows what it would have earned.",
+    "use_adaptive_model": "Switch the season to the retail method, on its Method tab under Set-up. "
+    "A backtest shows what it would have earned.",
     "nothing_to_analyse": "Sales are in for the last week of {season}, so no week is left to analyse.",
     "analysis_without_substitution": f"These figures leave out shoppers who switch products, {_NOT_COVERED}",
     "analysis_without_pooling": f"These figures learn nothing more from other stores, {_NOT_COVERED}",

@@ -34,6 +34,7 @@ PAGE_VALUES = {
     "sku": "A12",
     "category": "Tops",
     "subject": "sales",
+    "name": "Braga",
 }
 
 

@@ -196,4 +196,4 @@ def test_the_upload_page_offers_to_group(client, text):
     assert f"{box} checked" in send(grouping=query).text
     send(grouping=query, store_file="true")
     assert families(client) == GROUPED
-    assert "TRM (M)" in client.get("/product?sku=TRS").text
+    assert 'M <span class="sku">TRM</span>' in client.get("/product?sku=TRS").text

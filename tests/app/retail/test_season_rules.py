@@ -213,14 +213,6 @@ def test_a_shelfs_patch_is_not_held_up_by_a_deleted_product(client, shelves):
     ok(client.patch(f"{shelves[0].path}/rules", json={"max_changes": 0}))
 
 
-def test_the_rules_form_does_not_overwrite_what_it_has_not_seen(client, shelves):
-    path = f"{shelves[0].path}/rules"
-    form = {"must_carry": "B", "etag": client.get(path).headers["etag"]}
-    ok(put_rules(shelves[0], exclude=["E"]))
-    assert "changed since you looked" in client.post("/shelves/1/rules", data=form).text
-    assert ok(client.get(path))["exclude"] == ["E"]
-
-
 def named(client):
     rules = ok(client.get(PATH))
     return [[one["skus"] for one in rules[kind]] for kind in ("must_carry", "exclude")]

@@ -66,13 +66,17 @@ def set_up(page):
     page.get_by_label("Short name").fill("SS26")
     page.get_by_label("First week").fill("2026-03-04")
     page.get_by_label("Length in weeks").fill("10")
+    page.get_by_text("Advanced").click()
+    page.get_by_label("Method").select_option("paper")
     press(page, "Create the season")
     page.get_by_label("Stores", exact=True).fill("Lisbon\nPorto\n")
     page.get_by_label("Slots").fill("2")
     page.get_by_label("Lead time").fill("0")
+    page.get_by_text("Advanced").click()
     page.get_by_label("Usual weekly sales").fill("10")
     press(page, "Create the shelves")
     says(page, "Created 2 shelves")
+    press(page, "Shelves", "link")
 
 
 def upload_sales(page):

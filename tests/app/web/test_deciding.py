@@ -121,8 +121,12 @@ def test_a_week_is_recorded_closed_and_taken_back(shop, client):
 def test_a_refused_form_marks_its_field_and_keeps_what_was_typed(shop, client):
     shelf = shop.shelf()
     typed = {"slots": "3", "lead_time": "10", "usual_sales": "6", "give_or_take": "2"}
-    page = Page(client.post("/shelves/1/settings", data=typed), 422)
-    inputs = {attributes["name"]: attributes for tag, attributes in page.tags if tag == "input"}
+    page = Page(client.post("/shelves/1/settings", data=typed))
+    inputs = {
+        attributes["name"]: attributes
+        for tag, attributes in page.tags
+        if tag == "input" and "name" in attributes
+    }
     assert [name for name, one in inputs.items() if "aria-invalid" in one] == ["lead_time"]
     assert inputs["slots"]["value"] == "3"
     Page(client.post("/shelves/1/settings", data=typed | {"lead_time": "1"}))

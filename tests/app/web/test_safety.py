@@ -20,7 +20,13 @@ BAD_VALUES = ("", "-1", "1e999", "9" * 30, "\x00", "é" * 300, "2026-02-30", "19
 QUERIES = {
     "/": "season show search page",
     "/shelves": "season show search page",
-    "/products": "search after",
+    "/products": "search category status page",
+    "/stores": "search page",
+    "/store/remove": "name into",
+    "/product/new": "of",
+    "/setup/shelves": "season",
+    "/seasons/SS26/rule": "rule",
+    "/seasons/SS26/remove": "into",
     "/product": "sku season store page",
     "/upload/sales": "after",
     "/shelves/1": "pin drop swap current_week search",
@@ -37,7 +43,16 @@ FORMS = {
     "/shelves/1/analysis/backtest": SIZE | {"store": "Lisbon", "first_week": ""},
     "/setup/shelves": SIZE | {"season": "SS26", "stores": "Faro", "categories": "Tops"},
     "/setup/seasons": {"code": "X", "first_week": week(1), "weeks": "5", "calendar": ""},
-    "/setup/seasons/SS26": {"first_week": week(1), "weeks": "10", "pooling": "none"},
+    "/seasons/SS26": dict.fromkeys(("first_week", "weeks", "change_cost", "current_week", "week_factors")),
+    "/seasons/SS26/rule": {"kind": "exclude", "skus": "E", "stores": "", "last_week": ""},
+    "/seasons/SS26/rules": dict.fromkeys(("reach_stores", "reach_weeks")),
+    "/seasons/SS26/merge": {"into": ""},
+    "/store?name=Lisbon": dict.fromkeys(("warehouse", "opens", "closed_days", "other_names")),
+    "/stores/several": {"names": "Lisbon", "cluster": "South"},
+    "/store/merge?name=Lisbon": {"into": ""},
+    "/product/new": {"new_sku": "N", "category": "Tops"},
+    "/product/edit?sku=E": dict.fromkeys(("unit_price", "available_until", "like", "usual_sales")),
+    "/upload/sales/remove": {"store": "Porto", "week": week(1), "sku": ""},
     "/plans": {"season": "SS26"},
     "/sign-in": {"key": "", "next": ""},
     "/upload/sales": dict.fromkeys(
@@ -57,7 +72,10 @@ def test_every_page_is_confined_and_users_text_stays_text(shop, client):
         {"sku": MARKUP, "name": MARKUP, "category": MARKUP, "unit_margin": 1, "attributes": {MARKUP: MARKUP}}
     )
     shop.shelf(MARKUP, category=MARKUP).sell(1, **{MARKUP: 3})
-    query, shown_on = {"sku": MARKUP, "search": MARKUP, "pin": MARKUP, "swap": MARKUP, "next": MARKUP}, 0
+    query, shown_on = (
+        {"sku": MARKUP, "search": MARKUP, "pin": MARKUP, "swap": MARKUP, "next": MARKUP, "name": MARKUP},
+        0,
+    )
     for route in page_routes(client, "GET"):
         reply = client.get(route.path_format.format(**PATH_VALUES), params=query)
         assert "default-src 'none'" in reply.headers["content-security-policy"], route.path
@@ -76,12 +94,13 @@ def test_bad_input_gets_a_page_and_never_a_server_error(database_url):
         Shop(client).shelf().sell(1, A=3)
         for path, names in QUERIES.items():
             for name, value in product(names.split(), BAD_VALUES):
-                reply = client.get(path, params={"sku": "A", name: value})
+                reply = client.get(path, params={"sku": "A", "name": "Lisbon", name: value})
                 assert reply.is_success or (Page(reply, reply.status_code) and reply.is_client_error)
         for path, form in FORMS.items():
-            files = {"file": ("a.csv", "sku,units\nA,1\n")} if "upload" in path else None
+            files = {"file": ("a.csv", "sku,units\nA,1\n")} if path == "/upload/sales" else None
             for name, value in product(form, BAD_VALUES):
-                reply = client.post(path, data=form | {name: value}, files=files)
+                given = {field: text for field, text in form.items() if text is not None}
+                reply = client.post(path, data=given | {name: value}, files=files)
                 assert Page(reply, reply.status_code) and not reply.is_server_error
 
 
@@ -139,7 +158,7 @@ def test_refusals_in_front_of_the_routes_reach_a_browser_as_pages(client):
 
 
 def test_a_failure_reaches_a_browser_as_a_page_that_names_its_request(client, monkeypatch):
-    monkeypatch.setattr("app.web.pages.products.list_products", None)
+    monkeypatch.setattr("app.web.pages.products.product_lines", None)
     browser = TestClient(
         client.app, "http://127.0.0.1", raise_server_exceptions=False, client=("127.0.0.1", 1)
     )

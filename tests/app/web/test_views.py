@@ -2,13 +2,9 @@ from datetime import date
 
 import pytest
 
-from app.platform.paging import Paging
-from app.retail.catalog.service import list_products
 from app.web.views.analysis import stores_to_replay
 from app.web.views.chain import seasons_in_use, survey_chain
-from app.web.views.product import product_history
 from app.web.views.season import picture_season
-from tests.retailer import generate, sales_rows, sku
 from tests.shop import Shop, ok, week
 
 LONG_AFTER = date(2030, 1, 1)
@@ -88,22 +84,6 @@ def test_the_picture_tells_sold_committed_and_proposed_apart(shop, read):
     }
 
 
-def test_a_product_s_belief_follows_its_sales_week_by_week_and_narrows(shop, read):
-    lisbon, porto = shop.shelf(), shop.shelf("Porto")
-    lisbon.sell(1, A=16), lisbon.sell(2, B=5), lisbon.sell(3, A=4), porto.sell(1, A=30)
-    (product,) = read(list_products, Paging(), search="a tOPs").items
-    history = read(product_history, product, "SS26")
-    assert history.chain_units == [46, None, 4]
-    assert [one.shelf.store for one in history.stores.items] == ["Porto", "Lisbon"]
-    own = history.stores.items[1]
-    assert own.units == [None, 16, None, 4]
-    assert own.mean == pytest.approx([2 / 0.2, 18 / 1.2, 18 / 1.2, 22 / 2.2])
-    # Gamma(2, 0.2) is 2.5 χ²(4), whose 10% and 90% points are 1.064 and 7.779.
-    assert (own.low[0], own.high[0]) == pytest.approx((2.66, 19.45), abs=0.01)
-    start, first, unchanged, last = (high - low for low, high in zip(own.low, own.high, strict=True))
-    assert start > first == unchanged > last
-
-
 def test_a_backtest_is_offered_the_store_with_the_widest_range(shop, read):
     lisbon = shop.shelf()
     assert read(stores_to_replay, lisbon.id) == []
@@ -112,33 +92,6 @@ def test_a_backtest_is_offered_the_store_with_the_widest_range(shop, read):
     assert read(stores_to_replay, lisbon.id) == ["Lisbon", "Web"]
     shop.post({"store": "Web", "sku": "E", "week": week(1), "units": 1})
     assert read(stores_to_replay, lisbon.id) == ["Web", "Lisbon"]
-
-
-def test_with_pooling_the_history_ends_at_the_shelf_s_belief(shop, client, read):
-    ok(client.patch("/v1/seasons/SS26", json={"pooling": "stores"}))
-    lisbon, *others = (shop.shelf(store, slots=5) for store in ("Lisbon", "Porto", "Faro", "Braga"))
-    lisbon.sell(1, B=20, C=2, D=9, E=1)
-    for shelf in others:
-        shelf.sell(1, A=50, B=20, C=2, D=9, E=1)
-    (product,) = read(list_products, Paging(), sku="A").items
-    start, alone, pooled = read(product_history, product, "SS26", "Lisbon").stores.items[0].mean
-    assert (start, alone) == (10, 10)
-    assert pooled == pytest.approx(lisbon.beliefs()["A"]["mean"]) and pooled > 20
-
-
-@pytest.mark.parametrize("backend", ["sqlite"])
-def test_the_adaptive_history_is_what_the_shelf_believed_in_each_week(client, read):
-    margins, units = generate(30, 12)
-    shop = Shop(client, {sku(s): r for s, r in enumerate(margins)}, demand_model="adaptive")
-    shop.post(*sales_rows(units[:8], -7, "Lisbon", range(20)))
-    shelf = shop.shelf(prior=None, lead_time=1)
-    believed = [shelf.beliefs()[sku(25)]["mean"]]
-    for number in range(1, 5):
-        shop.post(*sales_rows(units[7 + number : 8 + number], number, "Lisbon", range(15, 30)))
-        believed.append(shelf.beliefs()[sku(25)]["mean"])
-    (product,) = read(list_products, Paging(), sku=sku(25)).items
-    assert read(product_history, product, "SS26").stores.items[0].mean == pytest.approx(believed)
-    assert len(set(believed)) == 5
 
 
 def overview_codes(read):
