@@ -140,6 +140,8 @@ def save_settings(context: Planner, id: IdInPath, form: Posted) -> Response:
                 raise InvalidInput.at("everywhere", cause) from None
         return len(sisters), list({one.code: one for one in reversed(notices)}.values())
 
+    # Another store's shelf has no form to go back to.
+    context.read(find_shelf, id)
     edit = Edit(_FIELDS, form)
     try:
         others, notices = context.write(save)
