@@ -30,19 +30,25 @@ class Chain:
     """Shelf n + 1 is category n % categories of store n // categories."""
 
     def __init__(
-        self, database_url: str, url: str, key: str | None, stores: int, categories: int, source: Path | None
+        self,
+        database_url: str,
+        service: Service,
+        key: str | None,
+        stores: int,
+        categories: int,
+        source: Path | None,
     ) -> None:
-        self.source = source
+        self.service, self.source = service, source
         self.database_url, self.stores, self.categories = database_url, stores, categories
-        self._address = url.removeprefix("http://")
-        self._connection, self._key = HTTPConnection(self._address), key
+        self._address = service.url.removeprefix("http://")
+        self._connection, self.key = HTTPConnection(self._address), key
         self._rng = np.random.default_rng(0)
-        self._rates = self._rng.gamma(2, 5, (categories, CANDIDATES))
+        self.rates = self._rng.gamma(2, 5, (categories, CANDIDATES))
 
     def send(
         self, method: str, path: str, body: bytes | None = None, kind: str = "application/json"
     ) -> bytes:
-        headers = {"Content-Type": kind} | ({"Authorization": f"Bearer {self._key}"} if self._key else {})
+        headers = {"Content-Type": kind} | ({"Authorization": f"Bearer {self.key}"} if self.key else {})
         self._connection.request(method, path, body, headers)
         reply = self._connection.getresponse()
         content = reply.read()
@@ -61,16 +67,16 @@ class Chain:
         self._connection.connect()
 
     def set_up(self, prior: Any = PRIOR, **season: Any) -> None:
-        self.margins = self._rng.uniform(2, 8, self._rates.shape).round(2)
+        self.margins = self._rng.uniform(2, 8, self.rates.shape).round(2)
         products = [
-            {"sku": _sku(category, product), "category": f"Category {category}", "unit_margin": margin}
+            {"sku": sku_of(category, product), "category": f"Category {category}", "unit_margin": margin}
             for (category, product), margin in np.ndenumerate(self.margins)
         ]
         self.post("/v1/products", {"products": products})
         self.post("/v1/seasons", {"code": "S", "first_week": str(FIRST_WEEK), "weeks": WEEKS, **season})
         shelves = {
             "season": "S",
-            "stores": [_store(store) for store in range(self.stores)],
+            "stores": [store_of(store) for store in range(self.stores)],
             "categories": [f"Category {category}" for category in range(self.categories)],
             "slots": SLOTS,
             "lead_time": LEAD_TIME,
@@ -93,21 +99,21 @@ class Chain:
                 (store, category), products = divmod(shelf, self.categories), _shown(shelf, week, shown)
                 sold = zip(
                     products.tolist(),
-                    self._rng.poisson(self._rates[category, products]).tolist(),
+                    self._rng.poisson(self.rates[category, products]).tolist(),
                     strict=True,
                 )
                 rows += [
-                    {"store": _store(store), "sku": _sku(category, s), "week": day, "units": n}
+                    {"store": store_of(store), "sku": sku_of(category, s), "week": day, "units": n}
                     for s, n in sold
                 ]
         return rows
 
 
-def _store(number: int) -> str:
+def store_of(number: int) -> str:
     return f"Store {number:04}"
 
 
-def _sku(category: int, product: int) -> str:
+def sku_of(category: int, product: int) -> str:
     return f"{category:02}-{product:03}"
 
 
@@ -134,6 +140,6 @@ def served_chain(
         ):
             key = create_key(tx, "benchmark", "admin", None)
     with Service(database_url, "--no-worker", source=source) as service:
-        chain = Chain(database_url, service.url, key, stores, categories, source)
+        chain = Chain(database_url, service, key, stores, categories, source)
         chain.set_up(**season)
         yield chain

@@ -35,10 +35,14 @@ class PostgresServer:
         self.folder = Path(tempfile.mkdtemp(prefix="nextshelf-postgres-"))
         if self.user:
             shutil.chown(self.folder, self.user)
-        self._run(
-            "initdb", "--username=postgres", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync"
-        )
-        self.start()
+        try:
+            self._run(
+                "initdb", "--username=postgres", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync"
+            )
+            self.start()
+        except BaseException:
+            self.__exit__()
+            raise
         return self
 
     def __exit__(self, *error):

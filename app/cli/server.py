@@ -3,6 +3,7 @@
 import gc
 import logging
 import socket
+import sys
 from contextlib import suppress
 from time import sleep
 
@@ -19,6 +20,9 @@ from app.platform.notices import notice
 logger = logging.getLogger("nextshelf.server")
 
 _GRACE_SECONDS = 30
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
+# After each query a read waits this long for a thread that computes. Python's 5 ms add up to a slow reply.
+_TURN_SECONDS = 0.0005
 
 
 def require_key_beyond_loopback(database: Database, host: str, *, wait: bool = False) -> None:
@@ -62,6 +66,8 @@ def listen(app: FastAPI, host: str, port: int) -> None:
     )
     # What start-up built lives for ever. Without this, a full collection walks it in mid-request.
     gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    sys.setswitchinterval(_TURN_SECONDS)
     with suppress(KeyboardInterrupt):
         Server(config).run([listener])
 

@@ -21,9 +21,13 @@ from app.studies.analyses import service as _analyses  # noqa: F401
 from app.studies.backtests import service as _backtests  # noqa: F401
 
 _STOP_SECONDS = 8.0
+_NICENESS = 10
 
 
 def work_until_stopped(database: Database, *, follow_parent: bool = False) -> NoReturn:
+    # Where they share cores, requests come before jobs. Windows has no such call.
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)
     worker, stopped = Worker(database), threading.Event()
 
     def stop(*signal_details: object) -> None:

@@ -30,7 +30,7 @@ def beforehand(
         return found, work(snapshot, replace(found, current_week=facts.current_week))
 
     key = facts.shelf.id, facts.current_week, question
-    return tx.prepared(key, work_out, lambda found, _: _has_same_terms(tx, found[0], facts.shelf))[1]
+    return tx.prepared(key, work_out, lambda found: _has_same_terms(tx, found[0], facts.shelf))[1]
 
 
 def lock_if_current(tx: Transaction, decision: Decision) -> bool:

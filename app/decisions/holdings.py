@@ -8,11 +8,10 @@ import numpy as np
 
 from app.learning.shelf import LearnedShelf
 from app.ledger.shelf_facts import ShelfFacts
-from app.ledger.shipment_rows import NO_SHIPMENTS, Shipments, shipments_to, split_by
+from app.ledger.shipment_rows import NO_SHIPMENTS, Shipments, shipments_from, split_by
 from app.ledger.store_stock import StoreStock, load_store_stocks
 from app.ledger.supply import by_unit
 from app.platform.database.transaction import Transaction
-from app.records.tables import shipments
 from app.records.warehouses import warehouses_of_stores
 from core._stock.prices import Prices
 from core._stock.shelf import ShelfStock
@@ -62,7 +61,7 @@ def load_holdings(tx: Transaction, many_facts: Sequence[ShelfFacts]) -> list[Hol
     """For shelves of one season and category."""
     shelf, store_ids = many_facts[0].shelf, {facts.shelf.store_id for facts in many_facts}
     since = shelf.season.start_of(min(facts.current_week for facts in many_facts))
-    coming = split_by(shipments_to(tx, store_ids, shelf.category_id, shipments.c.week >= since), "store_id")
+    coming = split_by(shipments_from(tx, store_ids, shelf.category_id, since), "store_id")
     tied, found = warehouses_of_stores(tx, store_ids), []
     for facts, store in zip(many_facts, load_store_stocks(tx, many_facts), strict=True):
         rows = coming.get(facts.shelf.store_id, NO_SHIPMENTS)

@@ -42,7 +42,7 @@ def commit_recommendation(
         return decision, accepted_commitments(decision, drafted), drafted.worded()
 
     _, commitments, reply = tx.prepared(
-        ("recommendation", shelf_id), work_out, lambda found, _: lock_if_current(tx, found[0])
+        ("recommendation", shelf_id), work_out, lambda found: lock_if_current(tx, found[0])
     )
     store_commitments(tx, commitments, reason)
     return reply

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Date, select
+from sqlalchemy import ColumnElement, Date, Select, bindparam, select
 
 from app.ledger.rows import starts_of
-from app.platform.database.bulk import batches, ordinal, read_array
+from app.platform.database.bulk import batches, built_once, ordinal, read_array
 from app.platform.database.transaction import Transaction
 from app.records.shelves import Shelf, current_week_of, find_shelves
 from app.records.tables import shelves, shipments
@@ -22,8 +22,36 @@ NO_SHIPMENTS: Shipments = np.zeros(0, SHIPMENT)
 
 def load_shipments(tx: Transaction, *conditions: ColumnElement[bool]) -> Shipments:
     """In order of id."""
+    return _by_id(read_array(tx, _every_column(tx).where(*conditions), SHIPMENT))
+
+
+def shipments_from(tx: Transaction, store_ids: Collection[int], category_id: int, week: date) -> Shipments:
+    """`shipments_to`, for those that arrive in `week` or later. Every decision asks for these."""
+    wanted = {"category_id": category_id, "week": week}
+    return joined(
+        [
+            _by_id(read_array(tx, _from_week(tx), SHIPMENT, wanted | {"stores": batch}))
+            for batch in batches(sorted(store_ids), 500)
+        ]
+    )
+
+
+@built_once
+def _every_column(tx: Transaction) -> Select[Any]:
     columns: list[Any] = [ordinal(tx, one) if isinstance(one.type, Date) else one for one in shipments.c]
-    rows = read_array(tx, select(*columns).where(*conditions), SHIPMENT)
+    return select(*columns)
+
+
+@built_once
+def _from_week(tx: Transaction) -> Select[Any]:
+    return _every_column(tx).where(
+        shipments.c.store_id.in_(bindparam("stores", expanding=True)),
+        shipments.c.category_id == bindparam("category_id"),
+        shipments.c.week >= bindparam("week"),
+    )
+
+
+def _by_id(rows: Shipments) -> Shipments:
     return rows.take(np.argsort(rows["id"], kind="stable"))
 
 
@@ -82,4 +110,4 @@ def load_planned(tx: Transaction, category_id: int) -> Shipments:
         return NO_SHIPMENTS
     is_ahead = shipments.c.ship_by >= date.fromordinal(min(map(over_until, found)))
     rows = shipments_to(tx, {one.store_id for one in found}, category_id, is_ahead, ~shipments.c.is_released)
-    return still_planned(tx, rows.take(np.argsort(rows["id"], kind="stable")))
+    return still_planned(tx, _by_id(rows))

@@ -17,8 +17,13 @@ from core.arrays import Floats, Ints
 
 _CURVES_REMEMBERED = 256
 
-_SHELF_VERSIONS = select(func.sum(shelves.c.version)).where(
-    shelves.c.season_id == bindparam("season_id"), shelves.c.category_id == bindparam("category_id")
+_THEIRS = shelves.c.season_id == bindparam("season_id"), shelves.c.category_id == bindparam("category_id")
+_SHELF_VERSIONS = select(func.sum(shelves.c.version)).where(*_THEIRS)
+_SHELF_IDS = select(shelves.c.id).where(*_THEIRS)
+_SUMMARIES = (
+    latest_before(*_THEIRS)
+    .join(stock_stamps, stock_stamps.c.shelf_id == stock_weeks.c.shelf_id)
+    .with_only_columns(stock_weeks.c.summary, *stock_stamps.c)
 )
 _COUNTED = tracked_places.c.category_id == bindparam("category_id")
 _VERSIONS = select(
@@ -49,13 +54,12 @@ def curve_before(tx: Transaction, shelf: Shelf, catalog: Catalog, week: int) -> 
 
 def _summaries(tx: Transaction, shelf: Shelf, catalog: Catalog, week: int) -> bytes:
     """Those of all the season's shelves in the category, one after another."""
-    theirs = shelves.c.season_id == shelf.season_id, shelves.c.category_id == shelf.category_id
-    query = latest_before(week, *theirs).join(stock_stamps, stock_stamps.c.shelf_id == stock_weeks.c.shelf_id)
-    query = query.with_only_columns(stock_weeks.c.summary, *stock_stamps.c)
-    found = {id: packed for packed, id, *stamp in tx.all(query) if is_current(catalog, shelf.season, *stamp)}
-    for ids in batches(set(tx.scalars(select(shelves.c.id).where(*theirs))) - found.keys(), 200):
-        for id, rows in replayed(tx, find_shelves(tx, shelves.c.id.in_(ids))).items():
-            found[id] = last_before(rows, week).summary
+    group = {"season_id": shelf.season_id, "category_id": shelf.category_id}
+    rows = tx.all(_SUMMARIES, group | {"week": week})
+    found = {id: packed for packed, id, *stamp in rows if is_current(catalog, shelf.season, *stamp)}
+    for ids in batches(set(tx.scalars(_SHELF_IDS, group)) - found.keys(), 200):
+        for id, weeks in replayed(tx, find_shelves(tx, shelves.c.id.in_(ids))).items():
+            found[id] = last_before(weeks, week).summary
     return b"".join(found[id] for id in sorted(found))
 
 

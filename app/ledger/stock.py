@@ -9,11 +9,11 @@ from datetime import date
 from typing import NamedTuple
 
 import numpy as np
-from sqlalchemy import ColumnElement, Table, delete, select
+from sqlalchemy import ColumnElement, Table, bindparam, select
 
 from app.ledger.stock_renewal import renew_places
 from app.ledger.stock_rows import PLACES_A_QUERY, STOCK_ROW, StockRows, latest_rows, load_stock
-from app.platform.database.bulk import batches, insert_rows
+from app.platform.database.bulk import batches, delete_rows, insert_rows
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.records.tables import full_counts, stock_counts, tracked_places
@@ -135,31 +135,34 @@ def changes_in(*arrays: StockRows) -> StockChanges:
 
 def settle_stock(tx: Transaction, changes: StockChanges) -> None:
     """Every change of counts ends here, once they are written. The places, or the catalog, must be locked."""
-    by_category: dict[int, list[int]] = {}
-    for place, category_id in sorted(changes):
-        by_category.setdefault(category_id, []).append(place)
-    for category_id, places in by_category.items():
-        for batch in batches(places, PLACES_A_QUERY):
-            _track(tx, category_id, batch)
+    for batch in batches(sorted((category_id, place) for place, category_id in changes), PLACES_A_QUERY):
+        _track(tx, batch)
     renew_places(tx, {(place, category): day for (place, category), day in changes.items() if place > 0})
 
 
-def _track(tx: Transaction, category_id: int, places: list[int]) -> None:
-    columns = tracked_places.c
-    own = columns.category_id == category_id, columns.place_id.in_(places)
+def _end(table: Table, order: str) -> ColumnElement[date]:
+    places = tracked_places.c
+    query = select(table.c.day).filter_by(place_id=places.place_id, category_id=places.category_id)
+    return query.order_by(getattr(table.c.day, order)()).limit(1).scalar_subquery()
 
-    def store(rows: Iterable[tuple[int, str, str]]) -> None:
-        tx.execute(delete(tracked_places).where(*own))
-        insert_rows(tx, tracked_places, columns.keys(), ((category_id, *row, new_version()) for row in rows))
 
-    def end(table: Table, order: str) -> ColumnElement[date]:
-        query = select(table.c.day).filter_by(place_id=columns.place_id, category_id=category_id)
-        return query.order_by(getattr(table.c.day, order)()).limit(1).scalar_subquery()
+_ENDS = select(
+    *tracked_places.c["category_id", "place_id"],
+    *(_end(table, order) for table in (stock_counts, full_counts) for order in ("asc", "desc")),
+).where(
+    *(tracked_places.c[name].in_(bindparam(name, expanding=True)) for name in ("category_id", "place_id"))
+)
+
+
+def _track(tx: Transaction, keys: list[tuple[int, int]]) -> None:
+    """`keys` are categories and places."""
+
+    def store(rows: Iterable[tuple[int, int, str, str]]) -> None:
+        delete_rows(tx, tracked_places, keys)
+        insert_rows(tx, tracked_places, tracked_places.c.keys(), ((*row, new_version()) for row in rows))
 
     # With a row for each place to start from, each end is one step into an index, however long the history.
-    store((place, str(date.min), str(date.min)) for place in places)
-    ends = (end(table, order) for table in (stock_counts, full_counts) for order in ("asc", "desc"))
-    found = {
-        place: [*filter(None, days)] for place, *days in tx.all(select(columns.place_id, *ends).where(*own))
-    }
-    store((place, str(min(days)), str(max(days))) for place, days in found.items() if days)
+    store((*key, str(date.min), str(date.min)) for key in keys)
+    around = {"category_id": sorted({key[0] for key in keys}), "place_id": sorted({key[1] for key in keys})}
+    found = {(category, place): [*filter(None, days)] for category, place, *days in tx.all(_ENDS, around)}
+    store((*key, str(min(found[key])), str(max(found[key]))) for key in keys if found[key])

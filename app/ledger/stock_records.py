@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Table, literal, select
+from sqlalchemy import ColumnElement, Select, Table, and_, bindparam, literal, select
 
 from app.ledger.rows import ROW, Rows
-from app.ledger.stock_rows import FULL_COUNT, STOCK_ROW, StockRows, as_numbers, latest_rows, load_stock
-from app.platform.database.bulk import ordinal, read_array
+from app.ledger.stock_rows import FULL_COUNT, STOCK_ROW, StockRows, as_numbers, latest_rows
+from app.platform.database.bulk import built_once, ordinal, read_array
 from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog
 from app.records.tables import full_counts, sales, shipments, stock_counts, tracked_places
@@ -59,8 +59,7 @@ def load_records(tx: Transaction, store_ids: list[int], catalog: Catalog, first:
     The shipments that arrive after the last count and the last week with sales are left out.
     """
     category_id = catalog.origins[0]
-    sheets = _sheets(stock_counts, store_ids, category_id, first, last)
-    counts = read_array(tx, as_numbers(tx, stock_counts, _COUNT).where(*sheets), _COUNT)
+    counts = read_array(tx, _counts_query(tx), _COUNT, _span(store_ids, [category_id], first, last))
     full = _full_counts(tx, store_ids, category_id, first, last)
     sold = _sales(tx, catalog, store_ids, [first] * len(store_ids), last)
     latest = max(int(days.max(initial=1)) for days in (counts["day"], full["day"], sold["week"]))
@@ -85,7 +84,9 @@ def load_records_before(tx: Transaction, store_ids: list[int], catalog: Catalog,
     parts = [np.zeros(0, STOCK_ROW)]
     for day in np.unique(full_days[full_days > 0]).tolist():
         alike = ids[full_days == day].tolist()
-        parts.append(latest_rows(tx, *_sheets(stock_counts, alike, category_id, day, last)))
+        parts.append(
+            latest_rows(tx, and_(*_in_span(stock_counts)).params(_span(alike, [category_id], day, last)))
+        )
     counts = np.concatenate(parts)
     sent = _shipments(tx, store_ids, category_id, max(int(full_days.min()), 1), last)
     sent = sent[sent["day"] > full_days[ids.searchsorted(sent["store_id"])]]
@@ -99,48 +100,61 @@ def load_records_before(tx: Transaction, store_ids: list[int], catalog: Catalog,
     )
 
 
-def _sheets(
-    table: Table, store_ids: Sequence[int], category_id: int, first: int, last: int
-) -> list[ColumnElement[bool]]:
-    days = table.c.day.between(date.fromordinal(first), date.fromordinal(last))
-    return [table.c.place_id.in_(store_ids), table.c.category_id == category_id, days]
+def _span(store_ids: Sequence[int], category_ids: Sequence[int], first: int, last: int) -> dict[str, Any]:
+    """The parameters of `_in_span`."""
+    days = {"first": date.fromordinal(first), "last": date.fromordinal(last)}
+    return {"stores": store_ids, "categories": category_ids, **days}
+
+
+def _in_span(table: Table, store: str = "place_id", day: str = "day") -> list[ColumnElement[bool]]:
+    return [
+        table.c[store].in_(bindparam("stores", expanding=True)),
+        table.c.category_id.in_(bindparam("categories", expanding=True)),
+        table.c[day].between(bindparam("first"), bindparam("last")),
+    ]
+
+
+@built_once
+def _counts_query(tx: Transaction) -> Select[Any]:
+    return as_numbers(tx, stock_counts, _COUNT).where(*_in_span(stock_counts))
+
+
+@built_once
+def _full_counts_query(tx: Transaction) -> Select[Any]:
+    places = tracked_places.c
+    firsts = select(places.place_id, places.category_id, ordinal(tx, places.first_day), literal(0))
+    full = as_numbers(tx, full_counts, FULL_COUNT).where(*_in_span(full_counts))
+    return select(full.union_all(firsts.where(*_in_span(tracked_places, day="first_day"))).subquery())
+
+
+@built_once
+def _sales_query(tx: Transaction) -> Select[Any]:
+    columns = (ordinal(tx, sales.c.week) if name == "week" else sales.c[name] for name in _SALE.names or ())
+    return select(*columns).where(*_in_span(sales, "store_id", "week"))
+
+
+@built_once
+def _shipments_query(tx: Transaction) -> Select[Any]:
+    sent = shipments.c
+    query: Any = select(
+        sent.store_id, ordinal(tx, sent.week), ordinal(tx, sent.ship_by), sent.product_id, sent.units
+    )
+    return query.where(*_in_span(shipments, "store_id", "week"))
 
 
 def _full_counts(tx: Transaction, store_ids: list[int], category_id: int, first: int, last: int) -> StockRows:
-    full = load_stock(tx, full_counts, *_sheets(full_counts, store_ids, category_id, first, last))
-    places = tracked_places.c
-    query: Any = select(places.place_id, places.category_id, ordinal(tx, places.first_day), literal(0)).where(
-        places.category_id == category_id,
-        places.place_id.in_(store_ids),
-        places.first_day.between(date.fromordinal(first), date.fromordinal(last)),
-    )
-    return np.concatenate([full, read_array(tx, query, FULL_COUNT)])
+    return read_array(tx, _full_counts_query(tx), FULL_COUNT, _span(store_ids, [category_id], first, last))
 
 
 def _sales(tx: Transaction, catalog: Catalog, store_ids: list[int], since: list[int], last: int) -> Rows:
     """Each store's from its own week in `since`, in no order."""
     if min(since) > last:
         return np.zeros(0, _SALE)
-    columns = (ordinal(tx, sales.c.week) if name == "week" else sales.c[name] for name in _SALE.names or ())
-    query = select(*columns).where(
-        sales.c.store_id.in_(store_ids),
-        sales.c.week.between(date.fromordinal(min(since)), date.fromordinal(last)),
-        sales.c.category_id.in_(catalog.origins),
-    )
-    rows = read_array(tx, query, _SALE)
+    rows = read_array(tx, _sales_query(tx), _SALE, _span(store_ids, catalog.origins, min(since), last))
     return rows.compress(rows["week"] >= np.array(since)[np.searchsorted(store_ids, rows["store_id"])])
 
 
 def _shipments(
     tx: Transaction, store_ids: list[int], category_id: int, first: int, last: int
 ) -> NDArray[np.void]:
-    sent = shipments.c
-    query: Any = select(
-        sent.store_id, ordinal(tx, sent.week), ordinal(tx, sent.ship_by), sent.product_id, sent.units
-    )
-    query = query.where(
-        sent.store_id.in_(store_ids),
-        sent.category_id == category_id,
-        sent.week.between(date.fromordinal(first), date.fromordinal(last)),
-    )
-    return read_array(tx, query, _SHIPMENT)
+    return read_array(tx, _shipments_query(tx), _SHIPMENT, _span(store_ids, [category_id], first, last))

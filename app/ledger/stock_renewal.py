@@ -4,13 +4,15 @@ The caller holds the stores' locks, or the catalog's. A category without counts 
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
+from typing import Any
 
 from sqlalchemy import bindparam, delete, exists, select, update
 
 from app.ledger.stock_layout import layout_of
 from app.ledger.stock_replay import StockWeek, replay
-from app.ledger.stock_weeks import is_current, latest_before
+from app.ledger.stock_weeks import LATEST_BEFORE, is_current
 from app.platform.database.bulk import batches, delete_rows, insert_rows
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
@@ -30,6 +32,31 @@ _STAMPS = (
         shelves.c.id.in_(bindparam("ids", expanding=True)), _IS_COUNTED | stock_stamps.c.stamp.is_not(None)
     )
 )
+_FROM_WEEK = select(stock_weeks).where(
+    stock_weeks.c.shelf_id.in_(bindparam("ids", expanding=True)), stock_weeks.c.week >= bindparam("week")
+)
+
+
+@dataclass
+class _Writes:
+    """Gathered over categories, so that one store's post takes few statements."""
+
+    outgoing: list[tuple[Any, ...]] = field(default_factory=list)
+    incoming: list[tuple[Any, ...]] = field(default_factory=list)
+    stamps: list[tuple[int, int, int]] = field(default_factory=list)
+
+    def store(self, tx: Transaction) -> None:
+        if changed := {row[0] for row in [*self.outgoing, *self.incoming]}:
+            delete_rows(tx, stock_weeks, self.outgoing)
+            insert_rows(tx, stock_weeks, stock_weeks.c.keys(), self.incoming)
+            tx.execute(update(shelves).where(shelves.c.id.in_(changed)).values(version=new_version()))
+        if self.stamps:
+            forget_stock(tx, (row[0] for row in self.stamps))
+            insert_rows(tx, stock_stamps, stock_stamps.c.keys(), self.stamps)
+        self.outgoing, self.incoming, self.stamps = [], [], []
+
+    def __len__(self) -> int:
+        return len(self.outgoing) + len(self.incoming) + len(self.stamps)
 
 
 def renew_places(
@@ -59,10 +86,14 @@ def renew_stock(tx: Transaction, changes: Sequence[tuple[Shelf, int]], only_ship
                 week = -1
             if week < shelf.season.weeks:
                 groups.setdefault((shelf.season_id, shelf.category_id, max(week, -1)), []).append(shelf)
+    writes = _Writes()
     for (_, _, week), alike in groups.items():
         for batch in batches(alike, _SHELVES_AT_A_TIME if week >= 0 else _SHELVES_AT_A_TIME // 5):
             if needed := _with_rows_from(tx, batch, week) if only_shipments and week >= 0 else batch:
-                _renew(tx, needed, week, stamps)
+                _renew(tx, needed, week, stamps, writes)
+            if len(writes) >= _SHELVES_AT_A_TIME:
+                writes.store(tx)
+    writes.store(tx)
 
 
 def forget_stock(tx: Transaction, shelf_ids: Iterable[int]) -> None:
@@ -78,24 +109,19 @@ def _with_rows_from(tx: Transaction, alike: list[Shelf], week: int) -> list[Shel
     return [shelf for shelf in alike if shelf.id in found]
 
 
-def _renew(tx: Transaction, alike: list[Shelf], week: int, stamps: Mapping[int, tuple[int, int]]) -> None:
+def _renew(
+    tx: Transaction, alike: list[Shelf], week: int, stamps: Mapping[int, tuple[int, int]], writes: _Writes
+) -> None:
     ids, season = [shelf.id for shelf in alike], alike[0].season
     catalog = load_catalog(tx, alike[0].category_id, alike[0].category_version)
     layout = layout_of(catalog)
     stamp = layout.newest_id, layout.stamp(season, layout.newest_id)
-    kept = {id: StockWeek(*rest) for id, *rest in tx.all(latest_before(week, shelves.c.id.in_(ids)))}
+    wanted = {"ids": ids, "week": week}
+    kept = {id: StockWeek(*rest) for id, *rest in tx.all(LATEST_BEFORE, wanted)}
     stored: dict[int, set[StockWeek]] = {id: set() for id in ids}
-    later = select(stock_weeks).where(stock_weeks.c.shelf_id.in_(ids), stock_weeks.c.week >= week)
-    for id, *rest in tx.all(later):
+    for id, *rest in tx.all(_FROM_WEEK, wanted):
         stored[id].add(StockWeek(*rest))
-    outgoing, incoming = [], []
     for shelf, rows in replay(tx, alike, catalog, kept):
-        outgoing += [(shelf.id, row.week) for row in stored[shelf.id].difference(rows)]
-        incoming += [(shelf.id, *row) for row in rows if row not in stored[shelf.id]]
-    if changed := {row[0] for row in [*outgoing, *incoming]}:
-        delete_rows(tx, stock_weeks, outgoing)
-        insert_rows(tx, stock_weeks, stock_weeks.c.keys(), incoming)
-        tx.execute(update(shelves).where(shelves.c.id.in_(changed)).values(version=new_version()))
-    if restamped := [id for id in ids if stamps[id] != stamp]:
-        forget_stock(tx, restamped)
-        insert_rows(tx, stock_stamps, stock_stamps.c.keys(), ((id, *stamp) for id in restamped))
+        writes.outgoing += [(shelf.id, row.week) for row in stored[shelf.id].difference(rows)]
+        writes.incoming += [(shelf.id, *row) for row in rows if row not in stored[shelf.id]]
+    writes.stamps += [(id, *stamp) for id in ids if stamps[id] != stamp]

@@ -50,8 +50,9 @@ def is_current(catalog: Catalog, season: Season, newest_id: int | None, stamp: i
     return newest_id is not None and layout_of(catalog).stamp(season, newest_id) == stamp
 
 
-def latest_before(week: int, *conditions: ColumnElement[bool]) -> Select[Any]:
-    """For each of the `shelves` that meet the conditions, its last row before `week`."""
+def latest_before(*conditions: ColumnElement[bool]) -> Select[Any]:
+    """For each of the `shelves` that meet the conditions, its last row before the parameter `week`."""
+    week = bindparam("week", type_=stock_weeks.c.week.type)
     own = stock_weeks.alias()
     latest = select(func.max(own.c.week)).where(own.c.shelf_id == shelves.c.id, own.c.week < week)
     # The limit keeps PostgreSQL from joining first, and then looking for the latest once for every row.
@@ -60,6 +61,15 @@ def latest_before(week: int, *conditions: ColumnElement[bool]) -> Select[Any]:
     return select(stock_weeks).join_from(
         found, stock_weeks, (stock_weeks.c.shelf_id == found.c.id) & (stock_weeks.c.week == found.c.week)
     )
+
+
+LATEST_BEFORE = latest_before(shelves.c.id.in_(_IDS))
+_STAMPED_BEFORE = LATEST_BEFORE.add_columns(*stock_stamps.c["newest_id", "stamp"]).join(
+    stock_stamps, stock_stamps.c.shelf_id == stock_weeks.c.shelf_id
+)
+_OPENINGS = select(*stock_weeks.c["shelf_id", "opening"]).where(
+    stock_weeks.c.week == bindparam("week"), stock_weeks.c.shelf_id.in_(_IDS)
+)
 
 
 def load_tracked_weeks(tx: Transaction, wanted: Sequence[Shelf]) -> dict[int, TrackedWeeks]:
@@ -89,16 +99,11 @@ def load_around(
 ) -> dict[int, tuple[StockWeek, bytes | None]]:
     """For shelves of one season and category: the last row before `week`, and that week's `opening`."""
     found: dict[int, tuple[StockWeek, bytes | None]] = {}
-    season, columns = alike[0].season, stock_weeks.c
+    season = alike[0].season
     for ids in batches(shelf.id for shelf in alike):
-        query = select(columns.shelf_id, columns.opening).where(
-            columns.week == week, columns.shelf_id.in_(ids)
-        )
-        openings: Mapping[int, bytes | None] = dict(map(tuple, tx.all(query)))
-        query = latest_before(week, shelves.c.id.in_(ids)).add_columns(*stock_stamps.c["newest_id", "stamp"])
-        for id, *row, newest_id, stamp in tx.all(
-            query.join(stock_stamps, stock_stamps.c.shelf_id == columns.shelf_id)
-        ):
+        wanted = {"ids": ids, "week": week}
+        openings: Mapping[int, bytes | None] = dict(map(tuple, tx.all(_OPENINGS, wanted)))
+        for id, *row, newest_id, stamp in tx.all(_STAMPED_BEFORE, wanted):
             if is_current(catalog, season, newest_id, stamp):
                 found[id] = StockWeek(*row), openings.get(id)
     for id, weeks in replayed(tx, [shelf for shelf in alike if shelf.id not in found]).items():

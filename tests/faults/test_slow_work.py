@@ -89,17 +89,16 @@ def test_a_commit_names_only_units_that_are_still_free(client, monkeypatch):
     assert {row["product"] for row in chain.shipments()} == {"P3"}
 
 
-def test_what_changes_during_a_plan_s_last_round_counts_as_coming_after_it(client, monkeypatch):
+def test_what_changes_during_a_plan_s_second_round_counts_as_coming_after_it(client, monkeypatch):
     shop = Shop(client)
     shop.products({"sku": "H", "category": "Hats", "unit_margin": 1})
     selling, overridden, hats = shop.shelf("A"), shop.shelf("B"), shop.shelf("C", category="Hats")
 
     def change(turn):
-        """Each round decides the first shelf alone, as only it has changed."""
-        selling.sell(1, A=0, E=90 + turn)
-        if turn == 1:
-            overridden.commit(1, ["E"])
-            shop.products({"sku": "H", "category": "Caps"})
+        """The second round decides the first shelf alone, as only it has changed."""
+        selling.sell(1, A=0, E=90)
+        overridden.commit(1, ["E"])
+        shop.products({"sku": "H", "category": "Caps"})
 
     def begin(run):
         selling.sell(1, A=0, E=80)

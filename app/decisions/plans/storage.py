@@ -30,7 +30,6 @@ from app.retail.rules.launches import launch_stamps
 from core._stopping import stop_if_due
 
 _SHELVES_AT_A_TIME = 1000
-_ROUNDS = 2
 _WITH_SHELVES = planned_shelves.join(shelves, shelves.c.id == planned_shelves.c.shelf_id)
 
 
@@ -51,7 +50,7 @@ def store_outcomes(tx: Transaction, plan_id: int, outcomes: Sequence[Outcome]) -
 class Committed(NamedTuple):
     weeks: int = 0
     overtaken: int = 0
-    """The shelves that changed yet again while they were last decided."""
+    """The shelves that changed yet again during the second round."""
 
 
 class _Revision(NamedTuple):
@@ -67,7 +66,7 @@ class _Revision(NamedTuple):
 def commit_plan(tx: Transaction, plan_id: int, order: PlanOrder) -> Committed:
     """A shelf that has changed since it was decided is decided again, while nothing is locked.
 
-    A busy chain never stands still, so what changes during the last round counts as coming after the plan.
+    A busy chain never stands still, so what changes during that second round counts as coming after the plan.
     """
     of_plan, overtaken = planned_shelves.c.plan_id == plan_id, 0
     planned = select(shelves.c.store_id).select_from(_WITH_SHELVES).where(of_plan).distinct()
@@ -75,12 +74,7 @@ def commit_plan(tx: Transaction, plan_id: int, order: PlanOrder) -> Committed:
     if any(tracked_warehouses(tx, id) for id in tx.scalars(planned.with_only_columns(shelves.c.category_id))):
         lock_supply(tx)
     if _outdated(tx, plan_id, order):
-        revision = tx.prepared(
-            "plan",
-            partial(_revise, plan_id, order),
-            lambda found, is_last: is_last or not _outdated(tx, plan_id, order, found.outcomes),
-            _ROUNDS,
-        )
+        revision = tx.prepared("plan", partial(_revise, plan_id, order), lambda _: True)
         _replace_outcomes(tx, plan_id, revision.outcomes)
         if overtaken := len(_outdated(tx, plan_id, order)):
             _replace_outcomes(tx, plan_id, list(_overtaken(tx, plan_id, order, revision)))
@@ -98,17 +92,16 @@ def _planned(tx: Transaction, plan_id: int) -> Sequence[Row[Any]]:
     return tx.all(query.select_from(_WITH_SHELVES.join(categories)).where(planned.plan_id == plan_id))
 
 
-def _outdated(tx: Transaction, plan_id: int, order: PlanOrder, newer: Sequence[Outcome] = ()) -> set[int]:
+def _outdated(tx: Transaction, plan_id: int, order: PlanOrder) -> set[int]:
     rows, season = _planned(tx, plan_id), find_season(tx, order.season)
     supplies = {id: supply_stamp(tx, id) for id in {row.category_id for row in rows}}
-    stamps, decided = launch_stamps(tx, season.id), {one.shelf_id: one for one in newer}
+    stamps = launch_stamps(tx, season.id)
     return {
         row.id
         for row in rows
-        for then in [decided.get(row.id, row)]
-        if row.catalog_version != then.category_version
+        if row.catalog_version != row.category_version
         or decided_version(row.version, season, stamps.get(row.id, 0), supplies[row.category_id])
-        != then.shelf_version
+        != row.shelf_version
     }
 
 

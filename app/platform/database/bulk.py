@@ -1,8 +1,8 @@
 """Many rows at once, through the driver: SQLAlchemy's work on each would cost more than the database's."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
-from functools import cache
+from functools import cache, wraps
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -75,6 +75,19 @@ def delete_rows(tx: Transaction, table: Table, keys: Iterable[Sequence[Any]]) ->
         values = ["{" + ",".join(map(str, column)) + "}" for column in zip(*batch, strict=True)]
         statement = f"DELETE FROM {table.name} WHERE ({names}) IN (SELECT * FROM unnest({arrays}))"
         cursor.execute(statement, values, prepare=False)
+
+
+def built_once(build: Callable[[Transaction], Item]) -> Callable[[Transaction], Item]:
+    """For a frequent query with parameters: building one takes several times as long as running it."""
+    built: dict[bool, Item] = {}
+
+    @wraps(build)
+    def get(tx: Transaction) -> Item:
+        if tx.is_postgresql not in built:
+            built[tx.is_postgresql] = build(tx)
+        return built[tx.is_postgresql]
+
+    return get
 
 
 def read_array(

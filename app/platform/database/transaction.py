@@ -119,25 +119,20 @@ class Transaction:
         self.deferred.setdefault(step, []).append(item)
 
     def prepared(
-        self,
-        key: Hashable,
-        work_out: Callable[["Transaction"], Value],
-        holds: Callable[[Value, bool], bool],
-        tries: int = _TRIES,
+        self, key: Hashable, work_out: Callable[["Transaction"], Value], holds: Callable[[Value], bool]
     ) -> Value:
         """A slow value that this write needs, worked out from a snapshot while no lock is held.
 
         The write is rolled back for that, and its service function is then called again from the top. This
-        time `holds` takes any locks that are still needed, and says whether the value is good. It is also
-        told whether this is the last of the `tries`, after which the write is refused as busy.
+        time `holds` takes any locks that are still needed, and says whether the value is good. After a few
+        tries without a good one, the write is refused as busy.
         """
         if (ground := self.groundwork) is None:
             value = work_out(self)
-            return value if holds(value, False) else work_out(self)
-        is_last = ground.tries[key] == tries
-        if key in ground.values and holds(ground.values[key], is_last):
+            return value if holds(value) else work_out(self)
+        if key in ground.values and holds(ground.values[key]):
             return ground.values[key]
-        if is_last:
+        if ground.tries[key] == _TRIES:
             raise Busy
         ground.tries[key] += 1
         raise StartOver(lambda snapshot: ground.values.update({key: work_out(snapshot)}))
