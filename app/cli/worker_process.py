@@ -21,7 +21,7 @@ from app.studies.analyses import service as _analyses  # noqa: F401
 from app.studies.backtests import service as _backtests  # noqa: F401
 
 _STOP_SECONDS = 8.0
-_NICENESS = 10
+_NICENESS = 5
 
 
 def work_until_stopped(database: Database, *, follow_parent: bool = False) -> NoReturn:

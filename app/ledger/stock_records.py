@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Select, Table, and_, bindparam, literal, select
+from sqlalchemy import ColumnElement, Select, Table, bindparam, literal, select
 
 from app.ledger.rows import ROW, Rows
 from app.ledger.stock_rows import FULL_COUNT, STOCK_ROW, StockRows, as_numbers, latest_rows
@@ -84,9 +84,8 @@ def load_records_before(tx: Transaction, store_ids: list[int], catalog: Catalog,
     parts = [np.zeros(0, STOCK_ROW)]
     for day in np.unique(full_days[full_days > 0]).tolist():
         alike = ids[full_days == day].tolist()
-        parts.append(
-            latest_rows(tx, and_(*_in_span(stock_counts)).params(_span(alike, [category_id], day, last)))
-        )
+        own = stock_counts.c.place_id.in_(alike), stock_counts.c.category_id == category_id
+        parts.append(latest_rows(tx, *own, stock_counts.c.day.between(*map(date.fromordinal, (day, last)))))
     counts = np.concatenate(parts)
     sent = _shipments(tx, store_ids, category_id, max(int(full_days.min()), 1), last)
     sent = sent[sent["day"] > full_days[ids.searchsorted(sent["store_id"])]]
