@@ -1,7 +1,8 @@
 """Files go through the same validation as JSON. They are read before the write begins, so it stays short."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,8 @@ from app.platform.database.engine import Context
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, InvalidRows, RowFault, explain
 from app.platform.fields import Name
-from app.platform.notices import notice
+from app.platform.notices import Notice, notice
+from app.platform.phrases import listed
 from app.readers.options import FileOptions, Limits, ProductFileOptions, SalesFileOptions
 from app.readers.products import ProductsFile, read_products
 from app.readers.report import FileReport
@@ -171,13 +173,16 @@ def import_products(
     context.caller.require_chain()
 
     def read(options: ProductsOptions) -> Callable[[Transaction], ProductsImported]:
-        found = read_products(
-            path, options, set(context.read(all_skus)), Limits.of(context.database.settings)
-        )
+        limits, prices_of = Limits.of(context.database.settings), partial(context.read, _stored_prices)
+        found = read_products(path, options, set(context.read(all_skus)), limits, prices_of)
         valid, faults = _validated(found.products())
         return lambda tx: _store_products(tx, found, valid, faults, options.dry_run, name)
 
     return MappedFile(context, "products", path, options, is_confirmed).load(read)
+
+
+def _stored_prices(tx: Transaction, skus: Collection[str]) -> dict[str, float | None]:
+    return {sku: values["unit_price"] for sku, values in stored_products(tx, skus).items()}
 
 
 def _validated(rows: Iterable[dict[str, Any]]) -> tuple[dict[int, ProductIn], list[RowFault]]:
@@ -207,9 +212,24 @@ def _store_products(
     # Faults are gathered rather than raised; a refusal by `settle` then takes the write back.
     posted = post_products(tx, products, name, dry_run=dry_run, skip_invalid=True)
     found.settle(faults + [fault._replace(position=positions[fault.position]) for fault in posted.faults])
+    if "available_until" in found.fields:
+        posted.notices += _ends_that_stay(tx, products)
     if posted.import_id:
         attach_file_report(tx, posted.import_id, found.report)
-    return ProductsImported(**_reply(posted, found), first_rows=list(map(dict, products[:_FIRST_ROWS])))
+    left_out = {fault.position for fault in posted.faults}
+    kept = (dict(product) for position, product in enumerate(products) if position not in left_out)
+    return ProductsImported(**_reply(posted, found), first_rows=list(islice(kept, _FIRST_ROWS)))
+
+
+def _ends_that_stay(tx: Transaction, products: Iterable[ProductIn]) -> list[Notice]:
+    """An empty cell keeps the stored value, which is seldom meant where someone has emptied an end date."""
+    blank = [one.sku for one in products if not one.available_until and one.active is None]
+    stored = stored_products(tx, blank).items()
+    if not (skus := sorted(sku for sku, one in stored if one["available_until"] and not one["variant_of"])):
+        return []
+    detail = f"An empty cell changes nothing, so these keep their last day on sale: {listed(skus)}. "
+    detail += "To clear it, post `available_until` as null in JSON."
+    return [notice("end_date_stays", detail, skus=skus, count=len(skus))]
 
 
 def _keep_other_attributes(tx: Transaction, products: list[ProductIn]) -> None:

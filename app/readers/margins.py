@@ -1,6 +1,7 @@
 """A product's margin: an amount, a share of the price, or a price less a cost in the same currency."""
 
 import re
+from collections.abc import Callable, Collection, Mapping
 from functools import cache
 
 import numpy as np
@@ -16,11 +17,17 @@ from app.readers.side_columns import set_aside
 from app.readers.table import Mask, Table, Values
 from app.readers.vocabulary import currency_signs, spellings
 
+StoredPrices = Callable[[Collection[str]], Mapping[str, float | None]]
+"""Looks up the prices of those SKUs that are known."""
+
 _SIDE_COLUMNS = {"unit_price": "price_currency", "unit_cost": "cost_currency"}
 _PERCENT_HEADER = re.compile(r"%|percent|pct|rate|taux", re.IGNORECASE)
 
 
-def read_margins(table: Table, fields: dict[str, Values], options: ProductFileOptions) -> Values:
+def read_margins(
+    table: Table, fields: dict[str, Values], options: ProductFileOptions, prices_of: StoredPrices
+) -> Values:
+    """A share is of the row's price, or else of the product's stored one."""
     column = table.columns["unit_margin"]
     numbers = read_numbers(table, "unit_margin", options.decimal_mark, money=True, percent=True)
     meaning = options.margin_as or _meaning_of_bare_margins(table, numbers, fields)
@@ -32,11 +39,17 @@ def read_margins(table: Table, fields: dict[str, Values], options: ProductFileOp
     )
     prices = fields.get("unit_price", np.full(len(table.rows), None)).astype(float)
     is_share = ~np.isnan(shares)
+    if (unpriced := is_share & np.isnan(prices) & ~table.faulty).any():
+        stored = prices_of(set(skus := fields["sku"][unpriced]))
+        prices[unpriced] = np.array([stored.get(sku) for sku in skus], float)
 
     def fault(rows: Mask, wrong: str) -> None:
         table.fault(rows, "unit_margin", lambda at: notice("share_invalid", f"{quoted(column[at])} {wrong}"))
 
-    fault(is_share & np.isnan(prices) & ~table.faulty, "is a share of the price, and the row has no price.")
+    fault(
+        is_share & np.isnan(prices) & ~table.faulty,
+        "is a share of the price, and no price is given or stored.",
+    )
     fault(shares > 1, "is more than the whole price.")
     with np.errstate(over="ignore", invalid="ignore"):
         margins[is_share] = (shares * prices).round(10)[is_share].tolist()

@@ -11,6 +11,7 @@ import numpy as np
 
 from app.platform.errors import RowFault
 from app.platform.notices import notice
+from app.platform.phrases import did_you_mean, near_matches
 from app.readers.attributes import ATTRIBUTE, map_attributes, name_and_kind
 from app.readers.cells import Cell, is_missing, text_of
 from app.readers.codes import EMPTY_SKU, KnownCodes
@@ -23,7 +24,7 @@ from app.readers.listings import (
     skip_rows_of_a_family,
 )
 from app.readers.loading import load_table, opened
-from app.readers.margins import check_currencies, find_currency_columns, read_margins
+from app.readers.margins import StoredPrices, check_currencies, find_currency_columns, read_margins
 from app.readers.numbers import read_flag, read_numbers
 from app.readers.options import DEFAULT_LIMITS, Limits, ProductFileOptions
 from app.readers.periods import read_days, week_number
@@ -36,6 +37,7 @@ from app.readers.totals import row_sums
 from app.readers.transactions import fill_down
 from app.readers.variant_columns import find_supply_columns, find_variant_columns
 
+_MOST_SKUS_MATCHED = 10
 _PRIOR = ("prior_mean", "prior_variance", "prior_shape", "prior_rate")
 
 
@@ -46,14 +48,24 @@ class ProductsFile(Entries):
     """By SKU, the products that `group_by` makes."""
     may_name_category: bool
     """Whether `?category=` would fill the blanks without moving a stored product."""
+    known_skus: Collection[str]
 
     def settle(self, faults: Sequence[RowFault] = ()) -> None:
         super().settle(
-            [self._with_cure(one) if one.cause.code == "category_missing" else one for one in faults]
+            [
+                self._with_cure(one, rank < _MOST_SKUS_MATCHED)
+                if one.cause.code == "category_missing"
+                else one
+                for rank, one in enumerate(faults)
+            ]
         )
 
-    def _with_cure(self, fault: RowFault) -> RowFault:
+    def _with_cure(self, fault: RowFault, may_search: bool) -> RowFault:
         sku = fault.cause.values["sku"]
+        # A file without categories is most often one of prices or margins, for products that are known.
+        if may_search and "category" not in self.fields and (matches := near_matches(sku, self.known_skus)):
+            detail = f"There is no product {sku!r}.{did_you_mean(matches)} If it is new, it needs a category."
+            return fault._replace(field="sku", cause=notice("category_missing", detail, sku=sku))
         cure = "Fill it in, or name that of such rows with {option:category}."
         if not self.may_name_category:
             cure = "Fill it in, or check the SKU if the product should be known."
@@ -78,7 +90,11 @@ class ProductsFile(Entries):
 
 
 def read_products(
-    path: Path, options: ProductFileOptions, known_skus: Collection[str] = (), limits: Limits = DEFAULT_LIMITS
+    path: Path,
+    options: ProductFileOptions,
+    known_skus: Collection[str] = (),
+    limits: Limits = DEFAULT_LIMITS,
+    prices_of: StoredPrices = dict.fromkeys,
 ) -> ProductsFile:
     """The file's products. Faults of single rows wait for `settle`, so that validation can add its own."""
     with opened(path, "products", options, limits) as (header, report):
@@ -122,7 +138,7 @@ def read_products(
         convert_prices(table, header, fields, options)
         check_currencies(table, fields)
         if "unit_margin" in table.columns:
-            fields["unit_margin"] = read_margins(table, fields, options)
+            fields["unit_margin"] = read_margins(table, fields, options, prices_of)
         groups = group_rows(table, fields, known_skus) if options.group_by else {}
         if "variant_of" in fields and not options.group_by:
             # Many exports make a product its own parent.
@@ -137,7 +153,7 @@ def read_products(
             table.warn(notice("cost_is_zero", f"{detail}Leave a cost empty if it is unknown.", row=row))
     blank = table.live & ~fields.get("category", np.zeros(len(table.rows))).astype(bool)
     moves_none = not any(sku in known_skus for sku in fields["sku"][blank])
-    return ProductsFile(table, table.usable(), options.skip_invalid, fields, groups, moves_none)
+    return ProductsFile(table, table.usable(), options.skip_invalid, fields, groups, moves_none, known_skus)
 
 
 def _skip_rows_without_a_product(table: Table, known_skus: Collection[str]) -> None:

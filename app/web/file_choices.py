@@ -28,6 +28,8 @@ FIELD_LABELS = {
     "unit_margin": "Margin a unit",
     "unit_price": "Price",
     "unit_cost": "Cost",
+    "available_from": "On sale from",
+    "available_until": "Last day on sale",
     "space": "Slots it takes",
     "like": "Sells like (SKU)",
     "variant_of": "Variant of (SKU)",

@@ -3,6 +3,7 @@
 from typing import Any
 
 from fastapi import Request, Response
+from pydantic import BaseModel
 
 from app.api.access import Admin, Planner, Reader
 from app.platform.calendar import WEEKDAYS
@@ -12,6 +13,7 @@ from app.platform.fields import Name
 from app.platform.notices import Notice, notice
 from app.platform.phrases import counted
 from app.records.stores import find_store, store_ids, store_names
+from app.records.warehouses import claim_warehouses
 from app.retail.shelves.service import delete_shelf
 from app.retail.stock.warehouses import delete_warehouse, list_warehouses
 from app.retail.stores.merging import MergeIn, RenameIn, merge_stores, rename_store
@@ -40,6 +42,10 @@ _STORE = {
     "other_names": Field("Other names", "lines"),
 }
 _SEVERAL = {"names": Field("Stores", "lines"), **_SHARED}
+
+
+class _NewWarehouse(BaseModel):
+    warehouse: Name
 
 
 def _choices(tx: Transaction) -> dict[str, Any]:
@@ -175,6 +181,18 @@ def remove_store(context: Admin, name: Name, form: Posted) -> Response:
 def show_warehouses(request: Request, context: Reader) -> Response:
     found = context.read(list_warehouses, WHOLE_LIST).items if context.caller.stores is None else None
     return render(request, "warehouses.html", warehouses=found)
+
+
+@router.post("/warehouses")
+def add_warehouse(context: Planner, form: Posted) -> Response:
+    try:
+        name = form.parsed(_NewWarehouse).warehouse
+        is_new = context.write(claim_warehouses, [name])[1]
+    except Problem as problem:
+        return refused("/warehouses", problem, form)
+    return redirect(
+        "/warehouses", f"{name} is ready for its first count." if is_new else f"{name} exists already."
+    )
 
 
 @router.post("/warehouses/remove")

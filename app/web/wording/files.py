@@ -9,6 +9,8 @@ SENTENCES: dict[str, Entry] = {
     "option_in_form": "The form has a field, {name!r}, that is not expected here.",
     "looks_like_sizes": "Some rows look like sizes of one product, and as it is each would compete for a "
     "slot. To group them, tick “Group sizes into products” before you store the file.",
+    "end_date_stays": "An empty cell changes nothing, so these keep their last day on sale: {skus:listed}. "
+    "To clear it, edit the product on its page.",
     "mapping_id_unknown": "That mapping is forgotten already.",
     "stock_list": "This looks like a list of stock, by its column {header!r}. Upload it under Stock. If it "
     "does hold {subject}, choose its columns under Columns.",

@@ -1,6 +1,12 @@
-"""Why a typed value is refused. The API passes on pydantic's sentences, which speak of inputs and strings."""
+"""The API's own sentences, made plainer: pydantic's speak of inputs and strings, and dates are ISO's."""
 
 import re
+from datetime import date
+
+from app.web.formats import full_day
+
+# After these words a date is the service's own, and no SKU or cell of a file.
+_DATE = re.compile(r"\b(week of|after|before|until|on) (\d{4}-\d\d-\d\d)\b(?![-T])")
 
 _PLAINER = {
     r"Input should be greater than or equal to (\S+)\.": r"This must be \1 or more.",
@@ -27,4 +33,11 @@ def plainer(sentence: str) -> str:
     for pattern, plain in _PLAINER.items():
         if found := re.fullmatch(pattern, sentence):
             return found.expand(plain)
-    return sentence
+    return _DATE.sub(_spelled_out, sentence)
+
+
+def _spelled_out(found: re.Match[str]) -> str:
+    try:
+        return f"{found[1]} {full_day(date.fromisoformat(found[2]))}"
+    except ValueError:
+        return found[0]
