@@ -1,6 +1,7 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
+from pydantic_core import to_json
 
 from app.api.access import Planner, Reader
 from app.api.downloads import DOWNLOADS, FileFormat, Format, download
@@ -26,10 +27,13 @@ def get_recommendation(
     format: FileFormat,
     current_week: CurrentWeek = None,
     near_misses: NearMisses = 0,
-) -> Recommendation | Response:
+) -> Response:
     """The assortment for the first week that the lead time leaves open. 409 once there is none."""
     found = context.read(recommending.recommend, id, current_week, near_misses)
-    return download(context, format, recommendation_sheet, found) if format else found
+    if format:
+        return download(context, format, recommendation_sheet, found)
+    # Given the model, FastAPI would take it to another thread to check it again.
+    return Response(to_json(found), media_type="application/json")
 
 
 @router.post("/shelves/{id}/recommendation/commit")
