@@ -66,8 +66,11 @@ class Database:
         """One consistent snapshot."""
         with self._keeping() as keepsakes, self._connected() as connection:
             if self.is_postgresql:
-                connection.execution_options(isolation_level="REPEATABLE READ")
+                connection.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
             yield Transaction(connection, caller, self.settings, self.cache, answers={}, keepsakes=keepsakes)
+            # psycopg forgets its prepared statements at a rollback, and every query would be planned anew.
+            if self.is_postgresql:
+                connection.commit()
 
     @contextmanager
     def writing(self, caller: Caller = LOCAL, patience: float | None = None) -> Iterator[Transaction]:
