@@ -40,6 +40,10 @@ _VERSIONS = (
     )
     .order_by(shelves.c.id)
 )
+_COMMITTED_AT = select(assortments.c.shelf_id, assortments.c.week, assortments.c.committed_at).where(
+    assortments.c.shelf_id.in_(bindparam("shelf_ids", expanding=True)),
+    assortments.c.week >= bindparam("first"),
+)
 
 
 def store_of(tx: Transaction, facts: ShelfFacts, curve_of: Callable[[int], Floats]) -> Store:
@@ -184,12 +188,17 @@ class ShelfGroup:
         if last and len(kept) == len(versions) == len(last.entries):
             return last
         earlier, count = past.version(), len(self._catalog)
-        entries = dict(sorted((kept | dict(self._read(versions.keys() - kept.keys(), member_of))).items()))
+        read = dict(self._read(versions.keys() - kept.keys(), member_of))
+        entries = dict(sorted((kept | read).items()))
         members = {id: entry.member for id, entry in entries.items()}
+        # New sales leave the commitments as they were.
+        schedule = last.schedule if last and len(last.entries) == len(entries) else None
+        if not (schedule and all(schedule.holds(id, entry.pending) for id, entry in read.items())):
+            schedule = Schedule({id: entry.pending for id, entry in entries.items()}, count)
         return _Loaded(
             entries,
             Members(members, last.members if last else None),
-            Schedule({id: entry.pending for id, entry in entries.items()}, count),
+            schedule,
             earlier,
             any(one.uses_earlier_sales for one in members.values())
             or self._shelf.season.demand_model != "poisson",
@@ -221,12 +230,9 @@ class ShelfGroup:
 def _pending(tx: Transaction, many_facts: Sequence[ShelfFacts]) -> dict[int, Pending]:
     """By shelf id, for shelves of one season."""
     season, by_id = many_facts[0].shelf.season, {facts.shelf.id: facts for facts in many_facts}
-    query = select(assortments.c.shelf_id, assortments.c.week, assortments.c.committed_at).where(
-        assortments.c.shelf_id.in_(by_id),
-        assortments.c.week >= season.start_of(min(facts.current_week for facts in many_facts)),
-    )
+    first = season.start_of(min(facts.current_week for facts in many_facts))
     found: dict[int, dict[int, tuple[datetime, Ints]]] = {shelf_id: {} for shelf_id in by_id}
-    for shelf_id, day, moment in tx.all(query):
+    for shelf_id, day, moment in tx.all(_COMMITTED_AT, {"shelf_ids": list(by_id), "first": first}):
         facts, week = by_id[shelf_id], season.number_of(day)
         # A week that was committed since the facts were read waits for the shelf's next version.
         if week >= facts.current_week and week in facts.committed:

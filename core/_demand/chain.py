@@ -46,11 +46,18 @@ class Chain:
     weekly_rates: tuple[Floats, ...] = ()
     """For each past week, what a store of size 1 without a taste is believed to have had, level included."""
     _ahead: dict[int, Rates] = field(default_factory=dict, init=False, repr=False)
+    _unseen: dict[int, Rates] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def weekly(self) -> Floats:
         """`weekly_rates`, as [week, product]."""
         return np.array(self.weekly_rates)
+
+    @cached_property
+    def likeness(self) -> float | None:
+        """The share of the doubt about a new product that all stores have in common, if sales show it."""
+        whole = np.log1p(np.median(np.nan_to_num(self.given.spreads, nan=self.prior.spread)))
+        return max(1 - np.log1p(self.variation.taste) / whole, 0) if self.is_compared else None
 
     def level_in(self, week: int) -> float:
         """The season's level, with the trend that it has shown."""
@@ -74,6 +81,12 @@ class Chain:
         if week not in self._ahead:
             self._ahead[week] = self.rates.later(max(week - self.week, 0), self.dynamics)
         return self._ahead[week]
+
+    def unseen_rates_in(self, week: int) -> Rates:
+        """Had the season shown no product."""
+        if week not in self._unseen:
+            self._unseen[week] = self.first_rates.later(week, self.dynamics)
+        return self._unseen[week]
 
     def after(self, entries: Entries, until: int) -> "Chain":
         """At the start of `until`, given the `entries` from `self.week` on, in order of week."""

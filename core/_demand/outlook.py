@@ -1,6 +1,6 @@
 """One store's Gamma beliefs: the chain's rates, at its size and with its taste."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -26,6 +26,7 @@ class Outlook:
     chain: Chain
     store: StoreSeason
     size: float
+    _by_week: dict[int, Beliefs] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def sales(self) -> Observations:
@@ -66,14 +67,16 @@ class Outlook:
         return own if own.any() else None
 
     def beliefs(self, week: int) -> Beliefs:
-        chain = self.chain
-        return self._beliefs(chain.rates_in(week), week, self.tastes, self.sales)
+        if week not in self._by_week:
+            self._by_week[week] = self._beliefs(self.chain.rates_in(week), week, self.tastes, self.sales)
+        return self._by_week[week]
 
     def priors(self, week: int) -> Beliefs:
         """About `week`, without the store's taste or anybody's sales of the product in the season."""
         chain = self.chain
-        rates = chain.first_rates.later(week, chain.dynamics)
-        return self._beliefs(rates, week, (1.0, chain.variation.taste), Observations.none())
+        return self._beliefs(
+            chain.unseen_rates_in(week), week, (1.0, chain.variation.taste), Observations.none()
+        )
 
     def noise(self, means: Floats) -> Floats:
         """The spread of a week's sales around `means`, beyond that of Poisson sales."""

@@ -6,6 +6,7 @@ filtered. The latest week only moves the rates and the season's level, so that a
 
 from collections.abc import Sequence
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,10 +15,11 @@ from core._demand.effects import fit_effects
 from core._demand.opening import PRIOR_MEMORY, Opening, shared_spread
 from core._demand.priors import FEWEST_PRODUCTS, Prior, fit_prior, plain_prior
 from core._demand.rates import ChainWeeks, Dynamics, fit_dynamics
-from core._demand.stores import StoreSeason, entries_of, given_by_most
+from core._demand.stores import StoreSeason, entries_of, given_by_most, in_order, own_entries
 from core._demand.taste import Entries, Surprises, Variation
 from core.adaptive.level import Level
 from core.arrays import Floats
+from core.observations import Observations
 
 # Without enough history, the season's own weeks join the fit of the dynamics once there are this many.
 _FEWEST_WEEKS = 4
@@ -85,12 +87,26 @@ def settle(opening: Opening, stores: Sequence[StoreSeason], weeks: int) -> Chain
     return opened(prior, dynamics).after(entries, weeks)
 
 
-def follow(settled: Chain, stores: Sequence[StoreSeason]) -> Chain:
-    """With the weeks after those that are `settled`."""
-    if (until := max(one.until for one in stores)) <= settled.week:
-        return settled
-    entries = entries_of(settled.opening, settled.given, settled.variation, stores, settled.week, until)
-    return settled.after(entries, until)
+class Follower:
+    """Adds the weeks after those that are `settled`. As stores post in turn, each is read only once."""
+
+    def __init__(self, settled: Chain) -> None:
+        self.settled = settled
+        self._read: WeakKeyDictionary[StoreSeason, Observations] = WeakKeyDictionary()
+
+    def follow(self, stores: Sequence[StoreSeason]) -> Chain:
+        settled = self.settled
+        if not (ahead := {number: one for number, one in enumerate(stores) if one.until > settled.week}):
+            return settled
+        entries = in_order({number: self._latest_of(one) for number, one in ahead.items()})
+        return settled.after(entries, max(one.until for one in ahead.values()))
+
+    def _latest_of(self, store: StoreSeason) -> Observations:
+        if (found := self._read.get(store)) is None:
+            chain = self.settled
+            found = own_entries(chain.opening, chain.given, chain.variation, store, chain.week, store.until)
+            self._read[store] = found
+        return found
 
 
 def _sizes(entries: Entries, first: Floats, evidence: Floats) -> Floats:

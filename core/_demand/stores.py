@@ -1,7 +1,7 @@
 """What each store brings to its group, and their sales in the chain's terms."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -88,17 +88,34 @@ def entries_of(
     until: int,
 ) -> Entries:
     """Those weeks in order, with exposures at a size of 1 and the taste that each store had before."""
-    parts = [Entries.none()]
-    for number, store in enumerate(stores):
-        if store.until <= first:
-            continue
-        sales = readable(opening, store.sales[np.arange(*store.sales.weeks.searchsorted([first, until]))])
-        exposure = sales.exposure
-        if store.given_priors is not None:
-            exposure = exposure * offsets(given, store)[sales.products]
-        if len(store.past.products):
-            sold, expected = (sums[sales.products] for sums in earlier_taste(opening, given, store))
-            exposure = exposure * variation.tastes(sold, expected)[0]
-        parts.append(Entries(np.full(len(sales), number), sales.weeks, sales.products, sales.units, exposure))
-    entries = Entries(*map(np.concatenate, zip(*parts, strict=True)))
+    return in_order(
+        {
+            number: own_entries(opening, given, variation, store, first, until)
+            for number, store in enumerate(stores)
+            if store.until > first
+        }
+    )
+
+
+def own_entries(
+    opening: Opening, given: Given, variation: Variation, store: StoreSeason, first: int, until: int
+) -> Observations:
+    """One store's part of `entries_of`."""
+    sales = readable(opening, store.sales[np.arange(*store.sales.weeks.searchsorted([first, until]))])
+    exposure = sales.exposure
+    if store.given_priors is not None:
+        exposure = exposure * offsets(given, store)[sales.products]
+    if len(store.past.products):
+        sold, expected = (sums[sales.products] for sums in earlier_taste(opening, given, store))
+        exposure = exposure * variation.tastes(sold, expected)[0]
+    return replace(sales, exposure=exposure)
+
+
+def in_order(by_store: Mapping[int, Observations]) -> Entries:
+    """By week, and then by the store's number."""
+    parts = [Observations.none(), *by_store.values()]
+    stores = np.array([0, *by_store]).repeat(list(map(len, parts)))
+    entries = Entries(
+        stores, *(np.concatenate([getattr(one, name) for one in parts]) for name in Entries._fields[1:])
+    )
     return entries.only(np.argsort(entries.weeks, kind="stable"))

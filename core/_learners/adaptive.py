@@ -13,7 +13,7 @@ from core._demand.opening import Opening
 from core._demand.outlook import Outlook
 from core._demand.policy import ChainIndex
 from core._demand.priors import FEWEST_PRODUCTS
-from core._demand.season import follow, settle, settled_weeks
+from core._demand.season import Follower, settle, settled_weeks
 from core._demand.stores import StoreSeason
 from core._learners.censored import CensoredLearner
 from core._learners.members import digest
@@ -43,6 +43,9 @@ class _Member(StoreSeason):
     own_sales: Observations
     """As `Learned` has them in the store's `current_week`."""
     current_week: int
+    on_record: Bools
+    """The products of the range of which it has sales, in the season or before."""
+    has_sold: bool
     uses_earlier_sales = True
 
     @property
@@ -50,13 +53,12 @@ class _Member(StoreSeason):
         return self.digest_before(self.until)
 
     def digest_before(self, week: int) -> bytes:
-        if (count := int(self.sales.weeks.searchsorted(week))) not in self._digests:
+        if week not in self._digests:
+            count = self.sales.weeks.searchsorted(week)
             given = [] if self.given_priors is None else [self.given_priors]
             sales = (column[:count] for column in vars(self.sales).values())
-            self._digests[count] = digest(
-                np.array([self.id, self.history_weeks]), self.listed, *given, *sales
-            )
-        return self._digests[count]
+            self._digests[week] = digest(np.array([self.id, self.history_weeks]), self.listed, *given, *sales)
+        return self._digests[week]
 
     @cached_property
     def _digests(self) -> dict[int, bytes]:
@@ -113,7 +115,7 @@ class AdaptiveModelLearner:
         learned = self._learned(group, store, together, outlook, own_sales)
         if not self.pooled:
             return learned
-        pooling = self._pooling(store, together, outlook)
+        pooling = self._pooling(store, member, together, outlook)
         remarks = (*learned.remarks, "learns_alone") if pooling.fallback else learned.remarks
         return replace(learned, pooling=pooling, remarks=remarks)
 
@@ -147,17 +149,17 @@ class AdaptiveModelLearner:
             remarks=remarks,
         )
 
-    def _pooling(self, store: Store, together: _Together, outlook: Outlook) -> Pooling:
+    def _pooling(self, store: Store, member: _Member, together: _Together, outlook: Outlook) -> Pooling:
         chain, stores = together.chain, len(together.chain.sizes)
-        shared = np.log1p(np.median(np.nan_to_num(chain.given.spreads, nan=chain.prior.spread)))
-        likeness = max(1 - np.log1p(chain.variation.taste) / shared, 0) if chain.is_compared else None
         fallback: Fallback | None = "one_store" if stores == 1 else None
-        if not fallback and together.selling <= _has_sold(outlook.store):
+        if not fallback and together.selling <= member.has_sold:
             fallback = "no_sales"
         if fallback:
-            return Pooling(fallback, stores, None, likeness, self.shares_trials and stores > 1, None)
-        elsewhere = together.shown_by - _on_record(chain.opening, outlook.store)
-        return Pooling(None, stores, outlook.size, likeness, self.shares_trials, elsewhere[store.products])
+            return Pooling(fallback, stores, None, chain.likeness, self.shares_trials and stores > 1, None)
+        elsewhere = together.shown_by - member.on_record
+        return Pooling(
+            None, stores, outlook.size, chain.likeness, self.shares_trials, elsewhere[store.products]
+        )
 
 
 def _given_priors(store: Store) -> Floats:
@@ -180,11 +182,15 @@ def _member(group: Group, opening: Opening, store: Store) -> _Member:
     sales = own_sales[own_sales.weeks >= 0] if store.history_weeks else own_sales
     # Most stores of a group give the same priors, and hold one array between them.
     shared = None if np.isnan(given).all() else group.memory.get("given", given.tobytes(), lambda: given)
+    past, on_record = opening.fit.stores.get(store.past.store, NEW_STORE), np.zeros(len(given), dtype=bool)
+    on_record[opening.fit.products[past.sold_here]] = on_record[store.products[sales.products]] = True
     return _Member(
         id=store.past.store,
         own_sales=own_sales,
         current_week=store.current_week,
-        past=opening.fit.stores.get(store.past.store, NEW_STORE),
+        on_record=on_record,
+        has_sold=bool(past.evidence or sales.units.any()),
+        past=past,
         sales=replace(sales, products=store.products[sales.products]),
         listed=listed_by(group, store),
         given_priors=shared,
@@ -195,24 +201,20 @@ def _member(group: Group, opening: Opening, store: Store) -> _Member:
 def _together(group: Group, opening: Opening, key: Hashable, members: Sequence[_Member]) -> _Together:
     weeks = settled_weeks(members)
     key = key, weeks, b"".join(one.digest_before(weeks) for one in members)
-    settling, slot = partial(settle, opening, members, weeks), (group.name, members[0].id)
-    settled = group.memory.get("adaptive chains", key, settling, _CHAINS_KEPT, slot=slot)
-    carriers, shown_by = np.zeros(len(opening.traits)), np.zeros(len(opening.traits), dtype=np.int64)
-    for one, size in zip(members, settled.sizes.tolist(), strict=True):
-        carriers[one.listed] += size
-        shown_by += _on_record(opening, one)
-    selling = sum(map(_has_sold, members)) + len(opening.fit.stores.keys() - {one.id for one in members})
-    return _Together(follow(settled, members), carriers, shown_by, selling)
 
+    def settled() -> tuple[Follower, Floats]:
+        chain, carriers = settle(opening, members, weeks), np.zeros(len(opening.traits))
+        for one, size in zip(members, chain.sizes.tolist(), strict=True):
+            carriers[one.listed] += size
+        return Follower(chain), carriers
 
-def _has_sold(store: StoreSeason) -> bool:
-    return bool(store.past.evidence or store.sales.units.any())
-
-
-def _on_record(opening: Opening, store: StoreSeason) -> Bools:
-    found = np.zeros(len(opening.traits), dtype=bool)
-    found[opening.fit.products[store.past.sold_here]] = found[store.sales.products] = True
-    return found
+    slot = group.name, members[0].id
+    follower, carriers = group.memory.get("adaptive chains", key, settled, _CHAINS_KEPT, slot=slot)
+    shown_by = np.array([one.on_record for one in members]).sum(axis=0)
+    selling = sum(one.has_sold for one in members) + len(
+        opening.fit.stores.keys() - {one.id for one in members}
+    )
+    return _Together(follower.follow(members), carriers, shown_by, selling)
 
 
 def _priors(outlook: Outlook, source: FitSource | None, store: Store) -> Priors:

@@ -3,8 +3,9 @@
 from bisect import bisect_left
 from collections.abc import Mapping
 from datetime import datetime
+from functools import cached_property
 from itertools import accumulate
-from typing import NamedTuple
+from operator import itemgetter
 
 import numpy as np
 
@@ -13,38 +14,44 @@ from core.pooling.trials import Trials
 
 Pending = Mapping[int, tuple[datetime, Ints]]
 """A shelf's commitments from its current week on, by week: when each was made, and its products."""
-
-
-class Turn(NamedTuple):
-    """A plan commits all its shelves at one moment, having decided them in order of id."""
-
-    moment: datetime
-    shelf_id: int
+Turn = tuple[datetime, int]
+"""A moment and a shelf's id. A plan commits all its shelves at one moment, and decides them in order of id."""
 
 
 class _Week:
     def __init__(self, commitments: list[tuple[Turn, Ints]]) -> None:
-        commitments.sort(key=lambda commitment: commitment[0])
+        commitments.sort(key=itemgetter(0))
         self._turns = [turn for turn, _ in commitments]
         self._ends = [0, *accumulate(len(products) for _, products in commitments)]
         self._products = np.concatenate([products for _, products in commitments])
 
-    def before(self, turn: Turn | None) -> Ints:
-        return self._products[: self._ends[-1 if turn is None else bisect_left(self._turns, turn)]]
+    def before(self, turn: Turn) -> Ints:
+        return self._products[: self._ends[bisect_left(self._turns, turn)]]
 
 
 class Schedule:
     def __init__(self, pending: Mapping[int, Pending], product_count: int) -> None:
         """`pending` is by shelf id."""
-        by_week: dict[int, list[tuple[Turn, Ints]]] = {}
-        for shelf_id, weeks in pending.items():
-            for week, (moment, products) in weeks.items():
-                by_week.setdefault(week, []).append((Turn(moment, shelf_id), products))
-        self._pending = pending
-        self._weeks = {week: _Week(commitments) for week, commitments in by_week.items()}
-        self._none = Trials(product_count)
-        self.trials = self._trials(None)
+        self._pending, self._none = pending, Trials(product_count)
+        shown: dict[int, list[Ints]] = {}
+        for weeks in pending.values():
+            for week, (_, products) in weeks.items():
+                shown.setdefault(week, []).append(products)
+        self.trials = self._none.adding({week: np.concatenate(parts) for week, parts in shown.items()})
         """Every shelf's."""
+
+    def holds(self, shelf_id: int, weeks: Pending) -> bool:
+        """Whether it has these commitments of the shelf, and no others."""
+        own = self._pending.get(shelf_id)
+        return own is not None and own.keys() == weeks.keys() and all(own[w][0] == weeks[w][0] for w in own)
+
+    @cached_property
+    def _weeks(self) -> dict[int, _Week]:
+        by_week: dict[int, list[tuple[Turn, Ints]]] = {}
+        for shelf_id, weeks in self._pending.items():
+            for week, (moment, products) in weeks.items():
+                by_week.setdefault(week, []).append(((moment, shelf_id), products))
+        return {week: _Week(commitments) for week, commitments in by_week.items()}
 
     def elsewhere(self, shelf_id: int, week: int, today: Trials) -> Trials:
         """The other shelves' trials, for one that decides `week`.
@@ -57,7 +64,5 @@ class Schedule:
             return today.removing({number: shown for number, (_, shown) in own.items()})
         moment = own[week][0]
         earlier = {number: shown for number, (then, shown) in own.items() if then < moment}
-        return self._trials(Turn(moment, shelf_id)).removing(earlier)
-
-    def _trials(self, before: Turn | None) -> Trials:
-        return self._none.adding({number: week.before(before) for number, week in self._weeks.items()})
+        before = {number: one.before((moment, shelf_id)) for number, one in self._weeks.items()}
+        return self._none.adding(before).removing(earlier)

@@ -55,7 +55,7 @@ class Cache:
             with self._lock:
                 if entry := kept.find(key):
                     return entry.value
-                due = kept.due_for_weighing()
+                due = [one for one in kept.due_for_weighing() if slot is None or one.slot != slot]
             value = compute()
             entry = _Entry(key, slot, value, weigh(value) if weigh else 1, bytes_of((key, value)))
             grown = [(one, bytes_of((one.key, one.value))) for one in due]
