@@ -15,7 +15,7 @@ from core.pooling.trials import Trials
 Pending = Mapping[int, tuple[datetime, Ints]]
 """A shelf's commitments from its current week on, by week: when each was made, and its products."""
 Turn = tuple[datetime, int]
-"""A moment and a shelf's id. A plan commits all its shelves at one moment, and decides them in order of id."""
+"""A moment and a shelf's id. A plan commits all its shelves at one moment, in order of id."""
 
 
 class _Week:
