@@ -11,7 +11,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import psycopg
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, select
-from sqlalchemy.exc import ArgumentError, SQLAlchemyError
+from sqlalchemy.exc import ArgumentError, InvalidatePoolError, SQLAlchemyError
 
 from app.platform.caller import LOCAL, Caller
 from app.platform.database.cache import Cache
@@ -211,7 +211,6 @@ def _postgresql_engine(url: URL, most: int) -> Engine:
         pool_size=min(most, 10),
         max_overflow=max(most - 10, 0),
         pool_timeout=120,
-        pool_pre_ping=True,
         isolation_level=WRITERS_ISOLATION,
         hide_parameters=True,
     )
@@ -223,6 +222,16 @@ def _postgresql_engine(url: URL, most: int) -> Engine:
             "SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3"
         )
         connection.commit()
+
+    @event.listens_for(engine, "checkout")
+    def replace_if_closed(connection: Any, record: Any, proxy: Any) -> None:
+        """A ping without its round trip. A restart closes the socket, and so do unanswered keepalives."""
+        try:
+            # The first read may bring only the server's farewell.
+            connection.pgconn.consume_input()
+            connection.pgconn.consume_input()
+        except psycopg.OperationalError as error:
+            raise InvalidatePoolError from error
 
     return engine
 

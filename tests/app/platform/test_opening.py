@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 from dbos._dbos import _get_dbos_instance
-from sqlalchemy import func, make_url, select
+from sqlalchemy import func, make_url, select, text
 
 from app.opening import open_database
 from app.platform.database.engine import Database
@@ -78,3 +78,23 @@ def test_the_queues_connections_give_up_on_a_silent_server_too(settings):
         finally:
             worker.stop()
     assert (options["keepalives_idle"], options["keepalives_count"]) == ("10", "7")
+
+
+@on_postgresql
+def test_a_connection_that_the_server_has_closed_is_replaced_unseen(settings):
+    with closing(Database(settings)) as database, closing(Database(settings)) as other:
+        with database.reading() as tx:
+            backend_id = tx.scalar(select(func.pg_backend_pid()))
+        with other.reading() as tx:
+            assert tx.scalar(select(func.pg_terminate_backend(backend_id, 60_000)))
+        with database.reading() as tx:
+            assert tx.scalar(select(func.pg_backend_pid())) != backend_id
+
+
+@on_postgresql
+def test_a_query_that_snapshots_repeat_stays_prepared(settings):
+    with closing(Database(settings)) as database:
+        for _ in range(8):
+            with database.reading() as tx:
+                prepared = tx.scalar(text("SELECT count(*) FROM pg_prepared_statements"))
+    assert prepared == 1
