@@ -18,6 +18,7 @@ from app.web.forms import PageNumber, Posted, Words
 from app.web.notices import redirect, refused
 from app.web.refusals import page_router
 from app.web.rendering import render
+from app.web.typed_names import skus_in
 from app.web.views.committing import commit_as_seen
 from app.web.views.season import picture_season, week_record, week_sheet
 
@@ -57,7 +58,8 @@ def save_week(request: Request, context: Planner, id: IdInPath, week: WeekText, 
         if "take_back" in form:
             context.write(delete_assortment, id, week, form.text("etag"), None, restock)
             return redirect(f"/shelves/{id}/season", "The commitment is taken back.")
-        notices = context.write(commit_as_seen, id, week, form.lines("skus"), form.text("etag") or None)
+        skus = context.read(skus_in, form.lines("skus"))
+        notices = context.write(commit_as_seen, id, week, skus, form.text("etag") or None)
     except Problem as problem:
         return refused(request.url.path, problem, form)
     return redirect(f"/shelves/{id}/season", "The week's assortment is saved.", notices)

@@ -173,3 +173,20 @@ for (const frame of document.querySelectorAll("[data-scrolls-to]")) {
   const target = frame.querySelector(frame.dataset.scrollsTo);
   if (target) frame.scrollLeft = target.offsetLeft + 2 * target.offsetWidth - frame.clientWidth;
 }
+
+// A tick that belongs to a draft joins the page's address, and that of every link and search that carries the draft on.
+on("change", "[data-kept-as]", (box) => {
+  const name = box.dataset.keptAs;
+  function withTick(href) {
+    const address = new URL(href);
+    if (box.checked) address.searchParams.set(name, "1");
+    else address.searchParams.delete(name);
+    return address;
+  }
+  history.replaceState(null, "", withTick(location.href));
+  for (const link of document.querySelectorAll("main a[href*='draft=1']")) link.href = withTick(link.href);
+  for (const draft of document.querySelectorAll("input[name=draft]")) {
+    draft.form.elements[name]?.remove();
+    if (box.checked) draft.after(Object.assign(document.createElement("input"), { type: "hidden", name, value: "1" }));
+  }
+});

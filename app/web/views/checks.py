@@ -3,6 +3,7 @@
 import time
 from collections.abc import Hashable, Iterator, Mapping
 
+import numpy as np
 from sqlalchemy import func, select
 
 from app.decisions.notices import prior_notices, product_notices, week_notices
@@ -13,11 +14,16 @@ from app.ledger.shelf_facts import ShelfFacts, load_many_facts
 from app.ledger.stock_notices import stock_notices, stock_notices_version
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
-from app.platform.notices import Notice
+from app.platform.notices import Notice, notice
 from app.records.catalog import load_catalog
 from app.records.seasons import Season
 from app.records.shelves import find_shelves
 from app.records.tables import shelves, stores
+from app.retail.rules.notices import commitment_warnings
+from app.retail.rules.season_book import has_rules
+from core.arrays import Bools, Ints
+from app.ledger.supply import load_supply
+from app.ledger.shipment_rows import current_day
 
 _SHELVES_AT_ONCE = 50
 
@@ -73,7 +79,42 @@ def _category_stamps(tx: Transaction, season: Season) -> dict[int, Hashable]:
     }
 
 
+def commitment_notices(tx: Transaction, facts: ShelfFacts) -> Iterator[Notice]:
+    """About the weeks ahead that a store could not carry out as they are committed."""
+    shelf, ahead = facts.shelf, sorted(facts.committed.keys() - facts.reported)
+    ahead = [week for week in ahead if week >= facts.current_week]
+    between = set(range(facts.current_week, min(max(ahead, default=0), facts.decision_week)))
+    for week in sorted(between.intersection(shelf.trading_weeks) - facts.reported - set(ahead)):
+        detail = "A later week is committed, but this one has no order."
+        yield notice("week_uncommitted", detail, week=shelf.season.start_of(week))
+    is_ruled = bool(ahead) and has_rules(tx, shelf)
+    for week in ahead:
+        products, day = facts.committed[week], shelf.season.start_of(week)
+        if not len(products):
+            yield notice("committed_empty", "The week is committed without any product.", week=day)
+        elif len(products) > shelf.slots:
+            detail = "The week is committed with more products than slots."
+            yield notice("committed_beyond_slots", detail, week=day, count=len(products), slots=shelf.slots)
+        found = commitment_warnings(tx, facts, week, products, _supplied(tx, facts, products)) if is_ruled else ()
+        for one in found:
+            if one.code == "committed_against_rules":
+                rules, count = one.values["rules"], one.values["count"]
+                yield notice("commitment_breaks_rules", one.detail, week=day, rules=rules, count=count)
+
+
+def _supplied(tx: Transaction, facts: ShelfFacts, committed: Ints) -> Bools | None:
+    """A rule asks for nothing that has run out. Short of deciding the shelf, that is what no warehouse has free."""
+    shelf, catalog = facts.shelf, facts.catalog
+    if not (supply := load_supply(tx, shelf.category_id, shelf.category_version, catalog)):
+        return None
+    free = np.sum([one.free(current_day(shelf)).clip(0) for one in supply.values()], axis=0)
+    supplied = (catalog.stocked_as.totals(free) > 0) | catalog.variants.made_to_order
+    supplied[committed] = True
+    return np.broadcast_to(supplied, (shelf.season.weeks, len(catalog)))
+
+
 def _notices(tx: Transaction, facts: ShelfFacts, group: ShelfGroup) -> Iterator[Notice]:
+    yield from commitment_notices(tx, facts)
     yield from week_notices(facts)
     if facts.is_decided:
         return

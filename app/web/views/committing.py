@@ -17,7 +17,7 @@ from app.records.shelves import lock_shelf
 from app.retail.assortments import commit_assortment
 from app.retail.rules.schemas import RulesIn
 from app.retail.rules.service import get_rules, set_rules
-from app.web.views.week import Draft
+from app.web.views.drafts import Draft
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,9 @@
 """The week being decided as a merchandiser works on it: what has a slot, and what is left out."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
@@ -11,20 +12,21 @@ import numpy as np
 from app.decisions.deciding import Comparison, Decision, compare
 from app.decisions.notices import decision_notices
 from app.decisions.presenting import candidates, present
-from app.decisions.previews import PreviewIn, preview_decision
 from app.decisions.recommending import decision_for
 from app.decisions.schemas import Candidate, Recommendation
 from app.ledger.shelf_facts import ShelfFacts, load_facts
 from app.platform.database.transaction import Transaction
-from app.platform.errors import InvalidInput, Problem
+from app.platform.notices import Notice, notice
 from app.platform.phrases import counted
 from app.records.shelves import find_shelf
 from app.retail.assortments import Assortment, get_assortment
+from app.web.views.checks import commitment_notices
+from app.web.views.drafts import Draft, Refusal, as_committed, drafted
 from app.web.views.slices import matches
 from core._steady.terms import NOTHING
 from core._stock.policy import Cause
 from core.arrays import Ints
-from core.selection.top import Selection, ranked
+from core.selection.top import ranked
 
 _NEAR_MISSES = 8
 
@@ -98,25 +100,19 @@ def _explained(decision: Decision, products: Ints, by_hand: Collection[str]) -> 
 
 
 @dataclass(frozen=True)
-class Draft:
-    """Overrides of the recommendation that are not committed."""
-
-    pin: list[str]
-    drop: list[str]
-
-
-@dataclass(frozen=True)
 class WeekView:
     shown: Recommendation
     """Its `committed` is None unless the items are what is committed."""
-    overrides: Draft
+    draft: Draft
+    """The overrides that hold. The page's links add to them."""
+    marked: Draft
+    """Those, or else how the commitment differs from the recommendation."""
     difference: Comparison
-    """The assortment shown, less the recommendation."""
+    """The assortment shown, less the commitment that it amends, or else less the recommendation."""
     commitment: Assortment | None
     dropped: list[LeftOut]
     near_misses: list[LeftOut]
-    refusal: Problem | None
-    """Why the draft cannot hold, in which case the view is as it would be without one."""
+    refusal: Refusal | None
     facts: ShelfFacts
     weeks_to_commit: list[date]
 
@@ -125,21 +121,29 @@ class WeekView:
         shelf = self.facts.shelf
         return shelf.reported_until if shelf.current_week else None
 
-    def lacks_sales(self, today: date) -> bool:
-        due_week = self.facts.shelf.season.last_full_week(today)
-        return due_week is not None and (self.reported_until or date.min) < due_week
+    def is_behind(self, today: date) -> bool:
+        """Whether the calendar has left the shelf's current week, and not for want of that week's last days."""
+        facts, due_week = self.facts, self.facts.shelf.season.last_full_week(today)
+        due = -1 if due_week is None else facts.shelf.season.number_of(due_week)
+        return facts.current_week <= due and due not in facts.open_weeks
 
-    def names(self, skus: Iterable[str]) -> list[str]:
+    def name(self, sku: str) -> str | None:
         catalog = self.facts.catalog
-        return [catalog.names[catalog.position_of[sku]] or sku for sku in skus]
+        return catalog.names[catalog.position_of[sku]]
+
+    def labels(self, skus: Iterable[str]) -> list[str]:
+        """Several products may share a name, so each comes with its SKU."""
+        return [f"{name} ({sku})" if (name := self.name(sku)) else sku for sku in skus]
+
+    @cached_property
+    def sizes(self) -> dict[str, str | None]:
+        """By SKU."""
+        units = self.facts.catalog.variants
+        return dict(zip(units.skus, units.sizes, strict=True))
 
     @property
     def expected_margin(self) -> float:
-        return expected_margin(self.shown)
-
-
-def expected_margin(recommendation: Recommendation) -> float:
-    return sum(item.expected_margin for item in recommendation.items)
+        return sum(item.expected_margin for item in self.shown.items)
 
 
 def view_week(
@@ -148,45 +152,47 @@ def view_week(
     draft: Draft | None = None,
     current_week: str | None = None,
     search: str = "",
+    click: Draft | None = None,
 ) -> WeekView:
     """Without a draft, what is committed or else the recommendation. `search` narrows the near misses."""
     facts = load_facts(tx, find_shelf(tx, shelf_id)).at_week(tx, current_week)
-    recommended, refusal = decision_for(tx, facts), None
-    decision = recommended
-    if draft and (draft.pin or draft.drop):
-        try:
-            decision = preview_decision(tx, facts, PreviewIn(pin=draft.pin, drop=draft.drop))
-        except InvalidInput as invalid:
-            draft, refusal = None, invalid
-    if draft is None:
-        decision = _as_committed(recommended)
-    difference, shown = compare(decision, recommended), present(decision)
-    overrides = draft or Draft(difference.added, difference.removed)
-    commitment = None if shown.committed is None else get_assortment(tx, shelf_id, str(shown.week))
-    if shown.committed is not None and set(shown.committed) != {item.sku for item in shown.items}:
+    recommended, is_committed = decision_for(tx, facts), facts.decision_week in facts.committed
+    draft = replace(draft, amends=draft.amends and is_committed) if draft else Draft(amends=is_committed)
+    draft, decision, refusal = drafted(tx, recommended, draft, click)
+    departure, shown = compare(decision, recommended), present(decision)
+    commitment = get_assortment(tx, shelf_id, str(shown.week)) if is_committed else None
+    if not draft.is_empty or set(shown.committed or ()) != {item.sku for item in shown.items}:
         shown.committed = None
-    # What committing would cure needs no warning beside the button that commits.
-    chosen = {facts.decision_week: decision.plan.selection.products}
-    shown.notices = decision_notices(decision.once_committed().with_committed(chosen))
+    shown.notices = _notices(tx, decision, shown.committed is not None)
+    by_hand = {*draft.pin, *(commitment.skus if commitment and draft.amends else ())}
     for item in shown.items:
-        if item.sku in overrides.pin and item.sku in difference.added:
-            item.reason = f"{'Pinned' if draft else 'Committed'}, although the recommendation leaves it out."
+        if item.sku in by_hand and item.sku in departure.added:
+            how = "Pinned" if item.sku in draft.pin else "Committed"
+            item.reason = f"{how}, although the recommendation leaves it out."
+    left_by_hand = [*draft.drop, *(departure.removed if draft.amends else ())]
+    is_amended = draft.amends and not draft.is_empty
     return WeekView(
         shown=shown,
-        overrides=overrides,
-        difference=difference,
+        draft=draft,
+        marked=Draft(departure.added, departure.removed) if draft.is_empty else draft,
+        difference=compare(decision, as_committed(recommended)) if is_amended else departure,
         commitment=commitment,
-        dropped=dropped(decision, shown.dropped, overrides.drop),
-        near_misses=near_misses(decision, [*shown.dropped, *overrides.drop], search),
+        dropped=dropped(decision, shown.dropped, left_by_hand),
+        near_misses=near_misses(decision, [*shown.dropped, *draft.drop], search),
         refusal=refusal,
         facts=facts,
         weeks_to_commit=[one.day for one in decision.commitments()],
     )
 
 
-def _as_committed(decision: Decision) -> Decision:
-    products = decision.facts.committed.get(decision.facts.decision_week)
-    if products is None or not np.setxor1d(products, decision.plan.selection.products).size:
-        return decision
-    selection = Selection(ranked(decision.state, products, decision.plan.scores))
-    return decision.overridden_with(selection)
+def _notices(tx: Transaction, decision: Decision, is_committed: bool) -> list[Notice]:
+    """What committing would cure needs no warning beside the button that commits."""
+    facts, products = decision.facts, decision.plan.selection.products
+    once = decision.once_committed().with_committed({facts.decision_week: products})
+    day, found = facts.shelf.season.start_of(facts.decision_week), list(commitment_notices(tx, facts))
+    if not is_committed:
+        found = [one for one in found if one.code != "week_uncommitted" and one.values["week"] != str(day)]
+        if (extra := len(products) - facts.shelf.slots) > 0:
+            detail = f"Exclude {counted(extra, 'more product')} before you commit, as the slots are too few."
+            found.append(notice("draft_beyond_slots", detail))
+    return found + [one for one in decision_notices(once) if one.code != "week_breaks_rules"]

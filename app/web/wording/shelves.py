@@ -6,6 +6,7 @@ from app.web.wording.filling import Entry, days
 
 _UNEVEN = "the model for uneven sales"
 _SEASON_TAB = "on the shelf's Season tab"
+_RECOMMIT = f"Change that week {_SEASON_TAB}, or take it back there and commit the shelf again."
 _USUAL_SALES = "“Usual weekly sales” on the shelf's Settings tab"
 _USE_THE_INDEX = "set “How to choose” to “Sell and learn” on the shelf's Settings tab."
 _NEXT_SEASON = "so nothing is left to decide. Start the next season, or lengthen this one under Set-up."
@@ -72,6 +73,13 @@ SENTENCES: dict[str, Entry] = {
     f"{{skus:listed}}. Change the week {_SEASON_TAB}.",
     "committed_otherwise": "The week of {week:day} is committed with other products than these, and stays "
     f"so. Change it {_SEASON_TAB}.",
+    "week_uncommitted": "The week of {week:day} has no order, although a later one has. Commit the shelf "
+    f"again, or enter what is on its way {_SEASON_TAB}.",
+    "committed_empty": "The week of {week:day} is committed without any product. " + _RECOMMIT,
+    "committed_beyond_slots": "The week of {week:day} is committed with {count:counted:product}, for "
+    "{slots:counted:slot}. " + _RECOMMIT,
+    "commitment_breaks_rules": "What is committed for the week of {week:day} breaks a rule: {rules:listed}. "
+    + _RECOMMIT,
     "season_over": "Sales are in for the last week of {season}, " + _NEXT_SEASON,
     "season_decided": "From the week of {week:day}, a lead time of {lead_time} reaches past the last week of "
     "{season}, {last_week:day}, " + _NEXT_SEASON,
@@ -185,6 +193,10 @@ GISTS: dict[str, Entry] = {
     "products_without_margin": "No margin for {count:counted:product}",
     "too_few_products": "Too few products for {slots:counted:slot}",
     "committed_unavailable": "Committed, but not available: {count:counted:product}",
+    "week_uncommitted": "No order for the week of {week:day}",
+    "committed_empty": "Nothing is ordered for the week of {week:day}",
+    "committed_beyond_slots": "More products than slots in the week of {week:day}",
+    "commitment_breaks_rules": "The week of {week:day} is committed against the rules",
     "committed_otherwise": "Committed with other products",
     "adaptive_needs_sales": f"Too few sales for {_UNEVEN}",
 }

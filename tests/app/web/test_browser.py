@@ -161,7 +161,6 @@ def test_two_people_sign_in_and_do_not_overwrite_each_other(visit, settings, ser
 
     press(south, "Commit this week")
     says(south, "north committed the week of 2 Mar 2026 while you were looking")
-    south.errors[:] = [error for error in south.errors if "412" not in error]
     path = f"/v1/shelves/1/assortments/{week(1)}"
     assert north.request.get(path).json()["skus"] == ["A", "B"]
     press(south, "Commit this week")

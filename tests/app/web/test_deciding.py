@@ -58,10 +58,10 @@ def test_a_commit_is_refused_whole_once_someone_else_has_committed_or_sales_have
     shelf = shop.shelf(lead_time=1)
     seen = Page(client.get("/shelves/1")).hidden_fields()
     shelf.commit(2, "DE")
-    assert "Someone else committed the week of 9 Mar" in Page(client.post("/shelves/1", data=seen), 412).text
+    assert "Someone else committed the week of 9 Mar" in Page(client.post("/shelves/1", data=seen)).text
     assert committed(shelf) == {week(2): ["D", "E"]}
     shelf.sell(1, A=3)
-    assert "The week to decide has moved" in Page(client.post("/shelves/1", data=seen), 409).text
+    assert "The week to decide has moved" in Page(client.post("/shelves/1", data=seen)).text
     assert committed(shelf) == {week(2): ["D", "E"]}
 
 
@@ -90,11 +90,11 @@ def test_overrides_can_become_rules_and_the_settings_keep_other_rules(shop, clie
     }
 
 
-def test_an_override_that_cannot_hold_says_why_and_leaves_the_recommendation(shop, client):
+def test_an_override_that_cannot_hold_says_why_and_leaves_the_others(shop, client):
     shop.shelf()
     page = Page(client.get("/shelves/1?pin=C&pin=D&pin=E"))
     assert "That override cannot hold" in page.text
-    assert page.hidden_fields()["skus"] == ["A\nB"]
+    assert "Only the one for E is left out" in page.text and page.hidden_fields()["skus"] == ["C\nD"]
 
 
 def test_dropped_products_have_reasons_and_a_search_finds_any_product_left_out(shop, client):
