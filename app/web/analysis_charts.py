@@ -1,4 +1,6 @@
-"""The Analysis page's charts, in a merchandiser's words."""
+"""The charts of Results and of a shelf's analysis, in a merchandiser's words."""
+
+from collections.abc import Sequence
 
 from markupsafe import Markup
 
@@ -8,6 +10,7 @@ from app.records.shelves import POLICY_NAMES
 from app.studies.backtests.report import charts as backtest_charts
 from app.studies.backtests.schemas import BacktestResult
 from app.studies.diagnostics.schemas import Diagnostics
+from app.studies.scorecard.schemas import WeekScore
 from app.web.formats import day
 from app.web.views.analysis import Prospects
 
@@ -25,16 +28,30 @@ def policies(prospects: Prospects) -> Markup:
 
 
 def lead_times(prospects: Prospects) -> Markup:
+    when = "now" if prospects.is_current else "then"
+
     def name(weeks: int) -> str:
         text = counted(weeks, "week") if weeks else "No lead time"
-        return f"{text} (now)" if weeks == prospects.own.lead_time else text
+        return f"{text} ({when})" if weeks == prospects.own.lead_time else text
 
-    bars = [Bar(name(one.lead_time), one.gain) for one in prospects.lead_times]
-    return bar_chart("Gain by lead time", bars, axis_title="Margin a week, against now", width=_WIDTH)
+    bars = [
+        Bar(name(one.lead_time), one.gain, highlight=one.lead_time == prospects.own.lead_time)
+        for one in prospects.lead_times
+    ]
+    return bar_chart("Gain by lead time", bars, axis_title=f"Margin a week, against {when}", width=_WIDTH)
 
 
 def replayed(backtest: BacktestResult) -> list[Markup]:
     return backtest_charts(backtest, width=_WIDTH)
+
+
+def margins(weeks: Sequence[WeekScore]) -> Markup:
+    series = [
+        Series("Earned", [week.margin for week in weeks], as_columns=True),
+        Series("Expected", [week.expected_margin for week in weeks]),
+    ]
+    steps, title = [day(week.week) for week in weeks], "Margin earned and expected"
+    return line_chart(title, steps, series, x_title="Week of", y_title="Margin", width=_WIDTH, height=300)
 
 
 def forecasts(diagnostics: Diagnostics) -> Markup:

@@ -6,6 +6,7 @@ from app.platform.notices import Notice, notice
 from app.platform.phrases import counted
 from app.studies.analyses.schemas import (
     BoundResult,
+    CommitmentsCost,
     LeadTimeBound,
     PolicyResult,
     SimulationRequest,
@@ -16,6 +17,7 @@ from core.bound.dual import dual_bound
 from core.bound.information import full_information_margin, static_margin
 from core.bound.progress import Progress, part_of
 from core.simulation.comparison import compare
+from core.simulation.simulate import simulate
 
 
 def bound_result(subject: Subject, progress: Progress) -> BoundResult:
@@ -70,7 +72,22 @@ def simulation_result(subject: Subject, request: SimulationRequest, progress: Pr
         results=results,
         bounds=bounds,
         notices=notices,
+        shelf=subject.shelf,
+        commitments=_commitments_cost(subject, request, results, part_of(progress, 1, 1)),
     )
+
+
+def _commitments_cost(
+    subject: Subject, request: SimulationRequest, results: list[PolicyResult], progress: Progress | None
+) -> CommitmentsCost | None:
+    state = subject.state
+    shut = {week: products for week, products in state.committed.items() if week not in subject.open_weeks}
+    if len(shut) == len(state.committed):
+        return None
+    first = min(results, key=lambda one: abs(one.lead_time - state.lead_time))
+    free = replace(state, lead_time=first.lead_time, committed=shut)
+    per_week = float(simulate(free, first.policy, request.replications, request.seed, progress=progress).mean())
+    return CommitmentsCost(weeks=len(state.committed) - len(shut), per_week=per_week, cost=per_week - first.per_week)
 
 
 def _relaxed(lead_time: int, assumed: int) -> Notice:

@@ -87,6 +87,21 @@ class LeadTimeBound(BaseModel):
     per_week: float
 
 
+class SimulatedShelf(BaseModel):
+    slots: int
+    lead_time: int
+    policy: PolicyName
+    version: str = Field(description="It changes with the shelf's settings, sales, commitments and products.")
+
+
+class CommitmentsCost(BaseModel):
+    """The results and bounds take committed weeks as given. This is the first policy without them."""
+
+    weeks: int = Field(description="Those that are committed.")
+    per_week: float = Field(description="The mean margin a week if it chose those weeks too.")
+    cost: float = Field(description="That, less its margin a week with them. Negative where they gain.")
+
+
 class SimulationResult(Warned):
     shelf_id: int
     weeks: list[date]
@@ -94,6 +109,8 @@ class SimulationResult(Warned):
     seed: int
     results: list[PolicyResult] = Field(description="By lead time and then by policy, in the order asked.")
     bounds: list[LeadTimeBound]
+    shelf: SimulatedShelf | None = Field(None, description="As it was. Null in a result that 0.1.0 stored.")
+    commitments: CommitmentsCost | None = Field(None, description="At the lead time nearest the shelf's. Null without any.")
 
 
 @dataclass(frozen=True)
@@ -102,3 +119,6 @@ class Subject:
     weeks: list[date]
     state: ShelfState
     notices: list[Notice]
+    shelf: SimulatedShelf
+    open_weeks: range
+    """The store's, counted as in `state`, which takes the others to be committed without any product."""

@@ -16,11 +16,12 @@ from app.platform.jobs.queue import enqueue
 from app.platform.jobs.run import Run
 from app.platform.notices import Notice, notice
 from app.platform.phrases import counted
-from app.records.shelves import find_shelf
+from app.records.shelves import Shelf, find_shelf
 from app.retail.rules.season_book import has_rules
 from app.studies.analyses.schemas import (
     BoundOrder,
     BoundResult,
+    SimulatedShelf,
     SimulationOrder,
     SimulationRequest,
     SimulationResult,
@@ -109,7 +110,14 @@ def load_subject(tx: Transaction, shelf_id: int) -> Subject:
     learned, season = learn(tx, facts), facts.shelf.season
     weeks = [season.start_of(number) for number in range(facts.current_week, season.weeks)]
     notices = [*prior_notices(learned), *_left_out(tx, learned)]
-    return Subject(shelf_id, weeks, with_workable_margins(facts.state(learned.beliefs)), notices)
+    state, trading = with_workable_margins(facts.state(learned.beliefs)), facts.shelf.trading_weeks
+    open_weeks = range(trading.start - facts.current_week, trading.stop - facts.current_week)
+    return Subject(shelf_id, weeks, state, notices, as_simulated(facts.shelf), open_weeks)
+
+
+def as_simulated(shelf: Shelf) -> SimulatedShelf:
+    version = f"{shelf.version:x}-{shelf.category_version:x}-{shelf.current_week}"
+    return SimulatedShelf(slots=shelf.slots, lead_time=shelf.lead_time, policy=shelf.policy, version=version)
 
 
 def _left_out(tx: Transaction, learned: LearnedShelf) -> Iterator[Notice]:

@@ -1,20 +1,43 @@
 """The simulation and the backtest that answer a merchandiser's questions about one shelf."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
+from pydantic import BaseModel
 from sqlalchemy import func, select
 
 from app.platform.database.transaction import Transaction
-from app.records.shelves import find_shelf
+from app.platform.jobs.service import get_job, latest_job, list_jobs
+from app.platform.jobs.states import Job
+from app.platform.paging import Paging
+from app.records.shelves import Shelf, find_shelf
 from app.records.tables import products, reports, sales, stores
-from app.retail.shelves.schemas import ShelfOut
 from app.studies.analyses.schemas import PolicyResult, SimulationRequest, SimulationResult
-from app.studies.analyses.service import start_simulation
+from app.studies.analyses.service import as_simulated, start_simulation
 from app.studies.backtests.schemas import ChainSettings
 
 _POLICIES = ("index", "lagrangian", "greedy", "static")
 _REPLICATIONS = 1000
+
+
+Result = TypeVar("Result", bound=BaseModel)
+
+
+@dataclass(frozen=True)
+class Study(Generic[Result]):
+    """An answer stays while it is being renewed, and if that fails or is stopped."""
+
+    job: Job[Any] | None
+    """The latest."""
+    answered: Job[Any] | None
+    """The latest that succeeded."""
+    result: Result | None
+
+
+def latest_study(tx: Transaction, kind: str, subject: str, model: type[Result]) -> Study[Result]:
+    answered = [get_job(tx, one.id) for one in list_jobs(tx, Paging(1), "succeeded", kind, subject).items]
+    result = model.model_validate(answered[0].result) if answered else None
+    return Study(latest_job(tx, kind, subject), next(iter(answered), None), result)
 
 
 class LeadTimeWorth(NamedTuple):
@@ -33,6 +56,8 @@ class Prospects:
     policies: list[PolicyResult]
     """At the lead time of `own`, best first."""
     lead_times: list[LeadTimeWorth]
+    is_current: bool
+    """Whether the shelf is still as it was simulated."""
 
 
 def simulate_shelf(tx: Transaction, shelf_id: int) -> int:
@@ -47,10 +72,10 @@ def simulate_shelf(tx: Transaction, shelf_id: int) -> int:
     return start_simulation(tx, shelf_id, SimulationRequest.model_validate(request))
 
 
-def prospects_of(shelf: ShelfOut, simulation: SimulationResult) -> Prospects:
-    """A simulation from the API, or from before a change, may lack the shelf's policy or lead time."""
-    results = simulation.results
-    own = min(results, key=lambda one: (abs(one.lead_time - shelf.lead_time), one.policy != shelf.policy))
+def prospects_of(shelf: Shelf, simulation: SimulationResult) -> Prospects:
+    """A simulation from the API may lack the shelf's policy or lead time."""
+    results, then = simulation.results, simulation.shelf or as_simulated(shelf)
+    own = min(results, key=lambda one: (abs(one.lead_time - then.lead_time), one.policy != then.policy))
     worth = [
         LeadTimeWorth(one.lead_time, gain, gain / own.per_week if own.per_week else 0)
         for one in results
@@ -65,12 +90,12 @@ def prospects_of(shelf: ShelfOut, simulation: SimulationResult) -> Prospects:
             (one for one in results if one.lead_time == own.lead_time), key=lambda one: -one.per_week
         ),
         lead_times=sorted(worth),
+        is_current=simulation.shelf == as_simulated(shelf),
     )
 
 
-def chain_settings(tx: Transaction, shelf_id: int) -> ChainSettings:
+def chain_settings(shelf: Shelf) -> ChainSettings:
     """The chain as this shelf is run."""
-    shelf = find_shelf(tx, shelf_id)
     return ChainSettings(
         pooling=shelf.season.pooling, min_weeks=shelf.minimum_stay, change_cost=shelf.cost_of_change
     )

@@ -41,7 +41,8 @@ class Outlook(NamedTuple):
     def idle_margin(self) -> float:
         """What the stock that will be left over would have earned, where that is much of the buy."""
         left, bought = self.report.left_over or 0, self.report.units + (self.held or 0)
-        return left * self.unit_margin if left > _USUAL_LEFT_OVER * bought else 0
+        is_untried_launch = self.launch is not None and not self.report.stores
+        return left * self.unit_margin if left > _USUAL_LEFT_OVER * bought and not is_untried_launch else 0
 
     def is_unshown_launch(self, by: date) -> bool:
         return self.launch is not None and self.launch <= by and not self.report.stores

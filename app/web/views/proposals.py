@@ -160,6 +160,7 @@ class PlanReview:
     """Those that failed come first, and then those whose new products are expected to earn most."""
     names: Mapping[str, str | None]
     states: Counter[State]
+    weeks: list[date]
     margin: float
     units_sent: int | None
     added: list[Move]
@@ -185,6 +186,7 @@ def review_plan(plans: Iterable[CategoryPlan]) -> PlanReview:
         proposals=proposals,
         names=names,
         states=Counter(one.state for one in proposals),
+        weeks=sorted({one.week for one in proposals if one.stands and one.week}),
         margin=sum(one.margin for one in proposals if one.stands),
         units_sent=sum(sent) if sent else None,
         added=moves(added),

@@ -34,7 +34,7 @@ from core.arrays import Floats
 Focus = Literal["all", "runs_out", "launches", "left_over", "changing"]
 Order = Literal["product", "margin", "units", "stock", "cover", "sell_through", "at_stake", "stores"]
 
-_PRODUCTS_A_PAGE, _STORES_A_PAGE, _SHELVES_AT_A_TIME = 40, 10, 200
+_PRODUCTS_A_PAGE, _STORES_A_PAGE, _SHELVES_AT_A_TIME = 25, 10, 200
 
 
 class Row(NamedTuple):

@@ -44,8 +44,10 @@ def _largest(stakes: Iterable[Stake], count: int) -> list[Stake]:
 def _of_products(products: Iterable[Outlook], board: Board, decided_until: date | None) -> Iterator[Stake]:
     for one in products:
         report = one.report
-        if decided_until and one.is_unshown_launch(decided_until):
-            if not (report.stores_committed or board.stores[report.sku] or one.held == 0):
+        if one.launch and not report.stores:
+            # Until the week is planned, nobody knows whether it gets a trial.
+            is_due = decided_until and one.launch <= decided_until and not board.sources["unplanned"]
+            if is_due and not (report.stores_committed or board.stores[report.sku] or one.held == 0):
                 yield Stake("launch", one.held and one.held * one.unit_margin, one)
         elif one.missed_margin:
             yield Stake("runs_out", one.missed_margin, one)
