@@ -36,7 +36,9 @@ def set_units(tx: Transaction, shelf_id: int, week: str, edits: Mapping[int, Edi
     facts, day = load_facts(tx, lock_shelf(tx, shelf_id)), tx.parse_week("week", week)
     number, units = facts.shelf.season.number_within(day, "week"), facts.catalog.variants
     if number not in facts.committed or not is_shipped(facts, number):
-        raise Conflict(notice("week_not_shipped", "That week is over or no longer committed, so it is sent nothing."))
+        raise Conflict(
+            notice("week_not_shipped", "That week is over or no longer committed, so it is sent nothing.")
+        )
     stored, faults = week_shipments(tx, facts.shelf, day), []
     for id, edit in edits.items():
         (unit,) = units.unit_of([id]).tolist()
@@ -56,12 +58,14 @@ def _set(tx: Transaction, facts: ShelfFacts, day: date, unit: int, rows: Shipmen
     if stored == edit.wanted:
         return
     if stored != edit.seen:
-        detail = f"Since you looked, {sku!r} has been set to {counted(stored, 'unit')}. Save again to replace that."
+        detail = f"{sku!r} has been set to {counted(stored, 'unit')} meanwhile. Save again to replace that."
         raise Conflict(notice("units_changed", detail))
     if not is_planned(rows, over_until(shelf)).all():
         raise Conflict(notice("units_on_their_way", f"{sku!r} is released or has left, so it cannot change."))
     if edit.wanted % pack:
-        raise Conflict(notice("units_not_whole_packs", f"{sku!r} comes in packs of {pack:,}. Send a multiple of that."))
+        raise Conflict(
+            notice("units_not_whole_packs", f"{sku!r} comes in packs of {pack:,}. Send a multiple of that.")
+        )
     own_warehouse = warehouses_of_stores(tx, [shelf.store_id]).get(shelf.store_id, ANY_WAREHOUSE)
     has_one_source = own_warehouse != ANY_WAREHOUSE or len(tracked_warehouses(tx, shelf.category_id)) == 1
     more = edit.wanted - stored
@@ -73,5 +77,7 @@ def _set(tx: Transaction, facts: ShelfFacts, day: date, unit: int, rows: Shipmen
     new = np.array([(0, *place, day.toordinal(), current_day(shelf), units.ids[unit], more, False)], SHIPMENT)
     given = int(write_shipments(tx, shelf.category_id, new, np.zeros(1, np.int64))["units"].sum())
     if given < more:
-        detail = f"Too few of {sku!r} are free: this store can have {counted(stored + given, 'unit')} at most."
+        detail = (
+            f"Too few of {sku!r} are free: this store can have {counted(stored + given, 'unit')} at most."
+        )
         raise Conflict(notice("stock_not_free", detail, sku=sku, most=stored + given))

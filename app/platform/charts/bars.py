@@ -58,14 +58,13 @@ def bar_chart(
         canvas.line(across(value), top, across(value), bottom, GRID if value else MUTED)
         canvas.text(across(value), bottom + 14, label + unit, "middle")
     canvas.text((left + right) / 2, bottom + 38, axis_title, "middle", INK)
-    any_highlight = any(bar.highlight for bar in bars)
     for row, bar in enumerate(bars):
         y = top + _ROW * (row + 0.5)
         weight = 700 if bar.highlight else 400
         canvas.text(left - 10, y, shortened(bar.name, _LONGEST_NAME), "end", INK, font_weight=weight)
         canvas.text(width - 4, y, readable(bar.value) + unit, "end", INK, font_weight=weight)
         start, end = sorted((across(0), across(bar.value)))
-        fill = COLOURS[0] if bar.highlight or not any_highlight else QUIET
+        fill = COLOURS[0] if bar.highlight else QUIET
         box = {"x": start, "y": y - _THICKNESS / 2, "width": end - start, "height": _THICKNESS}
         canvas.draw("rect", _spoken(bar, unit), fill=fill, rx=2, **box)
         if is_number(bar.low) and is_number(bar.high):

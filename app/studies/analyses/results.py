@@ -86,8 +86,12 @@ def _commitments_cost(
         return None
     first = min(results, key=lambda one: abs(one.lead_time - state.lead_time))
     free = replace(state, lead_time=first.lead_time, committed=shut)
-    per_week = float(simulate(free, first.policy, request.replications, request.seed, progress=progress).mean())
-    return CommitmentsCost(weeks=len(state.committed) - len(shut), per_week=per_week, cost=per_week - first.per_week)
+    per_week = float(
+        simulate(free, first.policy, request.replications, request.seed, progress=progress).mean()
+    )
+    return CommitmentsCost(
+        weeks=len(state.committed) - len(shut), per_week=per_week, cost=per_week - first.per_week
+    )
 
 
 def _relaxed(lead_time: int, assumed: int) -> Notice:

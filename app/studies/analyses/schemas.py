@@ -110,7 +110,9 @@ class SimulationResult(Warned):
     results: list[PolicyResult] = Field(description="By lead time and then by policy, in the order asked.")
     bounds: list[LeadTimeBound]
     shelf: SimulatedShelf | None = Field(None, description="As it was. Null in a result that 0.1.0 stored.")
-    commitments: CommitmentsCost | None = Field(None, description="At the lead time nearest the shelf's. Null without any.")
+    commitments: CommitmentsCost | None = Field(
+        None, description="At the lead time nearest the shelf's. Null without any."
+    )
 
 
 @dataclass(frozen=True)

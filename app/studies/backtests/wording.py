@@ -68,6 +68,23 @@ def findings(result: BacktestResult, name: Callable[[str], str]) -> tuple[str, s
     return _ranking(verdict, quoted)
 
 
+def against_spreadsheet(result: BacktestResult, policy: str) -> str | None:
+    """Whether `policy` beat the planner's spreadsheet. None where their margins were not compared."""
+    margins, verdict = {str(one.policy): one.per_week for one in result.results}, result.verdict
+    if verdict is None or verdict.obstacle or not (margins.get(policy) and margins.get("spreadsheet")):
+        return None
+    gain = margins[policy] / margins["spreadsheet"] - 1
+    beaten = {str(lead.over) for lead in verdict.leads if lead.beyond_chance}
+    difference = f"it earned {abs(gain):.0%} {'more' if gain > 0 else 'less'} than the spreadsheet"
+    if verdict.best == policy and "spreadsheet" in beaten:
+        return f"Yes: {difference}."
+    if verdict.best == "spreadsheet" and policy in beaten:
+        return f"No: {difference}."
+    if abs(gain) < SMALLEST_LEAD:
+        return "These sales cannot tell it from the spreadsheet."
+    return f"In this replay {difference}, which could be chance."
+
+
 def _ranking(verdict: Verdict, quoted: Callable[[str], str]) -> tuple[str, str]:
     best, on_margins = quoted(str(verdict.best)), verdict.basis == "margins"
     close = [quoted(lead.over) for lead in verdict.leads if not lead.beyond_chance]

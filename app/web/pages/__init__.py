@@ -10,12 +10,14 @@ from app.web.pages import (
     product_editing,
     products,
     ranges,
+    results,
     season,
     season_rules,
     season_settings,
     settings,
     setup,
     shelf,
+    shelf_stock,
     sign_in,
     stores,
     upload,
@@ -25,6 +27,6 @@ from app.web.pages import (
 def install_pages(app: FastAPI) -> None:
     for page in (sign_in, setup, chain, upload, shelf, season, analysis, settings, products, plans, ranges):
         app.include_router(page.router)
-    for page in (season_settings, season_rules, stores, product_editing):
+    for page in (season_settings, season_rules, stores, product_editing, shelf_stock, results):
         app.include_router(page.router)
     app.mount("/static", StaticFiles(packages=[("app.web", "static")]))

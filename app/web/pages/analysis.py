@@ -20,7 +20,13 @@ from app.web.forms import Posted
 from app.web.notices import redirect, refused
 from app.web.refusals import page_router
 from app.web.rendering import is_in_background, render
-from app.web.views.analysis import chain_settings, latest_study, prospects_of, simulate_shelf, stores_to_replay
+from app.web.views.analysis import (
+    chain_settings,
+    latest_study,
+    prospects_of,
+    simulate_shelf,
+    stores_to_replay,
+)
 
 router = page_router("/shelves/{id}/analysis")
 

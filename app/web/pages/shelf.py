@@ -98,8 +98,8 @@ def _overtaken(problem: Problem) -> Problem | None:
     if not (theirs := problem.extras.get("assortment")):
         return None
     detail = (
-        f"{person(theirs.committed_by) or 'Someone else'} committed the week of {full_day(theirs.week)} while "
-        "you were looking at it. Check yours below, and commit it if it should take their place."
+        f"{person(theirs.committed_by) or 'Someone else'} committed the week of {full_day(theirs.week)} "
+        "while you were looking at it. Check yours below, and commit it if it should take their place."
     )
     return Conflict(notice("commit_overtaken", detail))
 

@@ -12,7 +12,7 @@ from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice
 from app.records.seasons import Season, find_season, season_of
 from app.records.shelves import current_week_of, find_shelf
-from app.records.tables import assortments, categories, outflows, seasons, shelves, stores
+from app.records.tables import assortments, categories, observations, outflows, seasons, shelves, stores
 from app.web.views.checks import checked_warnings
 from app.web.views.slices import Slice, matches, natural_order, slice_of
 
@@ -54,7 +54,9 @@ class ChainOverview:
     shelves: Slice[Standing]
     warnings: dict[int, list[Notice]]
     """By shelf, of those that have been checked so far."""
-    has_shipments: bool = False
+    partly_in: set[int]
+    """The shelves whose sales for the week that is due have begun, and are not complete."""
+    has_shipments: bool
 
     @property
     def is_checked(self) -> bool:
@@ -95,6 +97,11 @@ def survey_chain(
     versions = {shelf.id: (shelf.version, shelf.category_id) for shelf in [*in_view, *every]}
     warnings = checked_warnings(tx, season, versions, seconds_for_checks)
     wanted["warnings"] = lambda shelf: bool(warnings.get(shelf.id))
+    begun = (
+        select(shelves.c.id)
+        .join(observations)
+        .where(shelves.c.season_id == season.id, observations.c.is_open)
+    )
     return ChainOverview(
         season=season,
         due_week=due_week,
@@ -102,13 +109,17 @@ def survey_chain(
         counts={name: sum(map(is_wanted, every)) for name, is_wanted in wanted.items()},
         shelves=slice_of(list(filter(wanted[attention], found)), page, _SHELVES_A_PAGE),
         warnings=warnings,
+        partly_in=set(tx.scalars(begun.where(observations.c.week == due_week))) if due_week else set(),
         has_shipments=has_shipments(tx, season),
     )
 
 
 def has_shipments(tx: Transaction, season: Season) -> bool:
+    """Whether its categories have any that are yet to leave."""
     own = outflows.c.category_id == shelves.c.category_id, shelves.c.season_id == season.id
-    return bool(tx.scalar(select(exists().where(*own))))
+    return bool(
+        tx.scalar(select(exists().where(*own, outflows.c.ship_by >= season.start_of(season.chain_week))))
+    )
 
 
 def next_to_decide(tx: Transaction, shelf_id: int) -> int | None:

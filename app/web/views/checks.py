@@ -11,7 +11,9 @@ from app.learning.groups import ShelfGroup
 from app.learning.shelf import learn
 from app.ledger.earlier import YearBefore
 from app.ledger.shelf_facts import ShelfFacts, load_many_facts
+from app.ledger.shipment_rows import current_day
 from app.ledger.stock_notices import stock_notices, stock_notices_version
+from app.ledger.supply import load_supply
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice, notice
@@ -22,8 +24,6 @@ from app.records.tables import shelves, stores
 from app.retail.rules.notices import commitment_warnings
 from app.retail.rules.season_book import has_rules
 from core.arrays import Bools, Ints
-from app.ledger.supply import load_supply
-from app.ledger.shipment_rows import current_day
 
 _SHELVES_AT_ONCE = 50
 
@@ -95,7 +95,9 @@ def commitment_notices(tx: Transaction, facts: ShelfFacts) -> Iterator[Notice]:
         elif len(products) > shelf.slots:
             detail = "The week is committed with more products than slots."
             yield notice("committed_beyond_slots", detail, week=day, count=len(products), slots=shelf.slots)
-        found = commitment_warnings(tx, facts, week, products, _supplied(tx, facts, products)) if is_ruled else ()
+        found = (
+            commitment_warnings(tx, facts, week, products, _supplied(tx, facts, products)) if is_ruled else ()
+        )
         for one in found:
             if one.code == "committed_against_rules":
                 rules, count = one.values["rules"], one.values["count"]
@@ -103,7 +105,7 @@ def commitment_notices(tx: Transaction, facts: ShelfFacts) -> Iterator[Notice]:
 
 
 def _supplied(tx: Transaction, facts: ShelfFacts, committed: Ints) -> Bools | None:
-    """A rule asks for nothing that has run out. Short of deciding the shelf, that is what no warehouse has free."""
+    """The products that a rule may ask for: those committed, and those that a warehouse has free."""
     shelf, catalog = facts.shelf, facts.catalog
     if not (supply := load_supply(tx, shelf.category_id, shelf.category_version, catalog)):
         return None

@@ -67,7 +67,9 @@ def drafted(
     for step in steps[:_MOST_TRIED_ALONE]:
         if found := tried(held.then(step)):
             held, decision = held.then(step), found
-    lost = [sku for sku in whole.pin if sku not in held.pin] + [sku for sku in whole.drop if sku not in held.drop]
+    lost = [sku for sku in whole.pin if sku not in held.pin] + [
+        sku for sku in whole.drop if sku not in held.drop
+    ]
     return held, decision, Refusal(causes[-1], lost)
 
 

@@ -72,7 +72,9 @@ def shelf_stock(tx: Transaction, shelf_id: int, day: str | None = None) -> Shelf
     (holdings,), start = load_holdings(tx, [facts]), season.start_of(week)
     supply = load_supply(tx, shelf.category_id, shelf.category_version, catalog)
     sources = [supply[id] for id in drawn_on(supply, holdings.warehouse)]
-    free = sum((one.free(one.ship_by(current_day(shelf))).clip(0) for one in sources), np.zeros(len(units), int))
+    free = sum(
+        (one.free(one.ship_by(current_day(shelf))).clip(0) for one in sources), np.zeros(len(units), int)
+    )
     rows, earlier = week_shipments(tx, shelf, start), holdings.awaited(facts, holdings.shipments)
     earlier, frozen = earlier[earlier["week"] < start.toordinal()], rows[~is_planned(rows, over_until(shelf))]
     awaited = by_unit(units, earlier["product_id"], earlier["units"]) + sum(holdings.store.incoming.values())
@@ -101,7 +103,9 @@ def shelf_stock(tx: Transaction, shelf_id: int, day: str | None = None) -> Shelf
 
     def stock(product: int) -> ProductStock:
         sizes = [size(unit) for unit in range(units.starts[product], units.starts[product + 1])]
-        return ProductStock(catalog.skus[product], catalog.names[product], units.made_to_order[product], sizes)
+        return ProductStock(
+            catalog.skus[product], catalog.names[product], units.made_to_order[product], sizes
+        )
 
     held = np.unique(units.products[holdings.store.on_hand + awaited + send > 0])
     return ShelfStock(
@@ -111,5 +115,7 @@ def shelf_stock(tx: Transaction, shelf_id: int, day: str | None = None) -> Shelf
         is_supplied=bool(sources),
         obstacle=obstacle,
         shown=[stock(one) for one in np.sort(products).tolist()],
-        others=sorted(map(stock, np.setdiff1d(held, products).tolist()), key=lambda one: -one.total("on_hand")),
+        others=sorted(
+            map(stock, np.setdiff1d(held, products).tolist()), key=lambda one: -one.total("on_hand")
+        ),
     )

@@ -6,13 +6,10 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import select
-
 from app.platform.database.transaction import Transaction
 from app.platform.jobs.states import JobSummary
 from app.platform.notices import Notice
 from app.records.seasons import find_season
-from app.records.tables import observations, shelves, stores
 from app.web.views.board import Board, Source, boards
 from app.web.views.chain import (
     ChainOverview,
@@ -84,7 +81,7 @@ def this_week(tx: Transaction, code: str, today: date, seconds: float) -> ThisWe
     if all(part.is_complete for part in parts):
         stakes = ranked_stakes(products.ready, decided.ready, takings.by_shelf, last_day_decided(every))
     lacking = dict.fromkeys(one.store for one in every if one.lacks_sales(chain.due_week))
-    begun = _stores_with_sales(tx, chain) if lacking else set()
+    begun = {one.store for one in every if one.id in chain.partly_in}
     return ThisWeek(
         chain=chain,
         sales_week=sales_week,
@@ -99,12 +96,6 @@ def this_week(tx: Transaction, code: str, today: date, seconds: float) -> ThisWe
         stakes=stakes,
         progress=sum(len(part.ready) for part in parts) / max(sum(part.total for part in parts), 1),
     )
-
-
-def _stores_with_sales(tx: Transaction, chain: ChainOverview) -> set[str]:
-    query = select(stores.c.name).select_from(observations.join(shelves).join(stores)).distinct()
-    due = observations.c.week == chain.due_week, observations.c.is_open
-    return set(tx.scalars(query.where(shelves.c.season_id == chain.season.id, *due)))
 
 
 def _concerns(chain: ChainOverview, every: list[Standing], lacking_sales: Collection[str]) -> list[Concern]:

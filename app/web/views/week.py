@@ -122,7 +122,7 @@ class WeekView:
         return shelf.reported_until if shelf.current_week else None
 
     def is_behind(self, today: date) -> bool:
-        """Whether the calendar has left the shelf's current week, and not for want of that week's last days."""
+        """Whether the calendar has moved on without the shelf. A week that is partly in does not count."""
         facts, due_week = self.facts, self.facts.shelf.season.last_full_week(today)
         due = -1 if due_week is None else facts.shelf.season.number_of(due_week)
         return facts.current_week <= due and due not in facts.open_weeks
@@ -169,6 +169,8 @@ def view_week(
         if item.sku in by_hand and item.sku in departure.added:
             how = "Pinned" if item.sku in draft.pin else "Committed"
             item.reason = f"{how}, although the recommendation leaves it out."
+        elif item.sku in departure.added and draft.drop:
+            item.reason = "The best of the rest, in place of what you excluded."
     left_by_hand = [*draft.drop, *(departure.removed if draft.amends else ())]
     is_amended = draft.amends and not draft.is_empty
     return WeekView(

@@ -148,3 +148,77 @@ def test_the_end_of_a_season_is_said_plainly(shop, client):
         shelf.sell(number, A=1)
         assert words in Page(client.get("/shelves/1")).text
         assert "So far" in Page(client.get("/shelves/1/season")).text
+
+
+def click(client, page, label):
+    (href,) = (one["href"] for _, one in page.tags if one.get("aria-label") == label)
+    return Page(client.get(href))
+
+
+def submit(client, page, **more):
+    action = next(one["action"] for tag, one in page.tags if tag == "form" and one.get("method") == "post")
+    return client.post(action, data=page.hidden_fields() | more)
+
+
+def is_ticked(page):
+    return any(one.get("name") == "as_rules" and "checked" in one for _, one in page.tags)
+
+
+def test_a_whole_draft_survives_further_clicks_and_somebody_else_s_commit(shop, client):
+    shelf = shop.shelf(policy="greedy")
+    page = click(client, Page(client.get("/shelves/1?pin=E&keep=1")), "Exclude A")
+    assert is_ticked(page)
+    shelf.accept()
+    reply = submit(client, page, as_rules="on")
+    told = Page(reply)
+    assert [one.status_code for one in reply.history] == [303] and is_ticked(told)
+    assert "Pinned: E" in told.text and "Excluded: A" in told.text
+    submit(client, told, as_rules="on")
+    rules = ok(client.get(f"{shelf.path}/rules"))
+    assert (committed(shelf), rules["must_carry"], rules["exclude"]) == ({week(1): ["B", "E"]}, ["E"], ["A"])
+
+
+def test_only_the_last_click_is_refused(shop, client):
+    shelf = shop.shelf(policy="greedy", slots=3)
+    ok(client.put(f"{shelf.path}/rules", json={"must_carry": ["A"]}))
+    page = Page(client.get("/shelves/1"))
+    for label in ("Exclude B", "Exclude C", "Pin A", "Exclude A"):
+        page = click(client, page, label)
+    assert "Only the one for A is left out" in page.text and "Pinned: A" in page.text
+    submit(client, page)
+    assert committed(shelf) == {week(1): ["A", "D", "E"]}
+
+
+@pytest.mark.parametrize(
+    ("before", "change", "label", "after"),
+    [
+        ("CDE", {}, "Exclude C", "ADE"),
+        ("CDE", {}, "Pin B", "BCD"),
+        ("DE", {}, "Exclude D", "AE"),
+        ("", {}, "Pin E", "E"),
+        ("CDE", {"slots": 2}, "Exclude C", "DE"),
+        ("CDE", {"rules": {"exclude": ["E"]}}, "Exclude C", "ADE"),
+    ],
+)
+def test_an_override_of_a_committed_week_makes_one_change(shop, client, before, change, label, after):
+    shelf = shop.shelf(policy="greedy", slots=3)
+    shelf.commit(1, before)
+    if "rules" in change:
+        ok(client.put(f"{shelf.path}/rules", json=change["rules"]))
+    elif change:
+        shelf.change(**change)
+    page = click(client, Page(client.get("/shelves/1")), label)
+    assert page.text.count("Pinned:") + page.text.count("Excluded:") == 1
+    submit(client, page)
+    assert committed(shelf) == {week(1): list(after)}
+
+
+def test_products_that_share_a_name_are_told_apart_and_commas_separate_skus(shop, client):
+    shop.products(*({"sku": sku, "name": "Tee"} for sku in "ABCDE"))
+    shelf = shop.shelf(policy="greedy")
+    text = Page(client.get("/shelves/1?pin=E")).text
+    assert "In: Tee (E). Out: Tee (B)." in text and "Pinned: Tee (E)" in text
+    client.post(f"/shelves/1/season/{week(1)}", data={"skus": "C, D"})
+    assert committed(shelf) == {week(1): ["C", "D"]}
+    for path in ("/", "/shelves", "/shelves/1", f"/shelves/1/season/{week(1)}"):
+        assert "local" not in Page(client.get(path)).text

@@ -29,7 +29,11 @@ QUERIES = {
     "/seasons/SS26/remove": "into",
     "/product": "sku season store page",
     "/upload/sales": "after",
-    "/shelves/1": "pin drop swap current_week search",
+    "/shelves/1": "pin drop then_pin then_drop amend swap current_week search",
+    "/range": "season category search show sort reverse page stores store_page",
+    "/range/product": "season sku",
+    "/results": "season store category",
+    "/shelves/1/stock": "week",
     "/shelves/1/download": "pin current_week format",
     "/shelves/1/season": "search page",
 }
@@ -53,7 +57,11 @@ FORMS = {
     "/product/new": {"new_sku": "N", "category": "Tops"},
     "/product/edit?sku=E": dict.fromkeys(("unit_price", "available_until", "like", "usual_sales")),
     "/upload/sales/remove": {"store": "Porto", "week": week(1), "sku": ""},
-    "/plans": {"season": "SS26"},
+    "/plans": {"season": "SS26", "reviewed": ""},
+    "/range/changes": {"season": "SS26", "sku": "A", "kind": "exclude", "where": "all", "weeks": ""},
+    "/shelves/1/stock": {"week": week(2), "1": "2", "seen-1": "0"},
+    "/week/close": {"week": week(1)},
+    "/week/move-on": {"season": "SS26", "week": week(2)},
     "/sign-in": {"key": "", "next": ""},
     "/upload/sales": dict.fromkeys(
         ("store", "week", "header_row", "encoding", "column-sku", "sale_type"), ""
