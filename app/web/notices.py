@@ -15,7 +15,7 @@ from fastapi.responses import RedirectResponse
 from pydantic import BaseModel
 from starlette.types import Receive, Scope, Send
 
-from app.platform.errors import InvalidInput, Problem, Unavailable
+from app.platform.errors import Forbidden, InvalidInput, Problem, Unavailable
 from app.platform.notices import Notice
 from app.web.forms import Form
 from app.web.wording import worded
@@ -57,8 +57,8 @@ def redirect(url: str, done: str = "", notices: Sequence[Notice] = ()) -> Respon
 
 def refused(url: str, problem: Problem, form: Form | None = None) -> Response:
     """Leads back to the page at `url`, which says what was refused and fills its fields from `form`."""
-    if isinstance(problem, Unavailable):
-        # That page could not be read either. `RefusalPages` keeps the form.
+    if isinstance(problem, Unavailable | Forbidden):
+        # That page may be refused too. `RefusalPages` keeps a form that can be sent again.
         raise problem
     typed = None if form is None else form.items()
     receipt = Receipt(refusal=worded(problem), faults=faults_by_field(problem), typed=typed)

@@ -158,7 +158,7 @@ def assumptions(result: BacktestResult) -> list[Notice]:
 def _common_assumptions(design: BacktestDesign) -> list[Notice]:
     history = {
         False: "Policies see the earlier sales of the other products only, as for a new collection.",
-        True: "Policies see the earlier sales of every product, the candidates too.",
+        True: "Policies see the earlier sales of every product, also of those on offer.",
     }
     return [
         notice(
@@ -174,7 +174,7 @@ def _common_assumptions(design: BacktestDesign) -> list[Notice]:
         ),
         notice(
             "assumes_splits",
-            f"Each split offers a random half of the products. {history[design.own_history]}",
+            f"Each replay offers a random half of the products. {history[design.own_history]}",
             own_history=design.own_history,
         ),
         notice(
@@ -245,7 +245,7 @@ def notices(design: BacktestDesign, splits: Splits, obstacle: Obstacle | None) -
         found.append(
             notice(
                 "replay_unfitted",
-                f"In {unfitted_splits:,} of {design.splits:,} splits history was too thin for the adaptive "
+                f"In {unfitted_splits:,} of {design.splits:,} replays history was too thin for the adaptive "
                 "model, which then played the index until the season's own weeks allowed a fit.",
                 count=unfitted_splits,
                 splits=design.splits,
@@ -255,7 +255,7 @@ def notices(design: BacktestDesign, splits: Splits, obstacle: Obstacle | None) -
         found.append(
             notice(
                 "replay_few_candidates",
-                f"Some splits had only {counted(fewest_candidates, 'candidate')}, which leaves nothing to "
+                f"Some replays offered only {counted(fewest_candidates, 'product')}, which leaves nothing to "
                 "choose. Use fewer slots.",
                 count=fewest_candidates,
             )

@@ -80,6 +80,7 @@ def _change(tx: Transaction, form: Form) -> RangeChange:
 
 @router.post("/changes")
 def cost_change(request: Request, context: Planner, form: Posted) -> Response:
+    context.caller.require_chain()
     try:
         job_id = context.write(start_costing, context.read(_change, form))
     except Problem as problem:

@@ -21,6 +21,8 @@ class Outlook(NamedTuple):
     unit_margin: float
     launch: date | None
     """Its first day, if that is after the season's."""
+    is_guess: bool
+    """Whether its forecasts rest on no sales: its category has none yet, or it is an untried launch."""
 
     @property
     def held(self) -> float | None:
@@ -41,8 +43,7 @@ class Outlook(NamedTuple):
     def idle_margin(self) -> float:
         """What the stock that will be left over would have earned, where that is much of the buy."""
         left, bought = self.report.left_over or 0, self.report.units + (self.held or 0)
-        is_untried_launch = self.launch is not None and not self.report.stores
-        return left * self.unit_margin if left > _USUAL_LEFT_OVER * bought and not is_untried_launch else 0
+        return left * self.unit_margin if left > _USUAL_LEFT_OVER * bought and not self.is_guess else 0
 
     def is_unshown_launch(self, by: date) -> bool:
         return self.launch is not None and self.launch <= by and not self.report.stores
@@ -55,13 +56,16 @@ def outlooks(workshop: Workshop, only: list[Category] | None = None) -> Gradual[
 def _outlooks(tx: Transaction, season: Season, category: Category) -> list[Outlook]:
     catalog = load_catalog(tx, category.id, category.version)
     is_launch = catalog.available_from > season.first_week.toordinal()
+    reports = list(whole_report(tx, season.code, ReportFilter(category.name)))
+    has_sales = any(report.units for report in reports)
     return [
         Outlook(
             report,
             at,
             float(catalog.positive_margins[at]),
             date.fromordinal(catalog.available_from[at]) if is_launch[at] else None,
+            is_guess=not (has_sales and (report.stores or not is_launch[at])),
         )
-        for report in whole_report(tx, season.code, ReportFilter(category.name))
+        for report in reports
         for at in [catalog.position_of[report.sku]]
     ]

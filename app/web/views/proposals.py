@@ -38,6 +38,8 @@ class Proposal(NamedTuple):
     cause: Notice | str | None = None
     """Why there is no recommendation."""
     week: date | None = None
+    earlier_weeks: tuple[date, ...] = ()
+    """Those before `week` that had no order, and that the plan decides too."""
     shown: tuple[str, ...] = ()
     added: tuple[str, ...] = ()
     dropped: tuple[str, ...] = ()
@@ -137,6 +139,11 @@ def _proposal(reviewed: Reviewed, is_current: bool) -> Proposal:
         *names,
         state,
         week=found.week,
+        earlier_weeks=tuple(
+            one.week
+            for one in found.pipeline
+            if one.status == "proposed" or one.week in shelf.committed_weeks
+        ),
         shown=_shared(item.sku for item in found.items),
         added=_shared(item.sku for item in added),
         dropped=_shared(found.dropped),
@@ -161,6 +168,7 @@ class PlanReview:
     names: Mapping[str, str | None]
     states: Counter[State]
     weeks: list[date]
+    earlier_weeks: list[date]
     margin: float
     units_sent: int | None
     added: list[Move]
@@ -187,6 +195,7 @@ def review_plan(plans: Iterable[CategoryPlan]) -> PlanReview:
         names=names,
         states=Counter(one.state for one in proposals),
         weeks=sorted({one.week for one in proposals if one.stands and one.week}),
+        earlier_weeks=sorted({day for one in proposals if one.stands for day in one.earlier_weeks}),
         margin=sum(one.margin for one in proposals if one.stands),
         units_sent=sum(sent) if sent else None,
         added=moves(added),

@@ -84,8 +84,8 @@ SENTENCES: dict[str, Entry] = {
     "season_decided": "From the week of {week:day}, a lead time of {lead_time} reaches past the last week of "
     "{season}, {last_week:day}, " + _NEXT_SEASON,
     "adaptive_needs_sales": "The model for uneven sales needs sales of at least {products} products, "
-    "so this shelf uses the standard model for now. Upload last year's sales, or wait for "
-    "this season's.",
+    "so this shelf uses the standard model for now. Where the category has that many, upload last "
+    "year's sales or wait for this season's.",
     "adaptive_from_other_stores": f"This store has too few earlier sales, so {_UNEVEN} uses other stores'.",
     "adaptive_from_first_weeks": f"This store has too few earlier sales, so {_UNEVEN} uses this season's.",
     "lagrangian_not_adaptive": f"The fine-tuned way of choosing assumes steady demand, so {_USE_THE_INDEX}",

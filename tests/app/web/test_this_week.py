@@ -181,7 +181,7 @@ def test_a_key_s_role_and_stores_apply_to_every_page_of_the_chain(shop, client):
     for path in paths:
         page = text(client, path)
         assert " 24" in page and "824" not in page and "Lisbon" not in page, path
-    assert "confined" in Page(client.post("/range/changes", data=change)).text
+    assert "confined" in Page(client.post("/range/changes", data=change), 403).text
     for path in ("/range/changes/1", "/results?store=Lisbon", "/shelves/1/stock"):
         Page(client.get(path), 403)
     client.post("/sign-in", data={"key": add_key(client, "read-only")})
