@@ -1,8 +1,9 @@
 """A category's sales in the year before a shelf's season, and the versions that say when they change."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
+from itertools import accumulate, groupby
 from typing import Any
 
 from sqlalchemy import BindParameter, bindparam, func, select
@@ -13,10 +14,12 @@ from app.records.catalog import Catalog
 from app.records.fits import week_versions
 from app.records.shelves import Shelf
 from app.records.tables import reports, seasons, shelves
+from core._demand.fit import reading_order
 from core._demand.offer import History
 from core._learners.priors import EarlierSales
 
 _MOST_STORES = 20
+_ROWS_A_BATCH, _STORES_A_BATCH = 100_000, 50
 
 _ORIGINS: BindParameter[int] = bindparam("origins", expanding=True)
 _EARLIER = reports.c.category_id.in_(_ORIGINS) & reports.c.week.between(bindparam("first"), bindparam("last"))
@@ -40,7 +43,9 @@ _STORE_VERSIONS = (
     .group_by(reports.c.store_id)
     .order_by(reports.c.store_id)
 )
-_ALL_STORES = select(reports.c.store_id).where(_EARLIER).distinct()
+_ROWS_BY_STORE = (
+    select(reports.c.store_id, func.sum(reports.c.row_count)).where(_EARLIER).group_by(reports.c.store_id)
+)
 _LATEST_WEEK = select(func.max(reports.c.week)).where(_EARLIER).scalar_subquery().correlate(None)
 _LATEST_STORES = (
     select(reports.c.store_id)
@@ -84,9 +89,17 @@ class YearBefore:
     def of_every_store(self) -> dict[int, Callable[[], History]]:
         """By store. They are read alike, as no shelf's slots can speak for the others."""
         reading, first_week = Reading.of(self._shelf)._replace(slots=0), self._shelf.season.first_week
+        rows, catalog = dict(map(tuple, self._tx.all(_ROWS_BY_STORE, self._parameters))), self._catalog
+        # The fit asks for one store after another, so the ledger of their batch is the only one in memory.
+        ledger_of = lru_cache(maxsize=1)(partial(_year_before, self._tx, catalog, first_week))
+
+        def history(store: int, batch: tuple[int, ...]) -> History:
+            return ledger_of(batch).history(store, catalog, reading, _year_start(first_week), first_week)
+
         return {
-            store: partial(read_year_before, self._tx, store, self._catalog, reading, first_week)
-            for store in self._tx.scalars(_ALL_STORES, self._parameters)
+            store: partial(history, store, batch)
+            for batch in _batches(reading_order(rows, len(catalog)), rows)
+            for store in batch
         }
 
     @cached_property
@@ -116,6 +129,22 @@ class YearBefore:
 def read_year_before(
     tx: Transaction, store_id: int, catalog: Catalog, reading: Reading, season_start: date
 ) -> History:
-    first = season_start - timedelta(weeks=EARLIER_WEEKS)
-    ledger = Ledger.of_store(tx, store_id, [catalog], first, season_start - timedelta(weeks=1))
-    return ledger.history(store_id, catalog, reading, first, season_start)
+    ledger = _year_before(tx, catalog, season_start, [store_id])
+    return ledger.history(store_id, catalog, reading, _year_start(season_start), season_start)
+
+
+def _year_start(season_start: date) -> date:
+    return season_start - timedelta(weeks=EARLIER_WEEKS)
+
+
+def _year_before(tx: Transaction, catalog: Catalog, season_start: date, store_ids: Sequence[int]) -> Ledger:
+    return Ledger.of_stores(
+        tx, store_ids, [catalog], _year_start(season_start), season_start - timedelta(weeks=1)
+    )
+
+
+def _batches(store_ids: list[int], rows: Mapping[int, int]) -> Iterator[tuple[int, ...]]:
+    """Stores that follow each other, with about `_ROWS_A_BATCH` rows between them."""
+    totals = accumulate(rows[id] + _ROWS_A_BATCH // _STORES_A_BATCH for id in store_ids)
+    for _, batch in groupby(zip(totals, store_ids, strict=True), lambda one: one[0] // _ROWS_A_BATCH):
+        yield tuple(id for _, id in batch)

@@ -91,8 +91,8 @@ class Ledger:
         self._arrivals = tx.once("arrivals", lambda: _load_arrivals(tx))
 
     @staticmethod
-    def of_store(
-        tx: Transaction, store_id: int, catalogs: Sequence[Catalog], first: date, last: date
+    def of_stores(
+        tx: Transaction, store_ids: Sequence[int], catalogs: Sequence[Catalog], first: date, last: date
     ) -> "Ledger":
         """What concerns the products of `catalogs`, in the weeks from `first` to `last`."""
         origins = sorted({origin for catalog in catalogs for origin in catalog.origins})
@@ -101,7 +101,8 @@ class Ledger:
             moved = select(former_categories.c.product_id).where(former_categories.c.category_id.in_(origins))
             variants = select(products.c.id).where(products.c.parent_id.in_(moved))
             wanted |= sales.c.product_id.in_(moved.union(variants))
-        scope = store_week(store_id, np.arange(first.toordinal(), last.toordinal() + 1, 7))
+        weeks = np.arange(first.toordinal(), last.toordinal() + 1, 7)
+        scope = store_week(np.sort(store_ids)[:, None], weeks).ravel()
         return Ledger(tx, scope, load_rows(tx, scope, wanted))
 
     def committed(self, place: Place, shelf_id: int | None) -> Ints | None:

@@ -114,7 +114,7 @@ def read_observations(tx: Transaction, shelf: Shelf, catalog: Catalog) -> dict[i
     """What a rebuild would store for a shelf with these settings, by the week's ordinal."""
     season = shelf.season
     first = history_start(shelf) if shelf.history_weeks else season.first_week
-    ledger = Ledger.of_store(tx, shelf.store_id, [catalog], first, season.last_week)
+    ledger = Ledger.of_stores(tx, [shelf.store_id], [catalog], first, season.last_week)
     weeks = range(season.first_week.toordinal(), season.last_week.toordinal() + 1, 7)
     found = ledger.history_weeks(shelf, catalog) if shelf.history_weeks else {}
     found |= {week: ledger.season_week(shelf, week) for week in weeks}
@@ -168,7 +168,7 @@ def _histories(tx: Transaction, found: Sequence[Shelf]) -> dict[int, dict[int, W
         own = list(group)
         catalogs = [load_catalog(tx, shelf.category_id, shelf.category_version) for shelf in own]
         first, last = min(map(history_start, own)), max(shelf.season.start_of(-1) for shelf in own)
-        ledger = Ledger.of_store(tx, store_id, catalogs, first, last)
+        ledger = Ledger.of_stores(tx, [store_id], catalogs, first, last)
         histories |= {
             shelf.id: ledger.history_weeks(shelf, catalog)
             for shelf, catalog in zip(own, catalogs, strict=True)

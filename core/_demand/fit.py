@@ -4,7 +4,7 @@ It depends on sales and on products' dates alone. Names, attributes and prices c
 priors, so editing them never repeats it.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from itertools import chain
 from typing import Any, NamedTuple, Self
@@ -161,17 +161,25 @@ def fit_chain(histories: Mapping[int, Callable[[], History]], arrivals: Floats, 
     )
 
 
+def reading_order(stores: Iterable[int], products: int) -> list[int]:
+    """The order in which `fit_chain` asks for histories. The first are an even sample of all."""
+    ids = sorted(stores)
+    every = max(len(ids) // _held(products), 1)
+    return [id for start in range(every) for id in ids[start::every]]
+
+
+def _held(products: int) -> int:
+    return int(np.clip(_MOST_CELLS // (_YEAR * max(products, 1)), _FEWEST_HELD, _MOST_HELD))
+
+
 def _sample(
     histories: Mapping[int, Callable[[], History]], products: int
 ) -> tuple[dict[int, StoreWeeks], Iterator[tuple[int, StoreWeeks]]]:
     """An even sample of the stores that have sold anything, and the rest one at a time."""
-    count = int(np.clip(_MOST_CELLS // (_YEAR * max(products, 1)), _FEWEST_HELD, _MOST_HELD))
-    ids = sorted(histories)
-    every = max(len(ids) // count, 1)
-    loaded = ((id, histories[id]()) for start in range(every) for id in ids[start::every])
+    loaded = ((id, histories[id]()) for id in reading_order(histories, products))
     selling = ((id, StoreWeeks.of(one, _YEAR)) for id, one in loaded)
     selling = ((id, one) for id, one in selling if one.units.any())
-    return dict(one for _, one in zip(range(count), selling, strict=False)), selling
+    return dict(one for _, one in zip(range(_held(products)), selling, strict=False)), selling
 
 
 def _entries(offer: Offer, stores: list[StoreWeeks]) -> Entries:

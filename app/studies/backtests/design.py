@@ -199,7 +199,7 @@ def load_store(tx: Transaction, design: BacktestDesign, store: str) -> StoreReco
     """The same, with the weeks in which each product was on sale."""
     store_id, catalog, weeks = find_store(tx, store), _catalog(tx, design.category), design.weeks
     first, reading = weeks[0] - timedelta(weeks=EARLIER_WEEKS), Reading(design.slots)
-    ledger = Ledger.of_store(tx, store_id, [catalog], first, weeks[-1])
+    ledger = Ledger.of_stores(tx, [store_id], [catalog], first, weeks[-1])
     history, season = (
         ledger.history(store_id, catalog, reading, first, weeks[0]),
         ledger.demand(store_id, catalog, weeks),

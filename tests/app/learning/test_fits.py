@@ -10,9 +10,12 @@ from fastapi.testclient import TestClient
 from sqlalchemy import event, select
 
 from app.learning import fits
+from app.ledger.earlier import YearBefore
+from app.ledger.shelf_facts import load_facts
 from app.main import create_app
 from app.platform.database.cache import Cache
 from app.records.catalog import load_catalog
+from app.records.shelves import find_shelf
 from app.records.tables import categories
 from tests.retailer import generate, sales_rows, sku
 from tests.shop import Shop, ok, week
@@ -158,3 +161,15 @@ def test_a_recommendation_after_a_margin_edit_reads_no_store_s_sales_again(clien
     shelves[0].recommend()
     assert any("FROM observations" in one for one in asked)
     assert not [one for one in asked if "FROM reports" in one or "FROM sales" in one]
+
+
+@ONLY_SQLITE
+def test_stores_that_are_read_together_keep_their_own_histories(client, shop, shelves):
+    with client.app.state.database.reading() as tx:
+        facts = load_facts(tx, find_shelf(tx, 1))
+        shelf, catalog = facts.shelf, facts.catalog
+        together = YearBefore(tx, shelf, catalog).of_every_store()
+        sold = {id: history().observations.totals(len(catalog))[0] for id, history in together.items()}
+    lisbon, porto = np.zeros((2, 20))
+    lisbon[:15], porto[:16] = UNITS[:8, :15].sum(axis=0), UNITS[2:, :16].sum(axis=0)
+    np.testing.assert_equal(sold, {1: lisbon, 2: porto})

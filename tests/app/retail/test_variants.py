@@ -101,7 +101,7 @@ def test_a_backtest_replays_products(shelf, database):
     shelf.sell(1, **{"A-S": 1, "A-M": 2, "B-L": 4, "C": 5})
     with database.reading() as tx:
         facts = load_facts(tx, find_shelf(tx, shelf.id))
-        ledger = Ledger.of_store(tx, facts.shelf.store_id, [facts.catalog], FIRST_WEEK, FIRST_WEEK)
+        ledger = Ledger.of_stores(tx, [facts.shelf.store_id], [facts.catalog], FIRST_WEEK, FIRST_WEEK)
         table = ledger.demand(facts.shelf.store_id, facts.catalog, [FIRST_WEEK])
     assert table.units.tolist() == [[3, 4, 5, 0, 0]]
 
