@@ -3,18 +3,19 @@
 A unit is stored as its slot: its id's rank among the category's ids, which a new product leaves as it is.
 """
 
-from hashlib import blake2b
 from itertools import pairwise
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from app.platform.digests import stamp_of
 from app.records.catalog import Catalog
 from app.records.seasons import Season
 from app.records.sizes import size_key
 from core._stock.curves import SizeRuns
 from core.arrays import Floats
 
+_STAMP_BYTES = 7
 _PAIR = np.dtype([("key", "<i8"), ("units", "<f8")])
 """One cell of a curve summary. This layout is stored, so changing it takes a migration."""
 
@@ -30,7 +31,7 @@ class Layout:
         self.newest_id = int(units.stored_ids.max(initial=0))
         sizes = [size_key(size or "") for size in units.sizes]
         runs = [tuple(sizes[start:end]) for start, end in pairwise(units.starts.tolist())]
-        names = {run: _number(repr(run).encode()) for run in dict.fromkeys(runs)}
+        names = {run: stamp_of(repr(run), _STAMP_BYTES) for run in dict.fromkeys(runs)}
         # A summary has a square of cells for each run, in the order in which the runs first appear.
         keys = [name + cell for run, name in names.items() for cell in range(len(run) ** 2)]
         self._keys = np.array(keys, dtype=np.int64)
@@ -48,7 +49,7 @@ class Layout:
         """It changes with the season's weeks, and with what any id up to `newest_id` stands for."""
         if (key := (season.first_week.toordinal(), season.weeks, newest_id)) not in self._stamps:
             known = self._meanings[self.variants.stored_ids <= newest_id]
-            self._stamps[key] = _number(repr(key).encode() + known.tobytes())
+            self._stamps[key] = stamp_of(repr(key).encode() + known.tobytes(), _STAMP_BYTES)
         return self._stamps[key]
 
     def pack_summary(self, summary: Floats) -> bytes:
@@ -71,7 +72,3 @@ def layout_of(catalog: Catalog) -> Layout:
     if (layout := _LAYOUTS.get(catalog)) is None:
         layout = _LAYOUTS[catalog] = Layout(catalog)
     return layout
-
-
-def _number(data: bytes) -> int:
-    return int.from_bytes(blake2b(data, digest_size=7).digest())

@@ -85,7 +85,8 @@ def load_records_before(tx: Transaction, store_ids: list[int], catalog: Catalog,
     for day in np.unique(full_days[full_days > 0]).tolist():
         alike = ids[full_days == day].tolist()
         own = stock_counts.c.place_id.in_(alike), stock_counts.c.category_id == category_id
-        parts.append(latest_rows(tx, *own, stock_counts.c.day.between(*map(date.fromordinal, (day, last)))))
+        days = stock_counts.c.day.between(date.fromordinal(day), date.fromordinal(last))
+        parts.append(latest_rows(tx, *own, days))
     counts = np.concatenate(parts)
     sent = _shipments(tx, store_ids, category_id, max(int(full_days.min()), 1), last)
     sent = sent[sent["day"] > full_days[ids.searchsorted(sent["store_id"])]]

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from hashlib import blake2b
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from sqlalchemy import bindparam, select
 from app.ledger.outflows import Outflow, load_outflows
 from app.ledger.stock import load_counts
 from app.platform.database.transaction import Transaction
+from app.platform.digests import stamp_of
 from app.records.catalog import Catalog
 from app.records.tables import tracked_places
 from app.records.variants import Variants
@@ -87,10 +87,8 @@ def supply_stamp(tx: Transaction, category_id: int) -> int:
     """It changes with the warehouses' counts and shipments. 0 without a tracked warehouse."""
     if not (tracked := tracked_warehouses(tx, category_id)):
         return 0
-    digest = blake2b(repr(tracked).encode(), digest_size=5)
-    for one in _outflows(tx, category_id):
-        digest.update(repr(one[:2]).encode() + one.entries.tobytes())
-    return int.from_bytes(digest.digest())
+    left = (repr(one[:2]).encode() + one.entries.tobytes() for one in _outflows(tx, category_id))
+    return stamp_of(repr(tracked).encode() + b"".join(left), 5)
 
 
 def load_supply(tx: Transaction, category_id: int, version: int, catalog: Catalog) -> Supply:

@@ -1,10 +1,10 @@
 """Entity tags, and the headers that name them."""
 
-from hashlib import blake2b
+from app.platform.digests import stamp_of
 
 
 def etag_of(content: str) -> str:
-    return f'"{blake2b(content.encode(), digest_size=8).hexdigest()}"'
+    return f'"{stamp_of(content):016x}"'
 
 
 def names_tag(header: str, etag: str) -> bool:

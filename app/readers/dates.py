@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from functools import lru_cache
 
 from app.platform import clock
 from app.platform.calendar import FIRST_YEAR, LAST_YEAR
 from app.platform.notices import Notice
+from app.platform.remembering import remembering
 from app.readers.cells import Cell, excerpt, in_plain_signs, quoted, text_of, unguard
 from app.readers.options import DateOrder
 from app.readers.report import asking
@@ -79,7 +79,7 @@ def without_time(text: str) -> tuple[str, str]:
     return (text[: found.start()] + text[found.end() :], found[0]) if found else (text[:60], "")
 
 
-@lru_cache(maxsize=8192)
+@remembering(8192)
 def _day_readings(text: str) -> Readings:
     bare = _WEEKDAY.sub("", " ".join(unguard(text).split()), 1)
     if (serial := _SERIAL.fullmatch(bare)) and int(serial[1]) in _SERIALS:

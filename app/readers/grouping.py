@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Collection
-from functools import lru_cache, partial
+from functools import partial
 from typing import NamedTuple
 from unicodedata import normalize
 
 import numpy as np
 
+from app.platform.remembering import remembering
 from app.readers.cells import Cell, is_missing, text_of
 from app.readers.table import Column, Table, Values
 from app.readers.transactions import fill_down
@@ -118,7 +119,7 @@ def _keys_and_sizes(table: Table) -> tuple[list[tuple[str, ...]], list[str | Non
     return keys, sizes
 
 
-@lru_cache(maxsize=256)
+@remembering(256)
 def names_a_size(label: str | None) -> bool:
     """`Size`, `Größe` or `Shoe size`."""
     return bool(label) and any(fold(word) in words("size") for word in str(label).replace("_", " ").split())

@@ -3,9 +3,9 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
+from app.platform.remembering import remembering
 from app.readers.vocabulary import fold, qualifiers, qualifiers_in, qualifiers_of, words
 
 _PIVOT_PREFIX = re.compile(r"^(sum of|summe von|somme de|suma de) ", re.IGNORECASE)
@@ -62,7 +62,7 @@ class HeaderName:
     readings: tuple[Reading, ...]
 
     @staticmethod
-    @lru_cache(maxsize=4096)
+    @remembering(4096)
     def of(header: str) -> "HeaderName":
         header = _PIVOT_PREFIX.sub("", header.removeprefix(_GARBLED_MARK))
         found = _REMARK.search(header)

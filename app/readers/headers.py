@@ -4,11 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import get_args
 
 from app.platform.notices import Notice, notice
 from app.platform.phrases import listed
+from app.platform.remembering import remembering
 from app.readers.cells import Cell, Row, Source, excerpt, is_missing, quoted, text_of
 from app.readers.header_names import DOUBTFUL, PLAIN, HeaderName, Reading
 from app.readers.options import FileOptions
@@ -275,7 +276,7 @@ def _fits_numbers(text: str) -> bool:
     return any(qualifiers_of(name) for subject in get_args(Subject) for name in _fits(subject, text))
 
 
-@lru_cache(maxsize=4096)
+@remembering(4096)
 def _fits(subject: Subject, text: str) -> dict[str, list[tuple[int, int, str]]]:
     """By field, how well a header fits it, in which rank, and which header must stand beside it."""
     found: dict[str, list[tuple[int, int, str]]] = {}

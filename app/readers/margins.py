@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping
-from functools import cache
 
 import numpy as np
 
 from app.platform.notices import Notice, notice
+from app.platform.remembering import remembering
 from app.readers.cells import Cell, excerpt, quoted, text_of
 from app.readers.header_names import HeaderName
 from app.readers.headers import Header
@@ -127,7 +127,7 @@ def _currency_of(cell: Cell) -> str:
     return next(iter(readings(cell).values())).unit
 
 
-@cache
+@remembering(1024)
 def _differ(one: str, other: str) -> bool:
     return bool(one and other) and _codes(one).isdisjoint(_codes(other))
 

@@ -5,7 +5,6 @@ from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
-from functools import lru_cache
 from itertools import count
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -13,6 +12,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
+from app.platform.remembering import remembering
 from app.readers.cells import Cell, text_of
 from app.readers.dates import TIME, date_readings, without_time
 from app.readers.identities import CodedTexts
@@ -90,12 +90,12 @@ def _day_and_time(cell: Cell) -> tuple[Cell, str]:
     return cell, ""
 
 
-@lru_cache(maxsize=1 << 17)
+@remembering(1 << 17)
 def _is_time(text: str) -> bool:
     return TIME.fullmatch(text) is not None
 
 
-@lru_cache(maxsize=8192)
+@remembering(8192)
 def _is_day(text: str) -> bool:
     with suppress(ValueError):
         return bool(date_readings(text))

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, lru_cache
-from hashlib import blake2b
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from sqlalchemy import BindParameter, Select, bindparam, select, union_all
 from app.platform.database.bulk import read_array
 from app.platform.database.lookups import Lookup
 from app.platform.database.transaction import Transaction
+from app.platform.digests import stamp_of
 from app.platform.errors import Fault, InvalidInput
 from app.platform.notices import Notice, notice
 from app.platform.phrases import did_you_mean, listed, near_matches
@@ -147,7 +147,7 @@ class Catalog:
     def tie_order(self, store: str) -> Ints:
         """Sort keys that shuffle the products, and depend on the store's name and the SKUs alone."""
         # SplitMix64's finaliser, without which one store's order would resemble another's.
-        mixed = self._sku_hashes ^ np.uint64(_hash(store))
+        mixed = self._sku_hashes ^ np.uint64(stamp_of(store))
         mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
         mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
         return (mixed >> np.uint64(1)).view(np.int64)
@@ -165,11 +165,7 @@ class Catalog:
 
     @cached_property
     def _sku_hashes(self) -> NDArray[np.uint64]:
-        return np.array([_hash(sku) for sku in self.skus], dtype=np.uint64)
-
-
-def _hash(text: str) -> int:
-    return int.from_bytes(blake2b(text.encode(), digest_size=8).digest())
+        return np.array([stamp_of(sku) for sku in self.skus], dtype=np.uint64)
 
 
 def load_catalog(tx: Transaction, category_id: int, version: int) -> Catalog:

@@ -6,7 +6,9 @@ import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from sqlalchemy import update
 
+from app.platform.jobs.tables import workers
 from tests.app.platform.sample_jobs import add_sample_route
 from tests.faults.chain import connect, items, open_chain, sales
 from tests.faults.stalling import stalled_at
@@ -18,7 +20,7 @@ SAMPLES = "tests.app.platform.sample_jobs"
 
 @pytest.mark.parametrize("backend", ["postgresql"])
 def test_workers_share_a_job_and_take_over_from_one_killed_during_a_plan(database_url, tmp_path):
-    options = {"also_import": SAMPLES, "worker_timeout_seconds": 3}
+    options = {"also_import": SAMPLES, "worker_timeout_seconds": 3600}
     with (
         Worker(database_url, **options) as one,
         Worker(database_url, **options) as other,
@@ -44,6 +46,9 @@ def test_workers_share_a_job_and_take_over_from_one_killed_during_a_plan(databas
             # The plan itself commits, whichever worker ran its parts.
             killed, survivor = (one, other) if '"kind": "plan"' in one.log else (other, one)
             killed.kill()
+        # Its time is declared up. A short one could run out for a living worker on a busy machine.
+        with client.app.state.database.writing() as tx:
+            tx.execute(update(workers).filter_by(id=killed.id).values(alive_until=0))
         job = client.get(f"/v1/jobs/{plan}?wait=90").json()
         assert (job["status"], job["result"]["planned"], job["result"]["committed_weeks"]) == (
             "succeeded",

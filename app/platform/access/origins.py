@@ -1,7 +1,6 @@
 """Where a request comes from. A browser sends cookies, and reaches loopback, for any page that asks."""
 
 import re
-from functools import lru_cache
 from ipaddress import ip_address
 
 from starlette.requests import HTTPConnection
@@ -9,12 +8,13 @@ from starlette.requests import HTTPConnection
 from app.platform.access.keys import CREATE_COMMAND
 from app.platform.errors import Forbidden
 from app.platform.notices import notice
+from app.platform.remembering import remembering
 
 _HOST_AND_PORT = re.compile(r"(?:\[([^\]]+)\]|([^:]+))(?::\d+)?")
 _PROXY_HEADERS = frozenset({b"forwarded", b"x-forwarded-for", b"x-forwarded-host", b"x-real-ip"})
 
 
-@lru_cache(64)
+@remembering(64)
 def is_loopback(host: str) -> bool:
     """Names are not looked up: whoever owns one can point it at loopback."""
     try:

@@ -6,7 +6,6 @@ never visible before a lower one, and the lock's holder has no other lock left t
 
 from collections.abc import Iterable, Sequence
 from datetime import date
-from hashlib import blake2b
 from typing import NamedTuple
 
 from sqlalchemy import func, select
@@ -14,6 +13,7 @@ from sqlalchemy import func, select
 from app.platform.clock import now
 from app.platform.database.bulk import insert_rows, stored_time
 from app.platform.database.transaction import Transaction
+from app.platform.digests import stamp_of
 from app.records.events.retention import expire_events
 from app.records.events.schemas import EventData, EventType
 from app.records.tables import event_stores, events
@@ -32,7 +32,7 @@ class _Pending(NamedTuple):
 def emit(tx: Transaction, type: EventType, data: EventData, store_ids: Iterable[int] = ()) -> None:
     """A confined key sees the event if it has all of `store_ids`. Without any, it is the whole chain's."""
     ids = sorted(set(store_ids))
-    audience = int.from_bytes(blake2b(repr(ids).encode(), digest_size=8).digest(), signed=True)
+    audience = stamp_of(repr(ids), signed=True)
     text = data.model_dump_json(exclude={"week"})
     tx.defer(_write, _Pending(type, text, getattr(data, "week", None), ids, audience))
 

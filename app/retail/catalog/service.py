@@ -8,6 +8,7 @@ from sqlalchemy import Row, delete, exists, func, or_, select
 from app.ledger.commitments import assortments_holding
 from app.ledger.refresh import refresh_stocked_variants
 from app.platform.database.bulk import batches
+from app.platform.database.searching import has_word
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict
 from app.platform.fields import Prior
@@ -48,7 +49,7 @@ def list_products(
         query = query.where(products.c.sku == sku)
     for word in search.split():
         texts = (products.c.sku, products.c.name, categories.c.name)
-        query = query.where(or_(*(text.icontains(word, autoescape=True) for text in texts)))
+        query = query.where(or_(*(has_word(tx, text, word) for text in texts)))
     if paging.after is not None:
         query = query.where(products.c.sku > paging.after)
     return paging.page(tx.all(query.limit(paging.limit + 1)), _product, lambda row: row.sku)

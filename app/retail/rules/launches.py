@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from hashlib import blake2b
 from typing import NamedTuple
 
 import numpy as np
 from sqlalchemy import func, select
 
 from app.platform.database.transaction import Transaction
+from app.platform.digests import stamp_of
 from app.records.catalog import attribute_values, value_text
 from app.records.season_rules import read_season_rules
 from app.records.seasons import Season
@@ -39,7 +39,7 @@ class Launches:
         """What a shelf's `version` misses: other shelves' settings decide which launches it gets."""
         if not (own := self.by_shelf.get(shelf_id)):
             return 0
-        return int.from_bytes(blake2b(repr([one[:2] for one in own]).encode(), digest_size=5).digest())
+        return stamp_of(repr([one[:2] for one in own]), 5)
 
 
 def launches_of(tx: Transaction, shelf: Shelf) -> Launches:
@@ -56,7 +56,7 @@ def launches_of(tx: Transaction, shelf: Shelf) -> Launches:
             (one.id, one.store_id, one.cluster, one.slots, one.candidates, one.rules, _weeks_of(one))
             for one in found
         ]
-        key = rules.key, blake2b(repr(settings).encode()).digest()
+        key = rules.key, stamp_of(repr(settings), 16)
         return tx.cache.get(
             "launches", key, lambda: _spread(rules, found, reach.stores, reach.weeks), 256, slot=slot
         )

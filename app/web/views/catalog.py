@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 from sqlalchemy import ColumnElement, and_, exists, func, or_, select, true
 
 from app.platform.database.bulk import batches
+from app.platform.database.searching import has_word
 from app.platform.database.transaction import Transaction
 from app.records.catalog import value_text
 from app.records.products import IS_PRODUCT, margin_of
@@ -35,11 +36,9 @@ def product_lines(
         IS_PRODUCT, _has_status(status, today), categories.c.name == category if category else true()
     )
     for word in search.split():
-        as_variant = exists().where(
-            variants.parent_id == own.id, variants.sku.icontains(word, autoescape=True)
-        )
+        as_variant = exists().where(variants.parent_id == own.id, has_word(tx, variants.sku, word))
         texts = (own.sku, own.name, categories.c.name)
-        query = query.where(or_(*(text.icontains(word, autoescape=True) for text in texts), as_variant))
+        query = query.where(or_(*(has_word(tx, text, word) for text in texts), as_variant))
     total = tx.scalar(select(func.count()).select_from(query.subquery()))
     page = max(min(page, -(-total // _PRODUCTS_A_PAGE)), 1)
     rows = tx.all(query.order_by(own.sku).offset((page - 1) * _PRODUCTS_A_PAGE).limit(_PRODUCTS_A_PAGE))

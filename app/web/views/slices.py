@@ -3,8 +3,9 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Generic, TypeVar
+
+from app.platform.remembering import remembering
 
 Item = TypeVar("Item")
 Other = TypeVar("Other")
@@ -45,7 +46,7 @@ def matches(search: str, *names: str | None) -> bool:
     return all(word in text for word in search.casefold().split())
 
 
-@lru_cache(20_000)
+@remembering(20_000)
 def natural_order(name: str) -> tuple[str | int, ...]:
     """A sort key that puts Store 2 before Store 10."""
     parts = re.split(r"(\d+)", name.casefold())

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from app.platform.database.cache import Cache, bytes_of
+from app.platform.remembering import remembering
 from app.records.labels import Label
 from tests.processes import wait_until
 
@@ -87,3 +88,10 @@ def test_the_estimate_is_near_what_was_allocated_and_counts_shared_parts_once():
     allocated = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
     assert bytes_of(value) == pytest.approx(allocated, rel=0.2)
+
+
+def test_a_long_text_is_not_remembered():
+    asked = []
+    length = remembering(8)(lambda text: asked.append(text) or len(text))
+    assert [length(text) for text in ("short", "x" * 101) * 2] == [5, 101] * 2
+    assert list(map(len, asked)) == [5, 101, 101]

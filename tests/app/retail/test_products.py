@@ -173,7 +173,6 @@ def test_lists_follow_next_with_any_text_as_their_cursor(shop):
         assert sorted(seen) == sorted([*"ABCDE", *odd])
 
 
-@pytest.mark.parametrize("backend", ["sqlite"])
 def test_a_search_ignores_the_case_of_any_letter(shop):
     shop.products({"sku": "F", "category": "Tops", "name": "Écharpe ŁÓDŹ", "unit_margin": 3})
     for words in ("écharpe", "łódź ÉCHARPE"):
