@@ -1,5 +1,6 @@
 """Files go through the same validation as JSON. They are read before the write begins, so it stays short."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from functools import partial
@@ -56,6 +57,7 @@ class SalesImported(SalesPosted):
 class ProductsImported(ProductsPosted):
     file: FileReport | None = Field(default=None, description="Null for JSON.")
     first_rows: list[dict[str, Any]] = Field(default=[], exclude=True)
+    sizes_by_product: dict[str, int] = Field(default={}, exclude=True)
 
 
 _ALSO_FOR_JSON = {"complete", "replace", "existing", "dry_run", "skip_invalid"}
@@ -217,8 +219,12 @@ def _store_products(
     if posted.import_id:
         attach_file_report(tx, posted.import_id, found.report)
     left_out = {fault.position for fault in posted.faults}
-    kept = (dict(product) for position, product in enumerate(products) if position not in left_out)
-    return ProductsImported(**_reply(posted, found), first_rows=list(islice(kept, _FIRST_ROWS)))
+    kept = [product for position, product in enumerate(products) if position not in left_out]
+    return ProductsImported(
+        **_reply(posted, found),
+        first_rows=list(map(dict, kept[:_FIRST_ROWS])),
+        sizes_by_product=Counter(one.variant_of for one in kept if one.variant_of and one.size),
+    )
 
 
 def _ends_that_stay(tx: Transaction, products: Iterable[ProductIn]) -> list[Notice]:

@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 from fastapi import Request, Response
 
-from app.platform.errors import Conflict, Fault, InvalidInput, Problem
+from app.platform.errors import Conflict, Fault, InvalidInput, NotFound, Problem
 from app.platform.etags import etag_of
 from app.platform.notices import Notice, notice
 from app.platform.phrases import listed
@@ -121,13 +121,17 @@ class Edit:
         """What was typed, and otherwise what is `proposed`, or else stored now."""
         digests = {name: self._digest(name, stored.get(name, "")) for name in self._fields}
         digests |= {name: seen for name, seen in self._seen.items() if name in self._typed}
-        return Shown(self._fields, stored | proposed | self._typed, digests, set(self._typed))
+        unsaved = {name for name, text in self._typed.items() if text != stored.get(name, "")}
+        return Shown(self._fields, stored | proposed | self._typed, digests, unsaved)
 
     def refused(self, url: str, problem: Problem, *, whole: bool = False) -> Response:
         """Back to the form at `url`, with each fault at its field.
 
         The fields that were not typed in show what is stored by then, unless the `whole` form is kept.
         """
+        if isinstance(problem, NotFound):
+            # What was being edited is gone, and its page with it. The browser still has the form.
+            raise problem
         names = {other: name for name, field in self._fields.items() for other in (*field.answers_for, name)}
 
         def placed(fault: Fault) -> Fault:

@@ -66,7 +66,7 @@ def show_product(
         return {
             "product": product,
             "attributes": [(name, value_text(value)) for name, value in product.attributes.items()],
-            "life": life_of(tx, product.sku),
+            "life": life_of(tx, product),
             "run": run,
             "history": store_history(tx, product, code, charted) if code and charted else None,
             "codes": codes,

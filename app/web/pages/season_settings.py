@@ -50,8 +50,9 @@ def _texts(season: Season) -> Texts:
 
 @router.get("/seasons")
 def show_seasons(request: Request, context: Reader) -> Response:
-    edit = shown(request, _CALENDAR, {"calendar": context.read(get_calendar).calendar})
-    return render(request, "seasons.html", state=context.read(progress), edit=edit, calendars=CALENDARS)
+    calendar, state = context.read(get_calendar).calendar, context.read(progress)
+    edit = shown(request, _CALENDAR, {"calendar": calendar})
+    return render(request, "seasons.html", state=state, edit=edit, calendars=CALENDARS, calendar=calendar)
 
 
 @router.post("/calendar")

@@ -57,7 +57,11 @@ def _shelves_form(tx: Transaction, request: Request, state: Progress, code: str 
     season = find_season(tx, code) if code else season
     stores, categories = likely_shelves(tx, season)
     texts = {"season": season.code, "stores": as_text(stores), "categories": as_text(categories)}
-    return {"edit": shown(request, _SHELVES, texts | {"lead_time": "" if state.shelves else "1"})}
+    return {
+        "edit": shown(
+            request, _SHELVES, texts | {"policy": "index", "lead_time": "" if state.shelves else "1"}
+        )
+    }
 
 
 @router.get("")

@@ -35,7 +35,7 @@ from app.retail.imports.mappings import delete_mapping, list_mappings
 from app.retail.imports.service import list_imports, undo_import
 from app.retail.sales.service import delete_sales
 from app.retail.stores.service import tell_about_stores
-from app.web.editing import Edit, Field, shown
+from app.web.editing import Field, shown
 from app.web.file_choices import MAIN_FIELDS, OPTIONS, field_label, mistaken_for
 from app.web.forms import WHOLE_LIST, Form, Posted, Words
 from app.web.notices import redirect, refused
@@ -48,6 +48,7 @@ router = page_router("/upload")
 
 _IMPORTS_A_PAGE = 10
 _NO_COLUMN = "-"
+_EXPECTED_AT_SET_UP = ("new_stores", "new_warehouses", "sales_kept_as_history")
 _REMOVAL = {"store": Field("Store"), "week": Field("Week"), "sku": Field("Only this SKU")}
 
 
@@ -94,7 +95,7 @@ def remove_sales(context: Planner, form: Posted) -> Response:
         wanted = form.parsed(_Removal)
         result = context.write(delete_sales, wanted.store, wanted.week, wanted.sku)
     except Problem as problem:
-        return Edit(_REMOVAL, form).refused("/upload/sales/remove", problem)
+        return refused("/upload/sales/remove", problem, form)
     done = f"Removed {counted(result.removed, 'row')} of {wanted.store}. You can undo that below."
     return redirect("/upload/sales", done, result.notices)
 
@@ -126,13 +127,28 @@ def check_or_store(
         # Finding faults is what a check is for, so this is no error status.
         faults = refusal.faults if isinstance(refusal, InvalidInput) else []
         return show(result=None, refusal=refusal, report=refusal.extras.get("file"), file_faults=faults)
+    if back:
+        result.notices = [one for one in result.notices if one.code not in _EXPECTED_AT_SET_UP]
     if result.dry_run and result.file:
-        return show(result=result, refusal=None, report=result.file, file_faults=result.file.faults)
+        return show(
+            result=result,
+            refusal=None,
+            report=result.file,
+            file_faults=result.file.faults,
+            grouped=_grouped(result),
+        )
     counts = f"{result.created:,} new, {result.updated:,} changed, {result.unchanged:,} as before"
+    if grouped := _grouped(result):
+        counts = f"{grouped}. Of these SKUs, {counts}"
     following = "/products" if subject == "products" else "/"
     if back or not context.read(seasons_in_use, clock.today()):
         following = "/setup"
     return redirect(following, f"Stored the {subject} of {upload.name}: {counts}.", result.notices)
+
+
+def _grouped(result: SalesImported | StockImported | ProductsImported) -> str:
+    sizes = result.sizes_by_product if isinstance(result, ProductsImported) else {}
+    return f"{counted(len(sizes), 'product')} with {counted(sum(sizes.values()), 'size')}" if sizes else ""
 
 
 def _import(

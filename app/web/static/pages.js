@@ -4,7 +4,7 @@
 // The reply as a document, or null where it leads on to another page.
 async function fetchPage(url, options) {
   const reply = await fetch(url, { ...options, headers: { "X-In-Background": "1" } });
-  if (options?.method === "POST") requireTaken(reply);
+  if (options?.method === "POST") await requireTaken(reply);
   if (reply.headers.has("Location")) {
     location.assign(reply.headers.get("Location"));
     return null;
@@ -14,12 +14,16 @@ async function fetchPage(url, options) {
 }
 
 // Throws where a form was not at fault, so that the page keeps it for another try.
-function requireTaken(reply) {
+async function requireTaken(reply) {
   if (reply.status === 401 || reply.headers.get("Location")?.startsWith("/sign-in")) {
     throw new Error("You have been signed out. Sign in again in another tab, and then try again here.");
   }
   if (reply.status === 429 || reply.status >= 500) {
     throw new Error("The service cannot take this just now. What you entered is still here: try again in a moment.");
+  }
+  if ([403, 404].includes(reply.status) && reply.headers.get("Content-Type").includes("html")) {
+    const cause = new DOMParser().parseFromString(await reply.text(), "text/html").querySelector("main p");
+    throw new Error(`Nothing was changed. ${cause.textContent}`);
   }
 }
 
@@ -83,6 +87,9 @@ on("click", "[data-adds-row]", (button) => {
   rows.append(row);
   row.querySelector("input").focus();
 });
+
+// A browser cannot point at a field that is folded away.
+document.addEventListener("invalid", (event) => event.target.closest("details")?.setAttribute("open", ""), true);
 
 // Typing that has not been saved is never left behind without a question.
 on("input", "form[data-keeps]", (form) => form.toggleAttribute("data-unsaved", true));

@@ -29,7 +29,7 @@ class ProductLine(NamedTuple):
 def product_lines(
     tx: Transaction, today: date, search: str = "", category: str = "", status: Status = "", page: int = 1
 ) -> Slice[ProductLine]:
-    """Sizes are listed with their product, which their SKUs find too."""
+    """Sizes are listed with their product, which their SKUs find too. Retired products come last."""
     own, variants = products.c, products.alias().c
     query = select(products, categories.c.name.label("category")).join_from(products, categories)
     query = query.where(
@@ -41,7 +41,11 @@ def product_lines(
         query = query.where(or_(*(has_word(tx, text, word) for text in texts), as_variant))
     total = tx.scalar(select(func.count()).select_from(query.subquery()))
     page = max(min(page, -(-total // _PRODUCTS_A_PAGE)), 1)
-    rows = tx.all(query.order_by(own.sku).offset((page - 1) * _PRODUCTS_A_PAGE).limit(_PRODUCTS_A_PAGE))
+    rows = tx.all(
+        query.order_by(_has_status("retired", today), own.sku)
+        .offset((page - 1) * _PRODUCTS_A_PAGE)
+        .limit(_PRODUCTS_A_PAGE)
+    )
     sizes: dict[int, dict[str, None]] = {row.id: {} for row in rows}
     sized = select(own.parent_id, own.size).where(own.parent_id.in_(sizes), own.size.is_not(None))
     for id, size in tx.all(sized.order_by(own.id)):

@@ -115,9 +115,9 @@ def likely_shelves(tx: Transaction, season: Season) -> tuple[list[str], list[str
         select(categories.c.name),
     )
     if lines:
-        shelved = exists().where(shelves.c.season_id == (season if is_stocked else lines[0].season).id)
-        places = places.where(shelved.where(shelves.c.store_id == stores.c.id))
-        kinds = kinds.where(shelved.where(shelves.c.category_id == categories.c.id))
+        shelved = shelves.c.season_id == (season if is_stocked else lines[0].season).id
+        places = places.where(stores.c.id.in_(select(shelves.c.store_id).where(shelved)))
+        kinds = kinds.where(categories.c.id.in_(select(shelves.c.category_id).where(shelved)))
     names = tx.scalars(places) or tx.caller.stores or ()
     return [] if is_stocked else sorted(names, key=natural_order), tx.scalars(kinds)
 

@@ -7,22 +7,20 @@ from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import select
+from sqlalchemy import case, func, select
 
 from app.learning.shelf import learn, learn_alone
+from app.ledger.chain_week import late_stores
 from app.ledger.commitments import assortments_holding
 from app.ledger.earlier import YearBefore
 from app.ledger.shelf_facts import ShelfFacts, load_facts, load_many_facts
 from app.platform.database.transaction import Transaction
-from app.platform.paging import Paging
-from app.records.products import find_product
+from app.records.products import find_category, find_product, with_variants
 from app.records.seasons import Season, find_season
 from app.records.shelves import Shelf, find_shelves, named
-from app.records.tables import categories, products, seasons, shelves, stores
+from app.records.tables import WHOLE_WEEK, categories, products, reports, sales, seasons, shelves, stores
 from app.retail.catalog.changes import Values
 from app.retail.catalog.schemas import Product
-from app.retail.sales.listing import weekly_totals
-from app.retail.sales.schemas import SalesFilter
 from app.studies.report.holding import stock_by_size
 from app.studies.report.schemas import ProductReport, ReportFilter
 from app.studies.report.service import whole_report
@@ -39,6 +37,8 @@ class Life:
     """All its stored sales, in the stores that the caller may see."""
 
     by_week: dict[date, float]
+    on_sale_until: date | None
+    """The latest week in which it could have sold, so that a silence since its last sale shows."""
 
     @property
     def total(self) -> float:
@@ -59,8 +59,11 @@ class Life:
     @property
     def weeks(self) -> list[date]:
         """The latest ones, without a gap."""
-        count = min((self.last - self.first).days // 7 + 1, _WEEKS_CHARTED) if self.by_week else 0
-        return [self.last - timedelta(weeks=back) for back in reversed(range(count))]
+        if not self.by_week:
+            return []
+        end = max(self.last, self.on_sale_until or self.last)
+        count = min((end - self.first).days // 7 + 1, _WEEKS_CHARTED)
+        return [end - timedelta(weeks=back) for back in reversed(range(count))]
 
 
 class Estimate(NamedTuple):
@@ -100,6 +103,8 @@ class Run:
     stores: Slice[StoreSales]
     report: ProductReport | None
     stock_week: date | None
+    late_stores: list[str]
+    """Those with a shelf whose sales of the chain's last week are not all in."""
 
     @property
     def stock(self) -> dict[str, float]:
@@ -130,18 +135,34 @@ class Exit(NamedTuple):
     last_committed: date | None
 
 
-def units_by(tx: Transaction, column: str, wanted: SalesFilter) -> list[tuple[Any, float, int]]:
-    """Each value of the ledger's `column`, with its units and the number of weeks that have a row."""
-    units: dict[Any, float] = defaultdict(float)
-    weeks = defaultdict(set)
-    for row in weekly_totals(tx, Paging(tx.settings.max_rows), wanted, lambda row: row).items:
-        units[getattr(row, column)] += row.units
-        weeks[getattr(row, column)].add(row.week)
-    return [(key, total, len(weeks[key])) for key, total in units.items()]
+def _units_by(
+    tx: Transaction, column: str, sku: str, season: Season | None = None, store_id: int | None = None
+) -> list[tuple[Any, float, int]]:
+    """Each value of the ledger's `column`, with the product's units and the number of weeks that have any."""
+    rows = sales.c
+    # A weekly row stands for the week's daily ones.
+    units = func.coalesce(func.max(case((rows.day == WHOLE_WEEK, rows.units))), func.sum(rows.units))
+    key = rows.store_id, rows.week, rows.product_id
+    query = select(*key, units.label("units")).group_by(*key)
+    query = query.where(rows.product_id.in_(with_variants(tx, [find_product(tx, sku)])))
+    if season:
+        query = query.where(rows.week.between(season.first_week, season.last_week))
+    if store_id:
+        query = query.where(rows.store_id == store_id)
+    elif tx.caller.stores is not None:
+        query = query.where(rows.store_id.in_(select(stores.c.id).where(tx.caller.sees(stores.c.name))))
+    weekly = query.subquery().c
+    weeks = func.count(case((weekly.units > 0, weekly.week)).distinct())
+    return list(tx.all(select(weekly[column], func.sum(weekly.units), weeks).group_by(weekly[column])))
 
 
-def life_of(tx: Transaction, sku: str) -> Life:
-    return Life({week: units for week, units, _ in units_by(tx, "week", SalesFilter(sku=sku)) if units})
+def life_of(tx: Transaction, product: Product) -> Life:
+    latest = select(func.max(reports.c.week)).where(
+        reports.c.category_id == find_category(tx, product.category),
+        reports.c.week <= (product.available_until or date.max),
+    )
+    by_week = {week: units for week, units, _ in _units_by(tx, "week", product.sku) if units}
+    return Life(by_week, tx.scalar(latest))
 
 
 def seasons_for(tx: Transaction, category: str, today: date) -> list[str]:
@@ -153,12 +174,10 @@ def seasons_for(tx: Transaction, category: str, today: date) -> list[str]:
 
 def run_of(tx: Transaction, product: Product, code: str, search: str = "", page: int = 1) -> Run:
     """Without a `code`, over all time. The stores that sold most come first."""
-    wanted, own = SalesFilter(sku=product.sku), list[Shelf]()
-    if code:
-        wanted = _within(find_season(tx, code), wanted)
-        own = find_shelves(tx, *named(tx, code, None, product.category))
+    season = find_season(tx, code) if code else None
+    own = find_shelves(tx, *named(tx, code, None, product.category)) if season else []
     names = dict(map(tuple, tx.all(select(stores.c.id, stores.c.name))))
-    sold = {names[id]: (units, weeks) for id, units, weeks in units_by(tx, "store_id", wanted)}
+    sold = {names[id]: (units, weeks) for id, units, weeks in _units_by(tx, "store_id", product.sku, season)}
     by_store = {shelf.store: shelf for shelf in own}
     lines = [
         StoreSales(name, by_store[name].id if name in by_store else None, *sold.get(name, (0, 0)))
@@ -170,7 +189,7 @@ def run_of(tx: Transaction, product: Product, code: str, search: str = "", page:
     )
     many_facts = load_many_facts(tx, own) if own else []
     facts = {one.shelf.id: one for one in many_facts}
-    sizes = _sizes(tx, product.sku, wanted, many_facts)
+    sizes = _sizes(tx, product.sku, season, many_facts)
     return Run(
         units=sum(units for units, _ in sold.values()),
         selling_stores=sum(units > 0 for units, _ in sold.values()),
@@ -188,16 +207,13 @@ def run_of(tx: Transaction, product: Product, code: str, search: str = "", page:
         if own
         else None,
         stock_week=max((one.season.start_of(one.current_week) for one in own), default=None),
+        late_stores=[name for name in late_stores(tx, own[0].season) if name in by_store] if own else [],
     )
 
 
-def _within(season: Season, wanted: SalesFilter) -> SalesFilter:
-    return replace(wanted, first_week=str(season.first_week), last_week=str(season.last_week))
-
-
-def _sizes(tx: Transaction, sku: str, wanted: SalesFilter, many_facts: Sequence[ShelfFacts]) -> list[Size]:
+def _sizes(tx: Transaction, sku: str, season: Season | None, many_facts: Sequence[ShelfFacts]) -> list[Size]:
     """The product's own SKU is among them where it holds stock or has sales."""
-    id, sold = find_product(tx, sku), {id: units for id, units, _ in units_by(tx, "product_id", wanted)}
+    id, sold = find_product(tx, sku), {id: units for id, units, _ in _units_by(tx, "product_id", sku, season)}
     query = select(products.c.id, products.c.sku, products.c.size).order_by(
         products.c.size.is_(None), products.c.id
     )
@@ -226,8 +242,8 @@ def store_history(tx: Transaction, product: Product, code: str, store: str) -> S
     if not (found := find_shelves(tx, *named(tx, code, store, product.category))):
         return None
     facts, season = load_facts(tx, found[0]), found[0].season
-    wanted = _within(season, SalesFilter(store=store, sku=product.sku))
-    sold = {season.number_of(week): units for week, units, _ in units_by(tx, "week", wanted)}
+    by_week = _units_by(tx, "week", product.sku, season, facts.shelf.store_id)
+    sold = {season.number_of(week): units for week, units, _ in by_week}
     count = max([facts.current_week, *(week + 1 for week in sold)])
     position, weekly = facts.catalog.position_of[product.sku], _weekly_beliefs(tx, facts, count)
     # What other stores knew in each past week would take a fit of the whole chain for each.

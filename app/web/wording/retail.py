@@ -141,7 +141,7 @@ SENTENCES: dict[str, Entry] = {
     "last_day_missing": lambda days, count: (
         "The week stays open until its last day has rows: "
         + some([f"{one['weekday'].title()} in {one['store']}" for one in days], count)
-        + ". If the store is shut on that day, tick that when you upload its sales."
+        + ". If the store is shut on that day, tick that before you store its file, or under Set-up, Stores."
     ),
     "days_count_as_unsold": lambda days, count: (
         f"These days have no row, and count as days without a sale: {_store_days(days, count)}. Upload them."

@@ -46,4 +46,9 @@ def test_forms_and_a_files_mapping_outlast_failures(visit, settings):
     press_through_failures("Save the settings", "**/settings")
     expect(main).to_contain_text("The settings are saved")
     assert [one["value"] for one in page.request.get("/v1/shelves/1/rules").json()["limits"]] == ["A", "B"]
+    page.get_by_label("Slots").fill("7")
+    assert page.request.delete("/v1/shelves/1").ok
+    page.get_by_role("button", name="Save the settings").click()
+    expect(page.get_by_role("alert")).to_contain_text("There is no shelf 1")
+    expect(page.get_by_label("Slots")).to_have_value("7")
     page.errors[:] = [error for error in page.errors if not error.startswith("Failed to load resource")]

@@ -59,7 +59,7 @@ def test_the_list_has_a_line_for_each_product_and_finds_it_by_a_size(client):
         links = (one.get("href", "") for _, one in Page(client.get("/products", params=query)).tags)
         return "".join(link[-1] for link in links if link.startswith("/product?"))
 
-    assert (listed(), listed(search="b-m tops"), listed(category="Hats")) == ("ABCD", "B", "")
+    assert (listed(), listed(search="b-m tops"), listed(category="Hats")) == ("ACDB", "B", "")
     statuses = ("on_sale", "retired", "coming", "no_margin")
     assert [listed(status=one) for one in statuses] == ["AD", "B", "C", "D"]
 

@@ -128,3 +128,12 @@ def test_a_busy_service_is_no_fault_of_the_file(shop, client, monkeypatch):
     monkeypatch.setattr("app.files.imports.post_sales", away)
     reply = client.post("/upload/sales", files={"file": ("a.csv", f"{WEEKLY}Lisbon,A,{week(1)},1\n")})
     assert "cannot be stored" not in Page(reply, 503).text
+
+
+def test_grouped_sizes_are_counted_as_products_and_asked_about_before_the_button(client):
+    rows = "".join(f"T{n},T{n}-{size},{size},Tops,20,8\n" for n in range(3) for size in "SM")
+    page = check(client, "products", text := "Style,SKU,Size,Category,Price,Cost\n" + rows)
+    names = [one.get("name") for _, one in page.tags]
+    assert names.index("grouping") < names.index("store_file")
+    grouping = page.tags[names.index("grouping")][1]["value"]
+    assert "3 products with 6 sizes" in store(client, "products", text, grouping=grouping)
