@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
-from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -175,8 +174,8 @@ def import_products(
     context.caller.require_chain()
 
     def read(options: ProductsOptions) -> Callable[[Transaction], ProductsImported]:
-        limits, prices_of = Limits.of(context.database.settings), partial(context.read, _stored_prices)
-        found = read_products(path, options, set(context.read(all_skus)), limits, prices_of)
+        known, limits = set(context.read(all_skus)), Limits.of(context.database.settings)
+        found = read_products(path, options, known, limits, lambda skus: context.read(_stored_prices, skus))
         valid, faults = _validated(found.products())
         return lambda tx: _store_products(tx, found, valid, faults, options.dry_run, name)
 

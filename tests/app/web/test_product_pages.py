@@ -47,7 +47,7 @@ def test_a_product_opens_on_the_season_that_can_show_it(shop, client):
     shop.season("OLD", week(-20), 5)
     shop.shelf(), shop.shelf("Porto", season="OLD", category="Hats")
     text = Page(client.get("/product?sku=H")).text
-    assert "In OLD" in text and "Porto" in text and "No shelf" not in text
+    assert "Season OLD" in text and "Porto" in text and "No shelf" not in text
 
 
 def test_the_list_has_a_line_for_each_product_and_finds_it_by_a_size(client):

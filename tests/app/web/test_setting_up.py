@@ -194,11 +194,11 @@ def test_a_planner_cannot_rename_and_a_key_for_one_store_changes_nothing_of_the_
     shop.shelf(), shop.shelf("Porto")
     client.post("/sign-in", data={"key": add_key(client, "planner")})
     for path, typed in (("/store?name=Porto", {"store": "Gaia"}), ("/seasons/SS26", {"code": "X"})):
-        assert "needs the role admin" in Page(client.post(path, data=typed)).text
+        assert "needs the role admin" in Page(client.post(path, data=typed), 403).text
     client.post("/sign-in", data={"key": add_key(client, "admin", ["Porto"])})
     for path in ("/store?name=Porto", "/seasons/SS26", "/seasons/SS26/rules", "/product/edit?sku=A"):
         assert "cannot change it" in Page(client.get(path)).text
-        assert "affects every store" in Page(client.post(path, data={"weeks": "3"})).text
+        assert "affects every store" in Page(client.post(path, data={"weeks": "3"}), 403).text
     for path in ("/stores", "/store/remove?name=Porto&into=Lisbon", "/setup/shelves", "/seasons/SS26/preset"):
         assert "Lisbon" not in client.get(path).text
     Page(client.get("/store?name=Lisbon"), 403)
