@@ -109,7 +109,8 @@ class Catalog:
 
     def traits(self, first_week: date) -> Traits:
         labels = list(map(labels_of, self.names, self.attributes))
-        return Traits.of(self.modelled[:, 0], self.modelled[:, 1], labels, self.weeks_on_offer(first_week)[0])
+        arrivals, ends = self.weeks_on_offer(first_week)
+        return replace(Traits.of(self.modelled[:, 0], self.modelled[:, 1], labels, arrivals), ends=ends)
 
     def weeks_on_offer(self, first_week: date) -> tuple[Floats, Floats]:
         """Each product's first and last, counted from `first_week`. NaN where it has no such date."""

@@ -18,7 +18,7 @@ from core._demand.rates import USUAL_DYNAMICS, ChainWeeks, Dynamics, fit_dynamic
 from core._demand.taste import MEMORY, Entries, Surprises, Variation
 from core.arrays import Floats, Ints
 
-FORMAT = 1
+FORMAT = 2
 """Raise it with any change to what a fit holds or how it is made, so that kept ones are made again."""
 
 # Stores are held in memory, to be compared with each other, up to this many product-weeks. Every store counts
@@ -115,7 +115,7 @@ def fit_chain(histories: Mapping[int, Callable[[], History]], arrivals: Floats, 
 
     `arrivals` and `ends` are each product's first and last week on offer as given, or NaN.
     """
-    held, others = _sample(histories, len(arrivals))
+    held, others = _sample(histories, ends)
     if not held:
         return ChainFit.without_sales()
     use_one_blas_thread()
@@ -173,13 +173,13 @@ def _held(products: int) -> int:
 
 
 def _sample(
-    histories: Mapping[int, Callable[[], History]], products: int
+    histories: Mapping[int, Callable[[], History]], ends: Floats
 ) -> tuple[dict[int, StoreWeeks], Iterator[tuple[int, StoreWeeks]]]:
     """An even sample of the stores that have sold anything, and the rest one at a time."""
-    loaded = ((id, histories[id]()) for id in reading_order(histories, products))
-    selling = ((id, StoreWeeks.of(one, _YEAR)) for id, one in loaded)
+    loaded = ((id, histories[id]()) for id in reading_order(histories, len(ends)))
+    selling = ((id, StoreWeeks.of(one, _YEAR, ends)) for id, one in loaded)
     selling = ((id, one) for id, one in selling if one.units.any())
-    return dict(one for _, one in zip(range(_held(products)), selling, strict=False)), selling
+    return dict(one for _, one in zip(range(_held(len(ends))), selling, strict=False)), selling
 
 
 def _entries(offer: Offer, stores: list[StoreWeeks]) -> Entries:

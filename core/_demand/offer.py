@@ -54,9 +54,10 @@ class StoreWeeks(NamedTuple):
     promoted: Bools
 
     @classmethod
-    def of(cls, history: History, weeks: int) -> Self:
-        seen, shape = history.observations, (weeks, len(history.first_waits))
-        seen = seen[seen.weeks >= -weeks]
+    def of(cls, history: History, weeks: int, ends: Floats) -> Self:
+        """A week without a sale says nothing of a product that had been withdrawn by then."""
+        seen, shape = history.observations, (weeks, len(ends))
+        seen = seen[(seen.weeks >= -weeks) & ((seen.units > 0) | ~(seen.weeks > ends[seen.products]))]
         found = cls(*np.zeros((2, *shape), np.float32), *np.zeros((2, *shape), bool))
         cells = seen.weeks, seen.products
         found.units[cells], found.exposure[cells] = seen.units, seen.exposure

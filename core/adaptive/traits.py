@@ -42,6 +42,8 @@ class Traits:
     labels: Sequence[frozenset[Label]]
     launches: Floats
     """The week in which each product arrives, counted from the season's first. NaN if unknown."""
+    ends: Floats | None = None
+    """The last week in which each is on offer, likewise. None if none is known."""
 
     @classmethod
     def of(
@@ -65,7 +67,8 @@ class Traits:
         return len(self.log_prices)
 
     def __getitem__(self, products: Ints) -> "Traits":
-        return Traits(self.log_prices[products], [self.labels[s] for s in products], self.launches[products])
+        labels, ends = [self.labels[s] for s in products], None if self.ends is None else self.ends[products]
+        return Traits(self.log_prices[products], labels, self.launches[products], ends)
 
 
 def _median(values: Floats) -> float:

@@ -100,8 +100,9 @@ class ReplayedGroup:
 
     @cached_property
     def _fit(self) -> ChainFit:
-        histories, launches = {id: one.load for id, one in self._earlier.items()}, self._traits.launches
-        return fit_chain(histories, launches, np.full(len(launches), np.nan))
+        histories, traits = {id: one.load for id, one in self._earlier.items()}, self._traits
+        ends = np.full(len(traits), np.nan) if traits.ends is None else traits.ends
+        return fit_chain(histories, traits.launches, ends)
 
     def members(self, member_of: Callable[[Store], One]) -> Members[One]:
         if self._members is None:

@@ -5,6 +5,7 @@ import pytest
 
 from core._learners import learner_for
 from core._steady.terms import Steadiness
+from core.adaptive.traits import Traits
 from core.backtest._chain_replay import forecast_chain, replay_chain
 from core.backtest._chain_season import ChainSeason
 from core.backtest._rivals import best_fixed_shelves, simple_forecasts, spreadsheet
@@ -98,3 +99,20 @@ def test_arrays_that_do_not_fit_are_refused():
         small(np.zeros((1, 3, 2)), np.zeros((1, 2, 1)), [1, 1])
     with pytest.raises(ValueError, match="lead time"):
         chain(lead_time=7)
+
+
+def test_a_replay_knows_which_earlier_products_were_withdrawn():
+    """All sold 20 a week for ten weeks. The first is eight weeks old as the season opens, and stays."""
+    launches = np.r_[-8, -np.arange(12, 32)].astype(float)
+    ages = np.arange(-32, 6) - launches[:, None]
+    units = 20.0 * ((ages >= 0) & ((ages < 10) | (launches == -8)[:, None]))[None]
+    traits = replace(Traits.of(np.ones(21), launches=launches), ends=np.r_[np.nan, launches[1:] + 9])
+    season = ChainSeason.of(
+        demand=units[:, :1, 32:],
+        history=units[:, :, :32],
+        margins=np.ones(21),
+        slots=1,
+        lead_time=4,
+        traits=traits,
+    )
+    assert replay_chain(season, learner_for("adaptive")).expected[0, 0] == pytest.approx(20, rel=0.1)

@@ -100,3 +100,13 @@ def test_a_fit_is_stored_whole(units):
     np.testing.assert_equal(
         vars(again) | {"effects": vars(again.effects)}, vars(fit) | {"effects": vars(fit.effects)}
     )
+
+
+def test_products_that_were_withdrawn_on_their_dates_teach_no_decline():
+    launches = np.arange(60) % 24 + 6
+    ages = np.arange(40) - launches[:, None]
+    units = sales(RATES * ((ages >= 0) & (ages < 10)), 40)
+    units[:, 0], launches[0] = 5, -200
+    ends = np.r_[np.nan, launches[1:] + 9 - 40]
+    found = np.exp(fitted(units, launches - 40.0, ends).effects.log_curve)
+    assert (found / found[5]).min() > 0.9
