@@ -68,7 +68,8 @@ class Range:
         appeal = np.array([_COLOUR_APPEAL[colour] * _FABRIC_APPEAL[fabric] for colour, fabric, _ in looks])
         appeal *= rng.gamma(3, 1 / 3, len(lives))
         # The buyer has a rough idea of what will sell, and buys far too little of one hit.
-        weeks_bought = _WEEKS_BOUGHT * rng.uniform(0.8, 1.3, len(lives)) / np.sqrt(appeal)
+        weeks_bought = _WEEKS_BOUGHT * rng.uniform(0.8, 1.3, len(lives)) / appeal**0.25
+        weeks_bought *= 1 - np.maximum(self._starts, 0) / SEASON_WEEKS
         if category is CATEGORIES[1]:
             appeal[winner], weeks_bought[winner] = _WINNER_APPEAL, _WEEKS_BOUGHT_OF_THE_WINNER
         taste = rng.gamma(20, 1 / 20, (len(STORE_SIZES), len(lives)))
