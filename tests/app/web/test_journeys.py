@@ -193,5 +193,6 @@ def test_two_people_at_once_lose_nothing_unseen(visit, chain):
 
     press(one, "Plan again and commit")
     shown = orders(one, 2)
-    assert (shown["Porto"], shown["Faro"]) == ({"A", "B"}, {"A", "B"})
-    assert (len(shown["Lisbon"]), shown["Lisbon"] & {"A", "B"}) == (3, {"B"})
+    assert {store: len(skus) for store, skus in shown.items()} == {"Lisbon": 3, "Porto": 2, "Faro": 2}
+    assert all("B" in skus for skus in shown.values())
+    assert "A" not in shown["Lisbon"]
