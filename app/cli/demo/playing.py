@@ -38,6 +38,8 @@ from app.retail.shipments.service import release_shipments
 from app.retail.stock.posting import post_stock
 from app.retail.stock.schemas import StockPostOptions, StockRow
 from app.retail.stock.validation import StockColumns
+from app.studies.backtests.service import start_backtest
+from app.web.views.results import backtest_subject, chain_backtest, typical_shelf
 from core.arrays import Ints
 
 SEASON, WAREHOUSE, LATE_STORE = "DEMO", "Central", "Seville"
@@ -61,6 +63,13 @@ def load_chain(context: Context, today: date) -> None:
             context.write(chain.trade, week)
     finally:
         worker.stop()
+    context.write(_queue_backtest)
+
+
+def _queue_backtest(tx: Transaction) -> None:
+    """The one that Results opens on. The service runs it once it is up."""
+    shelf = typical_shelf(tx, SEASON, min(category.name for category in CATEGORIES))
+    start_backtest(tx, chain_backtest(shelf).model_copy(update={"splits": 5}), backtest_subject(shelf))
 
 
 def _plan_and_commit(context: Context, worker: Worker) -> None:

@@ -11,6 +11,8 @@ def test_the_demo_serves_a_chain_in_mid_season_and_leaves_the_users_database_alo
             scorecard = client.get("/scorecard").json()
             report = client.get("/report?limit=1000").json()["items"]
             shelves = client.get(url + plan["url"]).json()["items"]
+            (job,) = client.get(f"{url}/v1/jobs?kind=backtest").json()["items"]
+            backtest = client.get(f"{url}/v1/jobs/{job['id']}?wait=60").json()["result"]
         assert "made up" in demo.log
         assert any(shelf["recommendation"]["items"][0]["sku"] in demo.log for shelf in shelves)
         assert demo.stop() == 0
@@ -23,5 +25,6 @@ def test_the_demo_serves_a_chain_in_mid_season_and_leaves_the_users_database_alo
         assert any(item["send"] for item in advice["items"])
     assert sum(week["units"] > 0 for week in scorecard["weeks"]) == 6
     assert scorecard["total"]["overrides"]["count"] == 4
+    assert (backtest["verdict"]["basis"], len(backtest["stores"])) == ("margins", 5)
     best_dress = max((one for one in report if one["category"] == "Dresses"), key=lambda one: one["units"])
     assert 0 < best_dress["weeks_of_cover"] < 5

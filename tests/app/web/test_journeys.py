@@ -10,7 +10,12 @@ from tests.shop import Shop, week
 pytestmark = pytest.mark.parametrize("backend", ["sqlite"])
 
 # Each sells for 20, so the margins are 8, 7, 6 and 5.
-STYLES = {"A": ("Linen shirt", 12), "B": ("Striped tee", 13), "C": ("Silk blouse", 14), "D": ("Wool vest", 15)}
+STYLES = {
+    "A": ("Linen shirt", 12),
+    "B": ("Striped tee", 13),
+    "C": ("Silk blouse", 14),
+    "D": ("Wool vest", 15),
+}
 # The warehouse holds no more than must be on display, so a product that is shown gets all of it.
 BOUGHT, DISPLAY_MINIMUM = {"S": 3, "M": 2}, 3
 
@@ -27,7 +32,9 @@ def upload(page, subject, *lines):
 
 def upload_sales(page, number, **stores):
     go(page, "Upload")
-    rows = (f"{store},{sku},{week(number)},{units}" for store in stores for sku, units in stores[store].items())
+    rows = (
+        f"{store},{sku},{week(number)},{units}" for store in stores for sku, units in stores[store].items()
+    )
     upload(page, "sales", "Store,SKU,Week,Units", *rows)
 
 
