@@ -134,11 +134,12 @@ def save_settings(context: Planner, id: IdInPath, form: Posted) -> Response:
         sisters = _sisters(tx, shelf) if is_for_all else []
         for sister in sisters:
             try:
-                notices += _apply(tx, sister, stored, shared)
+                said = {one.code for one in notices}
+                notices += [one for one in _apply(tx, sister, stored, shared) if one.code not in said]
             except Problem as problem:
                 cause = notice("sister_refuses", f"{sister.store} cannot take this. {worded(problem)}")
                 raise InvalidInput.at("everywhere", cause) from None
-        return len(sisters), list({one.code: one for one in reversed(notices)}.values())
+        return len(sisters), notices
 
     # Another store's shelf has no form to go back to.
     context.read(find_shelf, id)
@@ -157,7 +158,7 @@ def _apply(tx: Transaction, shelf: Shelf, stored: Texts, changed: Texts) -> list
     if "candidates" in skus:
         settings["candidates"] = skus.pop("candidates")
     if "product_priors" in changed:
-        settings["product_priors"] = _product_priors(changed["product_priors"]) or None
+        settings["product_priors"] = _product_priors(shelf, changed["product_priors"]) or None
     rules = as_values(changed, ["max_changes"]) | skus
     if "limits" in changed:
         names = ("attribute", "value", "min", "max")
@@ -171,11 +172,17 @@ def _apply(tx: Transaction, shelf: Shelf, stored: Texts, changed: Texts) -> list
     return notices
 
 
-def _product_priors(table: str) -> dict[str, Any]:
+def _product_priors(shelf: Shelf, table: str) -> dict[str, Any]:
+    """A row that is left alone keeps the digits that it rounds away."""
+    rows, exact = rows_of(table), describe(shelf).product_priors or {}
+    if len({sku for sku, *_ in rows}) < len(rows):
+        raise InvalidInput.at("product_priors", notice("prior_twice", "Name each SKU once."))
     try:
         return {
-            sku: entered_prior({"usual_sales": mean or "0", "give_or_take": spread})
-            for sku, mean, spread in rows_of(table)
+            sku: exact[sku]
+            if sku in exact and [mean, spread] == list(shown_prior(exact[sku]).values())
+            else entered_prior({"usual_sales": mean or "0", "give_or_take": spread})
+            for sku, mean, spread in rows
         }
     except InvalidInput as invalid:
         raise InvalidInput.at("product_priors", invalid.notice) from None

@@ -11,6 +11,13 @@ SENTENCES: dict[str, Entry] = {
     "slot. To group them, tick “Group sizes into products” before you store the file.",
     "end_date_stays": "An empty cell changes nothing, so these keep their last day on sale: {skus:listed}. "
     "To clear it, edit the product on its page.",
+    "product_repeated": lambda sku, field: (
+        f"{sku!r} is listed twice, with different values under “{field_label(field)}”. Keep one."
+    ),
+    "skus_may_be_renamed": "These SKUs may have been renamed, as they share an ID: {renames:listed}. If so, "
+    "edit each old one, and put the new one under “Size or other code of”.",
+    "variant_has_variants": "{sku!r} has sizes or other codes of its own, so it cannot become one: "
+    "{skus:listed}. Move those to the other product first.",
     "mapping_id_unknown": "That mapping is forgotten already.",
     "stock_list": "This looks like a list of stock, by its column {header!r}. Upload it under Stock. If it "
     "does hold {subject}, choose its columns under Columns.",

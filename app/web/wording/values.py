@@ -8,6 +8,7 @@ from app.web.formats import full_day
 # After these words a date is the service's own, and no SKU or cell of a file.
 _DATE = re.compile(r"\b(week of|after|before|until|on) (\d{4}-\d\d-\d\d)\b(?![-T])")
 
+_IMPORT = re.compile(r"\b([Uu]ndo th(?:e|is)|An earlier) import\b")
 _PLAINER = {
     r"Input should be greater than or equal to (\S+)\.": r"This must be \1 or more.",
     r"Input should be greater than (\S+)\.": r"This must be more than \1.",
@@ -33,7 +34,7 @@ def plainer(sentence: str) -> str:
     for pattern, plain in _PLAINER.items():
         if found := re.fullmatch(pattern, sentence):
             return found.expand(plain)
-    return _DATE.sub(_spelled_out, sentence)
+    return _IMPORT.sub(r"\1 upload", _DATE.sub(_spelled_out, sentence))
 
 
 def _spelled_out(found: re.Match[str]) -> str:

@@ -6,7 +6,7 @@ from tests.app.web.filling import FilledForm, form_at, submit
 from tests.app.web.reading import Page
 from tests.shop import ok, week
 
-pytestmark = pytest.mark.parametrize("backend", ["sqlite"])
+on_sqlite = pytest.mark.parametrize("backend", ["sqlite"])
 
 SETTINGS, SAVE = "/shelves/1/settings", "Save the settings"
 RULES = "/v1/seasons/SS26/rules"
@@ -23,6 +23,7 @@ def stored(shelf, part=""):
     return ok(shelf.client.get(shelf.path + part))
 
 
+@on_sqlite
 def test_two_people_change_different_fields_and_both_stand(shelf, client):
     first, second = form_at(client, SETTINGS, SAVE), form_at(client, SETTINGS, SAVE)
     first.send(exclude="A", lead_time="1")
@@ -33,6 +34,7 @@ def test_two_people_change_different_fields_and_both_stand(shelf, client):
     assert (rules["exclude"], rules["must_carry"], stored(shelf)["lead_time"]) == (["A"], ["E"], 1)
 
 
+@on_sqlite
 def test_the_second_to_change_one_field_is_told_and_keeps_what_they_typed(shelf, client):
     first, second = form_at(client, SETTINGS, SAVE), form_at(client, SETTINGS, SAVE)
     first.send(exclude="A", lead_time="1")
@@ -48,12 +50,14 @@ def test_the_second_to_change_one_field_is_told_and_keeps_what_they_typed(shelf,
     )
 
 
+@on_sqlite
 def test_a_form_that_is_sent_twice_is_no_clash(shelf, client):
     form = form_at(client, SETTINGS, SAVE)
     form.send(slots="3")
     assert "Someone else" not in Page(form.send(slots="3")).text
 
 
+@on_sqlite
 def test_one_save_stores_settings_rules_and_substitution_that_fit_only_together(shelf, client):
     typed = {
         "slots": "3",
@@ -83,8 +87,10 @@ def test_a_sku_with_a_comma_stays_whole(shop, shelf, client):
     shop.products({"sku": "A, B", "category": "Tops", "unit_margin": 1})
     submit(client, SETTINGS, SAVE, exclude="A, B\nC, D")
     assert stored(shelf, "/rules")["exclude"] == ["A, B", "C", "D"]
+    assert "control character" in submit(client, SETTINGS, SAVE, exclude="A\x00")
 
 
+@on_sqlite
 def test_a_refusal_is_plain_stores_nothing_and_keeps_every_field(shelf, client):
     before = stored(shelf)
     for field, value, words in [
@@ -118,6 +124,7 @@ def address_of_rule(client):
     return next(link for link in links if "rule=" in link)
 
 
+@on_sqlite
 def test_a_seasons_rules_are_added_changed_and_removed_beside_other_peoples(shop, shelf, client):
     shop.shelf("Porto")
     adding = form_at(client, "/seasons/SS26/rule", "Save the rule")
@@ -137,6 +144,7 @@ def test_a_seasons_rules_are_added_changed_and_removed_beside_other_peoples(shop
     assert ok(client.get(RULES)) == rules | {"must_carry": []}
 
 
+@on_sqlite
 def test_caps_and_the_reach_of_launches_are_set_and_cleared(shelf, client):
     page, save = "/seasons/SS26/rules", "Save these rules"
     assert "For this many weeks: Fill this in." in submit(client, page, save, reach_stores="1")

@@ -55,6 +55,7 @@ def test_the_check_of_products_is_plain_and_shows_only_rows_that_would_be_stored
     text = "sku,category,price,like\nQ,Tops,-3,\nR,Tops,3,NOPE\nS,tops,4,\n"
     said = check(client, "products", text, skip_invalid="true").text
     assert "This must be 0 or more." in said and "Did you mean 'Tops'?" in said
+    assert "different values under “Price”" in check(client, "products", "sku,price\nA,1\nA,2\n").text
     assert "as understood SKU Category Price S tops 4 Columns" in said
 
 
