@@ -11,7 +11,7 @@ from pydantic import Field, ValidationError
 
 from app.files.grouping import with_their_products
 from app.files.mappings import MappedFile, MappedOptions
-from app.files.upload import UNNAMED, Upload, digest_of
+from app.files.upload import UNNAMED, Upload, digest_of, validated
 from app.platform.calendar import Calendar
 from app.platform.database.engine import Context
 from app.platform.database.transaction import Transaction
@@ -19,6 +19,7 @@ from app.platform.errors import InvalidInput, InvalidRows, RowFault, explain
 from app.platform.fields import Name
 from app.platform.notices import Notice, notice
 from app.platform.phrases import listed
+from app.platform.validation import uniform_columns
 from app.readers.options import FileOptions, Limits, ProductFileOptions, SalesFileOptions
 from app.readers.products import ProductsFile, read_products
 from app.readers.report import FileReport
@@ -31,7 +32,7 @@ from app.retail.catalog.schemas import ProductIn, ProductsIn, ProductsPosted
 from app.retail.catalog.writing import stored_products
 from app.retail.imports.service import attach_file_report
 from app.retail.sales.posting import Origin, post_sales
-from app.retail.sales.schemas import PostOptions, SalesIn, SalesPosted
+from app.retail.sales.schemas import PostOptions, SalesIn, SalesPosted, SalesRow
 from app.retail.sales.validation import Faults, SalesColumns, checked_rows
 from app.retail.stock.schemas import StockPosted
 
@@ -68,9 +69,16 @@ def take_sales(context: Context, upload: Upload, options: SalesOptions) -> Sales
     if not upload.is_json():
         return import_sales(context, upload.path, options, upload.name)
     refuse_file_options(options)
-    columns = SalesColumns.of(upload.parsed(SalesIn, context.database.settings.max_rows).sales)
+    columns = _posted_sales(upload.json(context.database.settings.max_rows))
     origin = Origin(digest=digest_of(upload.path))
     return context.write(lambda tx: SalesImported(**dict(post_sales(tx, columns, options, origin))))
+
+
+def _posted_sales(body: Any) -> SalesColumns:
+    rows = body["sales"] if type(body) is dict and body.keys() == {"sales"} else None
+    if columns := uniform_columns(SalesRow, rows):
+        return SalesColumns.given(columns, len(columns["sku"]))
+    return SalesColumns.of(validated(SalesIn, body).sales)
 
 
 def take_products(context: Context, upload: Upload, options: ProductsOptions) -> ProductsImported:

@@ -5,7 +5,7 @@ import json
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import from_json
@@ -45,6 +45,9 @@ class Upload:
         return self.called_json and not re.search(rb"[\r\n\0]", head.strip())
 
     def parsed(self, model: type[Model], max_rows: int) -> Model:
+        return validated(model, self.json(max_rows))
+
+    def json(self, max_rows: int) -> Any:
         """JSON with a `sku` in each row. They are counted first: parsed, they take many times the space."""
         content = self.path.read_bytes()
         if not content.strip():
@@ -55,14 +58,16 @@ class Upload:
         try:
             encoding = json.detect_encoding(content)
             # Apart from validation, which would copy the whole body into each fault that concerns it.
-            body = from_json(content if encoding == "utf-8" else content.decode(encoding))
+            return from_json(content if encoding == "utf-8" else content.decode(encoding))
         except UnicodeError:
             cause = notice("json_not_unicode", "The JSON is not valid Unicode. Send UTF-8.")
             raise InvalidInput.at("", cause) from None
         except ValueError as error:
             raise invalid_input([{"type": "json_invalid", "ctx": {"error": error}}]) from None
-        del content
-        try:
-            return model.model_validate(body)
-        except ValidationError as error:
-            raise invalid_input(error.errors(include_url=False, include_input=False)) from None
+
+
+def validated(model: type[Model], body: Any) -> Model:
+    try:
+        return model.model_validate(body)
+    except ValidationError as error:
+        raise invalid_input(error.errors(include_url=False, include_input=False)) from None

@@ -112,8 +112,28 @@ class Ledger:
 
     def season_week(self, shelf: Shelf, week: int) -> WeekObservations | None:
         """None if the week, an ordinal, teaches nothing."""
-        place, parts = (shelf.store_id, week, shelf.category_id), [np.zeros(0, ENTRY)]
-        absent = None
+        place = shelf.store_id, week, shelf.category_id
+        return self._usual_week(shelf, place) or self._any_week(shelf, place)
+
+    def _usual_week(self, shelf: Shelf, place: Place) -> WeekObservations | None:
+        """`_any_week`, several times as fast, for a closed week of plain totals of committed products."""
+        report, committed = self._reports.by_place.get(place), self.committed(place, shelf.id)
+        if report is None or report.complete is False or report.last_day is not None or committed is None:
+            return None
+        plain = self._totals.plain(place, gross=shelf.season.demand_model == "adaptive")
+        if plain is None or self._arrivals or place[:2] in self._unknown:
+            return None
+        (products, units, promoted), shown = plain, np.sort(committed)
+        at = shown.searchsorted(products)
+        if at[-1] == len(shown) or shown[at].tobytes() != products.tobytes():
+            return None
+        entries, progress = np.zeros(len(shown), ENTRY), self._reports.progress(place, shelf.season.schedule)
+        entries["product_id"], entries["exposure"] = shown, progress.whole / 7
+        entries["units"][at], entries["promoted"][at] = np.maximum(units, 0), promoted
+        return WeekObservations(True, False, entries.tobytes(), 0, None)
+
+    def _any_week(self, shelf: Shelf, place: Place) -> WeekObservations | None:
+        week, parts, absent = place[1], [np.zeros(0, ENTRY)], None
         for source in self._sources(place, Reading.of(shelf), shelf.id):
             if source.arrivals is None:
                 absent = _absent(source, shelf.slots)

@@ -189,5 +189,6 @@ def replace_reports(tx: Transaction, old: Collection[Place], new: Mapping[Place,
 
     renew_weeks(tx, ((id, date.fromordinal(week)) for week, id in {place[1:] for place in (*old, *new)}))
     delete_rows(tx, reports, map(key, old))
-    rows = ((*key(place), *report, new_version()) for place, report in new.items())
+    version = new_version()
+    rows = ((*key(place), *report, version) for place, report in new.items())
     insert_rows(tx, reports, ["store_id", "week", "category_id", *Report._fields, "version"], rows)

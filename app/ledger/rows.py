@@ -56,7 +56,10 @@ def store_week(store_ids: ArrayLike, weeks: ArrayLike) -> Ints:
 
 
 def store_weeks(rows: Rows) -> Ints:
-    return store_week(rows["store_id"], rows["week"])
+    found = rows["store_id"].astype(np.int64)
+    found <<= 32
+    found |= rows["week"]
+    return found
 
 
 def scope_of(pairs: Iterable[tuple[int, date]]) -> Ints:
@@ -79,8 +82,13 @@ def parts_of(scope: Ints, stores_each: int = _STORES_A_QUERY) -> Iterator[Ints]:
 
 def keys(rows: Rows, scope: Ints, column: str = "product_id") -> Ints:
     """A number for each row that sorts by store, week, `column` and day. `>> 3` drops the day."""
-    place = np.searchsorted(scope, store_weeks(rows)).astype(np.int64)
-    return place << 34 | rows[column].astype(np.int64) << 3 | rows["day"]
+    # In place, as a million rows make each new array cost more than the arithmetic.
+    found = np.searchsorted(scope, store_weeks(rows)).astype(np.int64, copy=False)
+    found <<= 31
+    found |= rows[column]
+    found <<= 3
+    found |= rows["day"]
+    return found
 
 
 def starts_of(ordered: Ints) -> Ints:

@@ -41,12 +41,23 @@ class WeekTotals:
         )
         self._gross = (self._units + totals["returned"]).round(6)
         starts = starts_of(places[order])
+        gives_days = ~(np.isnan(self._days) & np.isnan(self._days_lost))
+        self._qualified = np.cumsum(np.r_[False, self._daily | gives_days])
+        """How many of the totals before each are daily, or give their days."""
         bounds = [*starts.tolist(), len(totals)]
         firsts = totals[starts][["store_id", "week", "category_id"]].tolist()
         self._slices: dict[Place, slice] = dict(zip(firsts, map(slice, bounds, bounds[1:]), strict=True))
 
     def products(self, place: Place) -> Ints:
         return self._products[self._slices.get(place, slice(0))]
+
+    def plain(self, place: Place, *, gross: bool) -> tuple[Ints, Floats, Bools] | None:
+        """Products, units and promotions, if all of a place's rows are weekly totals that give no days."""
+        if (part := self._slices.get(place)) is None or self._qualified[part.start] < self._qualified[
+            part.stop
+        ]:
+            return None
+        return self._products[part], (self._gross if gross else self._units)[part], self._promoted[part]
 
     def at(self, place: Place, progress: Progress, *, gross: bool) -> WeekRows:
         part, length = self._slices.get(place, slice(0)), progress.day_length

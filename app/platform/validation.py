@@ -4,11 +4,12 @@ Pydantic either stops at a list's first fault or describes every one, at about a
 """
 
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from itertools import islice
-from typing import Any
+from operator import itemgetter
+from typing import Annotated, Any, NotRequired, get_args, get_origin, get_type_hints
 
-from pydantic import ValidationError, ValidatorFunctionWrapHandler
+from pydantic import FailFast, TypeAdapter, ValidationError, ValidatorFunctionWrapHandler
 from pydantic_core import InitErrorDetails, PydanticCustomError, PydanticKnownError, core_schema
 
 from app.platform.errors import MOST_FAULTS_LISTED
@@ -21,6 +22,31 @@ _MOST_FIELDS = 2 * MOST_FAULTS_LISTED
 def without_excess_fields(value: Any) -> Any:
     """For an object that refuses unknown fields: enough of them to have it refused."""
     return dict(islice(value.items(), _MOST_FIELDS)) if _is_too_wide(value) else value
+
+
+def uniform_columns(row_type: Any, rows: Any) -> dict[str, list[Any]] | None:
+    """The columns of a list of valid rows that all have the same fields, or else None.
+
+    `row_type` is a TypedDict. It is far quicker than validating row by row, which finds the faults.
+    """
+    if type(rows) is not list or set(map(type, rows)) != {dict} or len(set(map(len, rows))) > 1:
+        return None
+    adapters = _column_adapters(row_type)
+    if not row_type.__required_keys__ <= rows[0].keys() <= adapters.keys():
+        return None
+    try:
+        return {name: adapters[name].validate_python(list(map(itemgetter(name), rows))) for name in rows[0]}
+    except (KeyError, ValidationError):
+        return None
+
+
+@cache
+def _column_adapters(row_type: Any) -> dict[str, TypeAdapter[list[Any]]]:
+    adapters = {}
+    for name, hint in get_type_hints(row_type, include_extras=True).items():
+        item = get_args(hint)[0] if get_origin(hint) is NotRequired else hint
+        adapters[name] = TypeAdapter[list[Any]](Annotated[list[item], FailFast()])  # type: ignore[valid-type]
+    return adapters
 
 
 def giving_up_early(schema: Any) -> Any:

@@ -1,6 +1,6 @@
 """Posted sales, from JSON or from a file, as ledger rows and the faults of those that make none."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import MISSING, dataclass, fields
 from functools import partial
@@ -53,9 +53,14 @@ class SalesColumns:
 
     @classmethod
     def of(cls, rows: Sequence[SalesRow]) -> Self:
-        names = {field.name for field in fields(cls) if field.default is MISSING}.union(*rows)
-        columns: dict[str, Any] = {name: [row.get(name) for row in rows] for name in names}
-        return cls(**columns)
+        return cls.given({name: [row.get(name) for row in rows] for name in set().union(*rows)}, len(rows))
+
+    @classmethod
+    def given(cls, columns: Mapping[str, Any], count: int) -> Self:
+        """From those of the columns that any row has."""
+        needed = {field.name for field in fields(cls) if field.default is MISSING}
+        blank: dict[str, Any] = dict.fromkeys(needed, [None] * count)
+        return cls(**blank | dict(columns))
 
     def __len__(self) -> int:
         return len(self.units)
@@ -79,8 +84,11 @@ class Faults:
         self, field: str, values: Sequence[Value], read: Callable[[Value], Any], faulty: Any
     ) -> NDArray[Any]:
         """`read` of each value, called once for each distinct one. Its ValueError is a fault of `field`."""
-        numbers = {value: number for number, value in enumerate(dict.fromkeys(values))}
-        which = np.fromiter(map(numbers.__getitem__, values), np.int64, len(values))
+        if _is_blank(values):
+            numbers, which = {values[0]: 0}, np.zeros(len(values), dtype=np.int64)
+        else:
+            numbers = {value: number for number, value in enumerate(dict.fromkeys(values))}
+            which = np.fromiter(map(numbers.__getitem__, values), np.int64, len(values))
         results, causes = [], dict[int, Notice]()
         for number, value in enumerate(numbers):
             try:
@@ -93,6 +101,11 @@ class Faults:
         self.found += [RowFault(at, field, causes[which[at]]) for at in positions.tolist()]
         self.good[positions] = False
         return np.array([*results, faulty], dtype=np.int32)[which]
+
+
+def _is_blank(values: Sequence[object]) -> bool:
+    """Whether a column is left out, which is far quicker to see than to convert it."""
+    return bool(values) and values[0] is None and values.count(None) == len(values)
 
 
 def checked_rows(tx: Transaction, columns: SalesColumns, faults: Faults) -> tuple[Rows, list[str]]:
@@ -110,8 +123,10 @@ def checked_rows(tx: Transaction, columns: SalesColumns, faults: Faults) -> tupl
     ).T
     _read_periods(rows, columns, tx.calendar, faults)
     rows["units"] = np.array(columns.units, dtype=float)
-    rows["days_on_shelf"] = np.array(columns.days_on_shelf, dtype=float)
-    rows["promoted"] = np.array(columns.promoted, dtype=bool)
+    rows["days_on_shelf"] = (
+        np.nan if _is_blank(columns.days_on_shelf) else np.array(columns.days_on_shelf, float)
+    )
+    rows["promoted"] = False if _is_blank(columns.promoted) else np.array(columns.promoted, dtype=bool)
     rows["returned"] = np.array(columns.returned, dtype=float)
     units, days, returned = rows["units"], rows["days_on_shelf"], rows["returned"]
     if columns.cancelled is not None and (cancelled := np.array(columns.cancelled, dtype=bool)).any():
