@@ -82,6 +82,8 @@ def against_spreadsheet(result: BacktestResult, policy: str) -> str | None:
         return f"No: {difference}."
     if abs(gain) < SMALLEST_LEAD:
         return "These sales cannot tell it from the spreadsheet."
+    if gain > 0 and "spreadsheet" in beaten and policy not in beaten:
+        return f"Probably: {difference}."
     return f"In this replay {difference}, which could be chance."
 
 

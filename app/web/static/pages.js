@@ -169,8 +169,10 @@ async function watchProgress() {
   const page = document.hidden ? null : await fetchPage(location.href).catch(() => null);
   for (const part of running) {
     const fresh = page?.getElementById(part.id);
-    if (fresh?.hasAttribute("data-running")) part.querySelector(".live")?.replaceWith(fresh.querySelector(".live"));
-    else if (fresh) part.replaceWith(fresh);
+    if (!fresh) continue;
+    const [live, freshLive] = [part, fresh].map((one) => one.querySelector(".live"));
+    if (!fresh.hasAttribute("data-running") || !live !== !freshLive) part.replaceWith(fresh);
+    else live?.replaceWith(freshLive);
   }
   setTimeout(watchProgress, 700);
 }

@@ -102,8 +102,10 @@ def chain_settings(shelf: Shelf) -> ChainSettings:
 
 
 def stores_to_replay(tx: Transaction, shelf_id: int) -> list[str]:
-    """Those with sales in the category's latest week. A replay knows only what was on sale, so the
-    shelf's own store comes first unless another's range is more than twice as wide."""
+    """Those with sales in the category, by the width of their range in its latest week.
+
+    A replay knows only what was on sale, so the shelf's own store yields to one more than twice as wide.
+    """
     shelf = find_shelf(tx, shelf_id)
     of_category = (reports.c.category_id == shelf.category_id) & tx.caller.sees(stores.c.name)
     reporting = reports.join(stores, stores.c.id == reports.c.store_id)
@@ -114,5 +116,7 @@ def stores_to_replay(tx: Transaction, shelf_id: int) -> list[str]:
     )
     query = select(stores.c.name, width.scalar_subquery()).select_from(reporting)
     widths = {row[0]: row[1] for row in tx.all(query.where(of_category, reports.c.week == latest))}
+    late = tx.scalars(select(stores.c.name).select_from(reporting).where(of_category).distinct())
+    widths = dict.fromkeys(late, 0) | widths
     widths[shelf.store] = 2 * widths.get(shelf.store, 0)
     return sorted(widths, key=lambda name: (-widths[name], name != shelf.store, name)) if latest else []
