@@ -39,7 +39,7 @@ def review(tx: Transaction, outcomes: Collection[Outcome]) -> Iterator[Reviewed]
                 if (skus := stored.get((shelf.shelf_id, now(day)))) is not None
             }
             if shelf.recommendation:
-                shelf.changed_since = list(_changes(shelf.recommendation, committed))
+                shelf.changed_since = list(changes_since(shelf.recommendation, committed))
             yield Reviewed(shelf, committed)
 
 
@@ -59,10 +59,11 @@ def planned_shelf(outcome: Outcome) -> PlannedShelf:
     )
 
 
-def decided_week(found: Recommendation) -> PipelineWeek:
-    """The week being decided, in the form of the weeks before it."""
+def decided_week(found: Recommendation, skus: list[str] | None = None) -> PipelineWeek:
+    """The week being decided, in the form of the weeks before it. `skus` stand for items not yet worded."""
     if found.committed is None:
-        return PipelineWeek(week=found.week, status="proposed", skus=[item.sku for item in found.items])
+        skus = skus or [item.sku for item in found.items]
+        return PipelineWeek(week=found.week, status="proposed", skus=skus)
     return PipelineWeek(week=found.week, status="committed", skus=found.committed)
 
 
@@ -70,8 +71,10 @@ def _days_of(found: Recommendation | None) -> list[date]:
     return [found.current_week - WEEK, *(one.week for one in found.pipeline), found.week] if found else []
 
 
-def _changes(found: Recommendation, committed: Mapping[date, set[str]]) -> Iterator[ChangedWeek]:
-    for said in (*found.pipeline, decided_week(found)):
+def changes_since(
+    found: Recommendation, committed: Mapping[date, set[str]], skus: list[str] | None = None
+) -> Iterator[ChangedWeek]:
+    for said in (*found.pipeline, decided_week(found, skus)):
         if said.week not in committed:
             if said.status == "committed":
                 yield ChangedWeek(week=said.week, status="taken_back")

@@ -36,6 +36,7 @@ from app.web.views.slices import slice_of
 router = page_router("/range")
 
 _STORES_A_PAGE = 50
+_LISTED = ("conflict", "changes", "waived", "already")
 
 
 def _query(
@@ -61,9 +62,8 @@ def show_range(
 
 @router.get("/product")
 def show_product(request: Request, context: Reader, viewing: Viewing, sku: Name) -> Response:
-    if viewing.code is None:
+    if not (view := viewing.code and context.read(view_product, viewing.code, sku, viewing.seconds)):
         return redirect(url("/product", sku=sku))
-    view = context.read(view_product, viewing.code, sku, viewing.seconds)
     return render(request, "range_product.html", view=view, **viewing.values)
 
 
@@ -108,7 +108,7 @@ def _effects(tx: Transaction, job_id: int, page: int) -> dict[str, Any]:
         return {"job": job, "cost": None}
     category_id = category_of(tx, cost.change.sku)
     version = tx.scalar(select(categories.c.version).filter_by(id=category_id))
-    effects = sorted(cost.effects, key=lambda one: (one.cause is None, one.outcome != "changes", one.margin))
+    effects = sorted(cost.effects, key=lambda one: (_LISTED.index(one.outcome), one.margin))
     return {
         "job": job,
         "cost": cost,

@@ -120,7 +120,7 @@ def show_next(context: Reader, id: IdInPath) -> Response:
 
 @router.get("/download")
 def download_week(context: Reader, id: IdInPath, address: Address, format: Format = "xlsx") -> Response:
-    if address.overrides is None:
+    if (draft := address.overrides) is None or (draft.amends and draft.is_empty):
         return download(context, format, shelf_sheet, id, address.current_week or None)
-    view = context.read(view_week, id, address.overrides, address.current_week or None)
+    view = context.read(view_week, id, draft, address.current_week or None)
     return download(context, format, recommendation_sheet, view.shown)

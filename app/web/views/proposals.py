@@ -1,18 +1,21 @@
 """A stored plan in brief: what it changes on each shelf, and whether that still stands."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
+from itertools import compress
 from sys import intern
 from typing import Literal, NamedTuple
 
 from sqlalchemy import exists, select
 
-from app.decisions.plans.deciding import decided_version
+from app.decisions.plans.deciding import Outcome, decided_version, unpack
 from app.decisions.plans.service import KIND, stored_outcomes
-from app.decisions.plans.since import Reviewed, review
+from app.decisions.plans.since import changes_since
+from app.decisions.presenting import Draft
+from app.ledger.commitments import stored_skus
 from app.ledger.supply import supply_stamp
 from app.platform.database.transaction import Transaction
 from app.platform.jobs.service import list_jobs
@@ -108,7 +111,7 @@ def _category_plan(tx: Transaction, season: Season, plan: JobSummary, category: 
         for one in outcomes
         if is_fresh and (one.shelf_version, one.category_version) == (now.get(one.shelf_id), category.version)
     }
-    proposals = [_proposal(one, one.shelf.shelf_id in current) for one in review(tx, outcomes)]
+    proposals = list(_proposals(tx, outcomes, current))
     standing = [one for one in proposals if one.stands]
     return CategoryPlan(
         proposals,
@@ -118,38 +121,60 @@ def _category_plan(tx: Transaction, season: Season, plan: JobSummary, category: 
     )
 
 
-def _proposal(reviewed: Reviewed, is_current: bool) -> Proposal:
-    shelf, found = reviewed.shelf, reviewed.shelf.recommendation
-    names = shelf.shelf_id, shelf.store, shelf.category
-    if found is None:
-        return Proposal(
-            *names, "failed" if shelf.status == "failed" else "finished", shelf.cause or shelf.detail
-        )
+def _proposals(tx: Transaction, outcomes: Sequence[Outcome], current: Container[int]) -> Iterator[Proposal]:
+    """From the stored figures, as wording every item's reason would take several times as long."""
+    drafts = {one.shelf_id: unpack(one.recommendation) for one in outcomes if one.recommendation}
+    # The calendar may have changed since the plan.
+    days = {
+        (id, day): (id, tx.calendar.nearest_week(day))
+        for id, draft in drafts.items()
+        for day in (*(one.week for one in draft.heading.pipeline), draft.heading.week)
+    }
+    stored = stored_skus(tx, list(days.values()))
+    for one in outcomes:
+        if (draft := drafts.get(one.shelf_id)) is None:
+            cause = Notice(**one.cause) if one.cause else one.detail
+            yield Proposal(
+                one.shelf_id,
+                one.store,
+                one.category,
+                "failed" if one.status == "failed" else "finished",
+                cause,
+            )
+            continue
+        weeks = (*(week.week for week in draft.heading.pipeline), draft.heading.week)
+        committed = {day: stored[key] for day in weeks if (key := days[one.shelf_id, day]) in stored}
+        yield _proposal(one, draft, committed, one.shelf_id in current)
+
+
+def _proposal(
+    outcome: Outcome, draft: Draft, committed: Mapping[date, set[str]], is_current: bool
+) -> Proposal:
+    found, own_weeks = draft.heading, {date.fromisoformat(day) for day, *_ in outcome.commitments}
     state: State = "proposed" if is_current else "outdated"
-    if shelf.changed_since:
+    if any(changes_since(found, committed, draft.skus)):
         state = "changed"
-    elif found.committed is not None and found.week not in shelf.committed_weeks:
+    elif found.committed is not None and found.week not in own_weeks:
         state = "committed_before"
-    elif found.week in reviewed.committed_now:
+    elif found.week in committed:
         state = "committed"
-    added = [item for item in found.items if item.change == "add"]
-    sends = [item.send for item in found.items if item.send is not None]
+    is_added, margins = ~draft.figures["is_kept"], draft.figures["expected_margin"]
     cost = found.solver.rules_cost if found.solver else None
     return Proposal(
-        *names,
+        outcome.shelf_id,
+        outcome.store,
+        outcome.category,
         state,
         week=found.week,
         earlier_weeks=tuple(
-            one.week
-            for one in found.pipeline
-            if one.status == "proposed" or one.week in shelf.committed_weeks
+            one.week for one in found.pipeline if one.status == "proposed" or one.week in own_weeks
         ),
-        shown=_shared(item.sku for item in found.items),
-        added=_shared(item.sku for item in added),
+        shown=_shared(draft.skus),
+        added=_shared(compress(draft.skus, is_added.tolist())),
         dropped=_shared(found.dropped),
-        margin=sum(item.expected_margin for item in found.items),
-        added_margin=sum(item.expected_margin for item in added),
-        units_sent=sum(one.units for send in sends for one in send) if sends else None,
+        margin=float(margins.sum()),
+        added_margin=float(margins[is_added].sum()),
+        units_sent=sum(units for one in draft.stocks for _, units in one.send) if draft.stocks else None,
         rules_cost=max(cost.expected_margin, 0) if cost else 0,
         # Committing the plan is the cure for this one.
         notices=tuple(one for one in found.notices if one.code != "pipeline_proposed"),

@@ -15,8 +15,6 @@ from app.ledger.stock import tracked_in
 from app.ledger.store_stock import load_store_stocks
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
-from app.platform.errors import NotFound
-from app.platform.notices import notice
 from app.records.catalog import load_catalog
 from app.records.season_rules import LIST_KINDS, ListKind
 from app.records.seasons import Season, find_season
@@ -34,7 +32,7 @@ from core.arrays import Floats
 Focus = Literal["all", "runs_out", "launches", "left_over", "changing"]
 Order = Literal["product", "margin", "units", "stock", "cover", "sell_through", "at_stake", "stores"]
 
-_PRODUCTS_A_PAGE, _STORES_A_PAGE, _SHELVES_AT_A_TIME = 25, 10, 200
+_PRODUCTS_A_PAGE, _STORES_A_PAGE, _SHELVES_AT_A_TIME = 25, 8, 200
 
 
 class Row(NamedTuple):
@@ -87,7 +85,7 @@ class InStore(NamedTuple):
 @dataclass(frozen=True)
 class Grid:
     counts: dict[Focus, int]
-    at_stake: dict[Focus, float]
+    units_left_over: float
     has_stock: bool
     has_outlook: bool
     sources: set[str]
@@ -148,10 +146,7 @@ def _grid(tx: Transaction, rows: list[Row], names: list[str], query: RangeQuery,
 
     return Grid(
         counts={focus: len(some) for focus, some in lists.items()},
-        at_stake={
-            "runs_out": sum(row.outlook.missed_margin for row in lists["runs_out"]),
-            "left_over": sum(row.outlook.idle_margin for row in lists["left_over"]),
-        },
+        units_left_over=sum(row.outlook.report.left_over or 0 for row in lists["left_over"]),
         has_stock=any(row.outlook.held is not None for row in rows),
         has_outlook=any(row.outlook.report.left_over is not None for row in rows),
         sources={source for board in in_view.values() for source in board.sources},
@@ -215,12 +210,12 @@ class ProductRange:
     """Best sellers first. Both are empty until they have been worked out."""
 
 
-def view_product(tx: Transaction, code: str, sku: str, seconds: float) -> ProductRange:
+def view_product(tx: Transaction, code: str, sku: str, seconds: float) -> ProductRange | None:
+    """None for a product that is no part of the season's range."""
     season, category_id = find_season(tx, code), category_of(tx, sku)
     workshop = Workshop(tx, season, seconds)
-    outside = NotFound(notice("product_outside_range", f"{sku!r} is not part of the range of {code}."))
     if not (own := [one for one in workshop.categories if one.id == category_id]):
-        raise outside
+        return None
     (category,), row, in_stores = own, None, []
     decided, products = boards(workshop, own), outlooks(workshop, own)
     if decided.is_complete and products.is_complete:
@@ -228,7 +223,7 @@ def view_product(tx: Transaction, code: str, sku: str, seconds: float) -> Produc
         if not (
             outlook := next((one for one in products.ready[category.name] if one.report.sku == sku), None)
         ):
-            raise outside
+            return None
         weeks = list(board.shelves.values())
         if figures := workshop.each("store figures", lambda _: _StoreFigures.of(tx, weeks), own).ready:
             row = Row(outlook, board)

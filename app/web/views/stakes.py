@@ -10,7 +10,7 @@ from app.web.views.outlook import Outlook
 
 Kind = Literal["runs_out", "left_over", "launch", "failed", "override", "rules", "changes"]
 
-_MOST, _MOST_OF_A_KIND = 7, 2
+_MOST, _FEWEST_OF_A_KIND = 7, 2
 
 
 class Stake(NamedTuple):
@@ -27,14 +27,14 @@ def ranked_stakes(
     last_margins: Mapping[int, float],
     decided_until: date | None,
 ) -> list[Stake]:
-    """A kind gets only its first few, or one that concerns many products would crowd out the others."""
+    """The kinds share the places, or one that concerns many products would crowd out the others."""
     by_kind: dict[Kind, list[Stake]] = {}
     for category, board in boards.items():
         of_products = _of_products(outlooks.get(category, ()), board, decided_until)
         for stake in (*of_products, *_of_shelves(board, last_margins)):
             by_kind.setdefault(stake.kind, []).append(stake)
-    firsts = (stake for found in by_kind.values() for stake in _largest(found, _MOST_OF_A_KIND))
-    return _largest(firsts, _MOST)
+    each = max(_MOST // max(len(by_kind), 1), _FEWEST_OF_A_KIND)
+    return _largest((stake for found in by_kind.values() for stake in _largest(found, each)), _MOST)
 
 
 def _largest(stakes: Iterable[Stake], count: int) -> list[Stake]:

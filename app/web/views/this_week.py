@@ -9,6 +9,7 @@ from typing import NamedTuple
 from app.platform.database.transaction import Transaction
 from app.platform.jobs.states import JobSummary
 from app.platform.notices import Notice
+from app.platform.phrases import listed
 from app.records.seasons import find_season
 from app.web.views.board import Board, Source, boards
 from app.web.views.chain import (
@@ -80,13 +81,16 @@ def this_week(tx: Transaction, code: str, today: date, seconds: float) -> ThisWe
     stakes = None
     if all(part.is_complete for part in parts):
         stakes = ranked_stakes(products.ready, decided.ready, takings.by_shelf, last_day_decided(every))
-    lacking = dict.fromkeys(one.store for one in every if one.lacks_sales(chain.due_week))
+    held, lacking = Counter(one.store for one in every), dict[str, list[str]]()
+    for one in every:
+        if one.lacks_sales(chain.due_week):
+            lacking.setdefault(one.store, []).append(one.category)
     begun = {one.store for one in every if one.id in chain.partly_in}
     return ThisWeek(
         chain=chain,
         sales_week=sales_week,
         decision_weeks=decision_weeks(every),
-        late_stores=[store for store in lacking if store not in begun],
+        late_stores=[_naming(store, lacking[store], held[store]) for store in lacking if store not in begun],
         partly_in=[store for store in lacking if store in begun],
         concerns=_concerns(chain, every, lacking),
         plan=latest_plan(tx, season),
@@ -96,6 +100,11 @@ def this_week(tx: Transaction, code: str, today: date, seconds: float) -> ThisWe
         stakes=stakes,
         progress=sum(len(part.ready) for part in parts) / max(sum(part.total for part in parts), 1),
     )
+
+
+def _naming(store: str, categories: list[str], shelves: int) -> str:
+    """With the categories that lack sales, unless those are all."""
+    return store if len(categories) == shelves else f"{store} ({listed(categories, 2)})"
 
 
 def _concerns(chain: ChainOverview, every: list[Standing], lacking_sales: Collection[str]) -> list[Concern]:

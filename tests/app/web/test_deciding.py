@@ -222,3 +222,12 @@ def test_products_that_share_a_name_are_told_apart_and_commas_separate_skus(shop
     assert committed(shelf) == {week(1): ["C", "D"]}
     for path in ("/", "/shelves", "/shelves/1", f"/shelves/1/season/{week(1)}"):
         assert "local" not in Page(client.get(path)).text
+
+
+def test_a_committed_shelf_s_page_links_to_the_sheet_that_the_chain_gets(shop, client):
+    shop.shelf().commit(1, "DE")
+    (link,) = (
+        one["href"] for _, one in Page(client.get("/shelves/1")).tags if "/download" in one.get("href", "")
+    )
+    sheet = client.get(f"{link}&format=csv").text
+    assert sheet == client.get("/v1/seasons/SS26/recommendations?format=csv").text and "not_ordered" in sheet

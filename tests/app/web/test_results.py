@@ -23,7 +23,10 @@ def test_the_scorecard_says_what_was_earned_and_whether_overrides_paid(shop, cli
     lisbon.accept(), porto.commit(1, "AE")
     lisbon.sell(1, A=10, B=20), porto.sell(1, A=10, E=5)
     page = Page(client.get("/results")).text
-    assert "Margin earned 320 45 units in 1 week Against the forecast +19% 270 was expected" in page
+    assert (
+        "Margin earned 320 45 units of committed products, in 1 week" in page
+        and "Against the forecast +19% 270 was expected" in page
+    )
     # E earned 20 in Porto, and B 140 in Lisbon, a store of the same size.
     assert "They earned about 120 less than the recommendation would have" in page
     assert "Margin earned 100 " in Page(client.get("/results?store=Porto")).text

@@ -163,7 +163,7 @@ def test_a_large_chain_s_figures_are_worked_out_after_its_page_is_shown(shop, cl
             assert any("data-running" in one for _, one in first.tags) and "808" not in first.text
         for path in ("/", "/range"):
             assert margin in text(client, path, params={"wait": 1}) and margin in text(client, path)
-    assert "Stores 101 to 101 of 101" in text(client, "/range?store_page=99")
+    assert "Stores 97 to 101 of 101" in text(client, "/range?store_page=99")
 
 
 @on_sqlite
