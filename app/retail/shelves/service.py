@@ -118,14 +118,20 @@ def list_shelves(
     return paging.page(shelves_of(tx, tx.all(query)), describe, lambda shelf: shelf.id)
 
 
-def change_shelf(tx: Transaction, shelf_id: int, change: ShelfChange) -> ShelfSaved:
+def change_shelf(
+    tx: Transaction, shelf_id: int, change: ShelfChange, unread: list[Shelf] | None = None
+) -> ShelfSaved:
+    """Where its sales must be read again, it joins `unread`, if given, for one `rebuild_shelves` of many."""
     shelf = lock_shelf(tx, shelf_id)
     settings = change.given(nullable={"prior", "candidates", "product_priors", "min_weeks", "change_cost"})
     columns = checked_columns(tx, shelf.season, shelf.category_id, settings)
     tx.execute(update(shelves).where(shelves.c.id == shelf_id).values(**columns, version=new_version()))
     # The slots tell a dense export from a sparse one.
     if columns.keys() & {"slots", "history_weeks"}:
-        rebuild_shelves(tx, [find_shelf(tx, shelf_id)])
+        if unread is None:
+            rebuild_shelves(tx, [find_shelf(tx, shelf_id)])
+        else:
+            unread.append(find_shelf(tx, shelf_id))
     shelf, warnings = find_shelf(tx, shelf_id), []
     if columns.keys() & {"slots", "candidates"} and has_rules(tx, shelf):
         warnings = check_conflicts(Rulebook.stored(tx, load_facts(tx, shelf)))

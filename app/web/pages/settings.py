@@ -7,6 +7,7 @@ from fastapi import Request, Response
 
 from app.api.access import Admin, Planner, Reader
 from app.api.parameters import IdInPath
+from app.ledger.refresh import rebuild_shelves
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, Problem
 from app.platform.notices import Notice, notice
@@ -124,7 +125,7 @@ def save_settings(context: Planner, id: IdInPath, form: Posted) -> Response:
             tx.lock_catalog()
         shelf = lock_shelf(tx, id)
         changed = edit.changes(stored := _texts(tx, shelf))
-        notices = _apply(tx, shelf, stored, changed)
+        notices = _apply(tx, shelf, stored, changed, unread := list[Shelf]())
         shared = {name: text for name, text in changed.items() if name not in _LISTS}
         if is_for_all and not shared:
             detail = (
@@ -135,10 +136,11 @@ def save_settings(context: Planner, id: IdInPath, form: Posted) -> Response:
         for sister in sisters:
             try:
                 said = {one.code for one in notices}
-                notices += [one for one in _apply(tx, sister, stored, shared) if one.code not in said]
+                notices += [one for one in _apply(tx, sister, stored, shared, unread) if one.code not in said]
             except Problem as problem:
                 cause = notice("sister_refuses", f"{sister.store} cannot take this. {worded(problem)}")
                 raise InvalidInput.at("everywhere", cause) from None
+        rebuild_shelves(tx, unread)
         return len(sisters), notices
 
     # Another store's shelf has no form to go back to.
@@ -152,7 +154,7 @@ def save_settings(context: Planner, id: IdInPath, form: Posted) -> Response:
     return redirect(f"/shelves/{id}/settings", f"{done}.", edit.notices + notices)
 
 
-def _apply(tx: Transaction, shelf: Shelf, stored: Texts, changed: Texts) -> list[Notice]:
+def _apply(tx: Transaction, shelf: Shelf, stored: Texts, changed: Texts, unread: list[Shelf]) -> list[Notice]:
     skus = {name: skus_in(tx, lines_of(changed[name])) or None for name in _LISTS if name in changed}
     settings = as_values(changed, _PLAIN) | changed_prior(stored, changed)
     if "candidates" in skus:
@@ -166,7 +168,7 @@ def _apply(tx: Transaction, shelf: Shelf, stored: Texts, changed: Texts) -> list
             {name: cell for name, cell in zip(names, row, strict=True) if cell}
             for row in rows_of(changed["limits"])
         ]
-    notices = _save(tx, shelf.id, validated(ShelfChange, settings), validated(RulesChange, rules))
+    notices = _save(tx, shelf.id, validated(ShelfChange, settings), validated(RulesChange, rules), unread)
     if changed.keys() & _SWITCHING:
         notices += _save_switching(tx, shelf.id, stored | changed, changed)
     return notices
@@ -188,15 +190,17 @@ def _product_priors(shelf: Shelf, table: str) -> dict[str, Any]:
         raise InvalidInput.at("product_priors", invalid.notice) from None
 
 
-def _save(tx: Transaction, shelf_id: int, settings: ShelfChange, rules: RulesChange) -> list[Notice]:
+def _save(
+    tx: Transaction, shelf_id: int, settings: ShelfChange, rules: RulesChange, unread: list[Shelf]
+) -> list[Notice]:
     if not settings.model_fields_set:
         return change_rules(tx, shelf_id, rules).notices if rules.model_fields_set else []
     if not rules.model_fields_set:
-        return change_shelf(tx, shelf_id, settings).notices
+        return change_shelf(tx, shelf_id, settings, unread).notices
     # The new rules need only fit the new slots, and the old ones must not stand in their way.
     whole = dict(get_rules(tx, shelf_id)) | rules.given(nullable=RulesChange.model_fields)
     delete_rules(tx, shelf_id)
-    change_shelf(tx, shelf_id, settings)
+    change_shelf(tx, shelf_id, settings, unread)
     return set_rules(tx, shelf_id, RulesIn(**{n: v for n, v in whole.items() if v is not None})).notices
 
 

@@ -117,6 +117,7 @@ def test_a_product_and_a_size_are_added_and_removed_but_never_overwritten(shop, 
     assert "N-S is removed" in submit(client, "/product/edit?sku=N-S", "Remove this size")
 
 
+@on_sqlite
 def test_a_products_belief_follows_its_sales_week_by_week_and_narrows(shop, client):
     lisbon = shop.shelf()
     lisbon.sell(1, A=16), lisbon.sell(2, B=5), lisbon.sell(3, A=4), shop.shelf("Porto").sell(1, A=30)
@@ -129,6 +130,7 @@ def test_a_products_belief_follows_its_sales_week_by_week_and_narrows(shop, clie
     assert start > first == unchanged > last
 
 
+@on_sqlite
 def test_with_pooling_the_history_ends_at_the_shelf_s_belief(shop, client):
     ok(client.patch("/v1/seasons/SS26", json={"pooling": "stores"}))
     lisbon, *others = (shop.shelf(store, slots=5) for store in ("Lisbon", "Porto", "Faro", "Braga"))

@@ -117,6 +117,9 @@ def test_changes_go_to_the_other_stores_all_together_or_not_at_all(shop, shelf, 
     submit(client, SETTINGS, SAVE, slots="4", max_changes="1", must_carry="E", everywhere=["yes"])
     assert (stored(porto)["slots"], stored(porto)["lead_time"]) == (4, 2)
     assert [stored(faro, "/rules")[name] for name in ("must_carry", "max_changes")] == [["C", "D"], 1]
+    porto.sell(0, A=6)
+    submit(client, SETTINGS, SAVE, history_weeks="1", everywhere=["yes"])
+    assert porto.learned() == {"A": (6, 7)}
 
 
 def address_of_rule(client):

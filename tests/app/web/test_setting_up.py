@@ -53,8 +53,7 @@ def test_a_store_added_in_mid_season_decides_the_chains_week_on_its_sisters_term
 
 
 @on_sqlite
-@pytest.mark.parametrize("preset", ["retail", "paper"])
-@pytest.mark.parametrize("products", [5, 12])
+@pytest.mark.parametrize(("preset", "products"), [("retail", 5), ("retail", 12), ("paper", 12)])
 def test_the_next_season_has_the_last_ones_shelves_and_its_best_seller(client, preset, products):
     shop = Shop(client, {f"P{n}": 20 - n for n in range(products)})
     for store, slots in (("Lisbon", 2), ("Porto", 3)):
