@@ -25,7 +25,7 @@ from app.platform.jobs.queue import enqueue
 from app.platform.jobs.run import Run
 from app.platform.notices import Notice, notice
 from app.platform.phrases import listed
-from app.records.products import UnknownSkus
+from app.records.products import UnknownSkus, products_of_variants, variant_named
 from app.records.season_rules import ListKind
 from app.records.seasons import find_season
 from app.records.shelves import Shelf, find_shelves
@@ -119,7 +119,8 @@ def apply_change(tx: Transaction, cost: RangeChangeCost, take_back: bool) -> lis
 
 def category_of(tx: Transaction, sku: str) -> int:
     if (id := tx.scalar(select(products.c.category_id).filter_by(sku=sku, parent_id=None))) is None:
-        raise NotFound(UnknownSkus(tx)(sku))
+        product = products_of_variants(tx, [sku]).get(sku)
+        raise NotFound(variant_named(sku, product) if product else UnknownSkus(tx)(sku))
     return int(id)
 
 

@@ -13,8 +13,10 @@ from app.decisions.deciding import Comparison, Decision, compare
 from app.decisions.notices import decision_notices
 from app.decisions.presenting import candidates, present
 from app.decisions.recommending import decision_for
-from app.decisions.schemas import Candidate, Recommendation
+from app.decisions.schemas import Candidate, Recommendation, Send
+from app.decisions.sending_by_hand import week_shipments
 from app.ledger.shelf_facts import ShelfFacts, load_facts
+from app.ledger.supply import by_unit
 from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice, notice
 from app.platform.phrases import counted
@@ -164,6 +166,8 @@ def view_week(
     if not draft.is_empty or set(shown.committed or ()) != {item.sku for item in shown.items}:
         shown.committed = None
     shown.notices = _notices(tx, decision, shown.committed is not None)
+    if shown.committed is not None and decision.stocked:
+        _send_as_stored(tx, facts, shown)
     by_hand = {*draft.pin, *(commitment.skus if commitment and draft.amends else ())}
     for item in shown.items:
         if item.sku in by_hand and item.sku in departure.added:
@@ -185,6 +189,16 @@ def view_week(
         facts=facts,
         weeks_to_commit=[one.day for one in decision.commitments()],
     )
+
+
+def _send_as_stored(tx: Transaction, facts: ShelfFacts, shown: Recommendation) -> None:
+    """A committed week is sent its shipments, which may differ from what it would get today."""
+    units, rows = facts.catalog.variants, week_shipments(tx, facts.shelf, shown.week)
+    sent = by_unit(units, rows["product_id"], rows["units"])
+    for item in shown.items:
+        product = facts.catalog.position_of[item.sku]
+        sizes = range(units.starts[product], units.starts[product + 1])
+        item.send = [Send(sku=units.skus[size], units=sent[size]) for size in sizes if sent[size]]
 
 
 def _notices(tx: Transaction, decision: Decision, is_committed: bool) -> list[Notice]:

@@ -151,6 +151,7 @@ def test_units_to_send_are_set_by_size_whole_or_not_at_all(sized, client):
         }
     Page(client.post("/shelves/1/stock", data=units_form(page, S=41, M=0, L=7)))
     assert sent(client) == [("A-L", 7), ("A-S", 41)]
+    assert "Send 41 × S, 7 × L." in Page(client.get("/shelves/1")).text
     Page(client.post("/shelves/1/stock", data={"recalculate": "true"}))
     assert [sum(units for sku, units in sent(client) if sku == size) for size, _ in before] == [
         n for _, n in before
