@@ -1,5 +1,7 @@
 """What a person does in the browser."""
 
+import shutil
+
 from playwright.sync_api import expect
 from python_calamine import CalamineWorkbook
 
@@ -15,6 +17,11 @@ FLAWS = """() => [
     .map(() => "a table's columns are out of view"),
   ...(document.querySelectorAll("h1").length === 1 ? [] : ["not one h1"]),
 ]"""
+
+
+def chromium():
+    """The path of the system's own, if there is one."""
+    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 
 
 def drop(page, name, text):

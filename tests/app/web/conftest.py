@@ -1,12 +1,12 @@
 """A real Chromium on a real `nextshelf serve`."""
 
 import os
-import shutil
 from contextlib import ExitStack
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.app.web.browsing import chromium
 from tests.processes import Service
 
 # These only keep a broken test from hanging.
@@ -16,7 +16,7 @@ expect.set_options(timeout=PATIENCE)
 
 @pytest.fixture(scope="module")
 def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    path = chromium()
     if path is None:
         reason = "No Chromium was found. Install it to test the pages in a browser."
         (pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip)(reason)

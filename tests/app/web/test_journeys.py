@@ -38,13 +38,6 @@ def upload_sales(page, number, **stores):
     upload(page, "sales", "Store,SKU,Week,Units", *rows)
 
 
-def plan_and_commit(page):
-    go(page, "This week")
-    press(page, "Plan the week")
-    press(page, "Commit all")
-    expect(page.get_by_role("link", name="Download orders")).to_be_visible()
-
-
 def orders(page, number):
     """{store: the SKUs that it is told to show}."""
     shown = {}
@@ -144,7 +137,9 @@ def test_a_late_store_and_a_new_store_get_their_orders_for_the_chains_week(visit
     says(page, "Sales for the week of 2 Mar, from Faro")
     # 70 of A at a margin of 8, and one of B at 7.
     says(page, "Margin in the week of 2 Mar 567 71 units, on 2 of 3 shelves")
-    plan_and_commit(page)
+    press(page, "Plan the week")
+    press(page, "Commit all")
+    says(page, "Committed 3 weeks")
     says(page, "planned without all their sales for the week of 2 Mar 2026: Faro")
     # Faro knows only from the others that A sells and B does not.
     before = orders(page, 2)
@@ -165,6 +160,7 @@ def test_a_late_store_and_a_new_store_get_their_orders_for_the_chains_week(visit
     go(page, "This week")
     says(page, "1 shelf awaits a decision, of 4")
     page.get_by_role("button", name="and commit").click()
+    says(page, "Committed 1 week")
     after = orders(page, 2)
     assert "A" in (braga := after.pop("Braga"))
     assert (len(braga), after, orders(page, 1)) == (2, before, {})
@@ -199,6 +195,7 @@ def test_two_people_at_once_lose_nothing_unseen(visit, chain):
     says(other, "3 shelves await a decision")
 
     press(one, "Plan again and commit")
+    says(one, "Committed 3 weeks")
     shown = orders(one, 2)
     assert {store: len(skus) for store, skus in shown.items()} == {"Lisbon": 3, "Porto": 2, "Faro": 2}
     assert all("B" in skus for skus in shown.values())
