@@ -39,6 +39,7 @@ from app.platform.paging import Paging
 from app.platform.settings import Settings
 from app.records import tables
 from app.records.shelves import find_shelves
+from app.records.stock_tables import shipments
 from app.retail.shipments.shortfalls import supply_of
 from benchmarks.plans import working
 from benchmarks.served_chain import CANDIDATES, FIRST_WEEK, Chain, served_chain, sku_of, store_of
@@ -104,7 +105,7 @@ class World:
         self.places = {id: tuple(map(int, sku.split("-"))) for id, sku in skus}
 
     def shipped(self, *conditions: Any) -> np.ndarray:
-        sent, units = tables.shipments.c, np.zeros_like(self.stock)
+        sent, units = shipments.c, np.zeros_like(self.stock)
         with self.database.reading() as tx:
             for shelf, product, n in tx.all(
                 select(sent.shelf_id, sent.product_id, sent.units).where(*conditions)
@@ -114,7 +115,7 @@ class World:
 
     def trade(self, week: date) -> list[tuple[Any, Any]]:
         """Each store's sales of the week, and its counts on the Sunday."""
-        self.stock += self.shipped(tables.shipments.c.week == week)
+        self.stock += self.shipped(shipments.c.week == week)
         self._shown[:] = False
         with self.database.reading() as tx:
             for row in tx.all(select(tables.assortments).filter_by(week=week)):
@@ -133,7 +134,7 @@ class World:
         return posts
 
     def warehouse_count(self, day: date) -> Any:
-        left = self.bought - self.shipped(tables.shipments.c.ship_by <= day).sum(axis=0)
+        left = self.bought - self.shipped(shipments.c.ship_by <= day).sum(axis=0)
         self.counted = day, left
         return {
             "stock": rows_of(left, self.bought > 0, "on_hand", {"warehouse": "Central", "date": str(day)})
@@ -269,7 +270,7 @@ def replayed(world: World, clients: Clients) -> dict[str, bool]:
                     1e-9,
                 )
     day, counted = world.counted
-    left = counted - world.shipped(tables.shipments.c.ship_by > day).sum(axis=0)
+    left = counted - world.shipped(shipments.c.ship_by > day).sum(axis=0)
     is_covered = left.min() >= 0 and (world.shipped().sum(axis=0) <= world.bought).all()
     return {
         "totals": totals == dict(world.units_posted) and units_agree,
@@ -326,7 +327,9 @@ def run(stores: int, categories: int, mondays: int, pace: float) -> bool:
             idle += when_idle(clients, reads)
             cached += when_idle(clients, reads)
             for process in *services, *workers:
-                sizes[process].append(megabytes(process))
+                # A worker that has had no part of a plan yet has loaded nothing to compare with.
+                if process in services or "plan-part" in process.log:
+                    sizes[process].append(megabytes(process))
         agreement = replayed(world, clients)
     show_times(busy, idle, cached)
     statuses = Counter(one.status for one in busy + idle + cached)
@@ -335,9 +338,10 @@ def run(stores: int, categories: int, mondays: int, pace: float) -> bool:
         "Equal to a replay:",
         ", ".join(f"{name} {'yes' if is_so else 'NO'}" for name, is_so in agreement.items()),
     )
-    for name, its_sizes in zip(("API 1", "API 2", "worker 1", "worker 2"), sizes.values(), strict=True):
-        cells = "".join(f"{size:6.0f}" for size in its_sizes)
-        print(f"{name:9}{cells} MB after each Monday, {its_sizes[-1] / its_sizes[0] - 1:+.0%}")
+    for name, process in zip(("API 1", "API 2", "worker 1", "worker 2"), (*services, *workers), strict=True):
+        if own := sizes[process]:
+            cells = "".join(f"{size:6.0f}" for size in own).rjust(6 * mondays)
+            print(f"{name:9}{cells} MB after each Monday, {own[-1] / own[0] - 1:+.0%}")
     return statuses.keys() <= {200, 201, 202, 503} and all(agreement.values())
 
 
@@ -351,7 +355,7 @@ def main() -> None:
     # Leaving through the `with` blocks ends the services, the workers and PostgreSQL.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     scale = options.stores * options.categories / (FULL_SCALE * 10)
-    print(f"{options.stores:,} stores x {options.categories} categories, {scale:.0%} of the full scale")
+    print(f"{options.stores:,} stores x {options.categories} categories, {scale:.1%} of the full scale")
     sys.exit(not run(options.stores, options.categories, options.mondays, options.pace))
 
 

@@ -19,7 +19,8 @@ from app.opening import open_database
 from app.platform.database.bulk import batches, read_array
 from app.platform.database.engine import Database
 from app.platform.settings import Settings
-from app.records.tables import assortments, products, shelves, shipments, stores
+from app.records.stock_tables import shipments
+from app.records.tables import assortments, products, shelves, stores
 from benchmarks.plans import peak_megabytes, seconds, working
 from benchmarks.served_chain import CANDIDATES, FIRST_WEEK, LEAD_TIME, SLOTS, WEEKS, Chain, served_chain
 from core.arrays import Ints

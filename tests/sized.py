@@ -8,7 +8,8 @@ from app.ledger.shelf_facts import load_facts
 from app.ledger.stock_notices import stock_notices
 from app.ledger.store_stock import follow_shipments, load_store_stocks
 from app.records.shelves import find_shelf
-from app.records.tables import products, shipments
+from app.records.stock_tables import shipments
+from app.records.tables import products
 from tests.shop import Shelf, Shop, ok, week
 
 EVE = week(0, 6)

@@ -16,7 +16,7 @@ from app.platform.errors import Conflict, Fault, InvalidInput
 from app.platform.notices import notice
 from app.platform.phrases import counted
 from app.records.shelves import Shelf, lock_shelf
-from app.records.tables import shipments
+from app.records.stock_tables import shipments
 from app.records.warehouses import warehouses_of_stores
 from app.retail.shipments.service import change_shipment
 

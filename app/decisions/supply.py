@@ -17,7 +17,8 @@ from app.ledger.store_stock import category_curve
 from app.ledger.supply import NEVER, Supply, load_supply, supply_stamp
 from app.platform.database.transaction import Transaction
 from app.records.shelves import Shelf, find_shelves
-from app.records.tables import shelves, store_warehouses, stores, tracked_places
+from app.records.stock_tables import store_warehouses, tracked_places
+from app.records.tables import shelves, stores
 from core._stock.chain import Chain, representatives
 from core._stock.fading import pace_of
 from core._stock.prices import Prices, prices_for

@@ -11,7 +11,7 @@ from sqlalchemy import delete, func, insert, select
 from app.ledger.shipment_rows import Shipments, split_by
 from app.platform.database.bulk import ordinal, read_array
 from app.platform.database.transaction import Transaction
-from app.records.tables import outflows, shipments
+from app.records.stock_tables import outflows, shipments
 
 _ENTRY = np.dtype([("product_id", "<i4"), ("units", "<i8")])
 _KEY = "category_id", "warehouse_id", "ship_by", "product_id"

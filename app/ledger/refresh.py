@@ -23,7 +23,8 @@ from app.platform.database.schema import configuration, new_version
 from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog, load_catalog
 from app.records.shelves import Shelf, find_shelves
-from app.records.tables import observations, reports, sales, seasons, shelves, stock_stamps
+from app.records.stock_tables import stock_stamps
+from app.records.tables import observations, reports, sales, seasons, shelves
 from core.arrays import Ints
 
 _STORES_AT_A_TIME = 100

@@ -12,7 +12,8 @@ from app.ledger.rows import starts_of
 from app.platform.database.bulk import batches, built_once, ordinal, read_array
 from app.platform.database.transaction import Transaction
 from app.records.shelves import Shelf, current_week_of, find_shelves
-from app.records.tables import shelves, shipments
+from app.records.stock_tables import shipments
+from app.records.tables import shelves
 from core.arrays import Bools, Ints
 
 SHIPMENT = np.dtype([(c.name, {"id": "i8", "is_released": "?"}.get(c.name, "i4")) for c in shipments.c])

@@ -14,7 +14,8 @@ from app.platform.database.arrays import insert_array
 from app.platform.database.bulk import delete_rows
 from app.platform.database.transaction import Transaction
 from app.records.catalog import load_catalog
-from app.records.tables import categories, shipments
+from app.records.stock_tables import shipments
+from app.records.tables import categories
 from app.records.variants import Variants
 from app.records.warehouses import lock_warehouses, warehouse_ids
 from core.arrays import Ints

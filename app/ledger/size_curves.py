@@ -12,7 +12,8 @@ from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog
 from app.records.shelves import Shelf, find_shelves
-from app.records.tables import shelves, stock_stamps, stock_weeks, tracked_places
+from app.records.stock_tables import stock_stamps, stock_weeks, tracked_places
+from app.records.tables import shelves
 from core.arrays import Floats, Ints
 
 _CURVES_REMEMBERED = 256

@@ -16,7 +16,7 @@ from app.ledger.stock_rows import PLACES_A_QUERY, STOCK_ROW, StockRows, latest_r
 from app.platform.database.bulk import batches, delete_rows, insert_rows
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
-from app.records.tables import full_counts, stock_counts, tracked_places
+from app.records.stock_tables import full_counts, stock_counts, tracked_places
 
 COUNT = np.dtype(
     [

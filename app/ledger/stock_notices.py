@@ -11,7 +11,7 @@ from app.ledger.shelf_facts import ShelfFacts
 from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice, notice
 from app.platform.phrases import counted, listed
-from app.records.tables import store_warehouses, tracked_places, warehouses
+from app.records.stock_tables import store_warehouses, tracked_places, warehouses
 from app.records.warehouses import any_counted_place
 
 _STALE_WEEKS = 3

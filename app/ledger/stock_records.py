@@ -13,7 +13,8 @@ from app.ledger.stock_rows import FULL_COUNT, STOCK_ROW, StockRows, as_numbers, 
 from app.platform.database.bulk import built_once, ordinal, read_array
 from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog
-from app.records.tables import full_counts, sales, shipments, stock_counts, tracked_places
+from app.records.stock_tables import full_counts, shipments, stock_counts, tracked_places
+from app.records.tables import sales
 from core.arrays import Ints
 
 # Reading is most of the time that a renewal takes, so only the columns that it needs are read.

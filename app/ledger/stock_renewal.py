@@ -18,7 +18,8 @@ from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.records.catalog import load_catalog
 from app.records.shelves import Shelf, find_shelves
-from app.records.tables import shelves, stock_stamps, stock_weeks, tracked_places
+from app.records.stock_tables import stock_stamps, stock_weeks, tracked_places
+from app.records.tables import shelves
 
 NO_DAY_CHANGED = date.max.toordinal()
 """Renewing from this day redoes only the shelves whose rows are missing, or are for other variants."""

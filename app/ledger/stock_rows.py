@@ -15,7 +15,7 @@ from sqlalchemy import ColumnElement, FromClause, Select, Table, func, select
 from app.platform.database.arrays import as_tuples, insert_array
 from app.platform.database.bulk import batches, delete_rows, ordinal, read_array
 from app.platform.database.transaction import Transaction
-from app.records.tables import full_counts, stock_counts
+from app.records.stock_tables import full_counts, stock_counts
 from core.arrays import Ints
 
 StockRows = NDArray[np.void]

@@ -12,7 +12,8 @@ from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog, load_catalog
 from app.records.seasons import Season
 from app.records.shelves import Shelf
-from app.records.tables import shelves, stock_stamps, stock_weeks, tracked_places
+from app.records.stock_tables import stock_stamps, stock_weeks, tracked_places
+from app.records.tables import shelves
 from app.records.warehouses import any_counted_place
 
 _CATEGORIES_REMEMBERED = 4

@@ -13,7 +13,7 @@ from app.ledger.stock import load_counts
 from app.platform.database.transaction import Transaction
 from app.platform.digests import stamp_of
 from app.records.catalog import Catalog
-from app.records.tables import tracked_places
+from app.records.stock_tables import tracked_places
 from app.records.variants import Variants
 from app.records.warehouses import any_counted_place
 from core.arrays import Ints

@@ -25,7 +25,8 @@ from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.records.catalog import load_catalog
 from app.records.shelves import Shelf, find_shelves
-from app.records.tables import shelves, shipments
+from app.records.stock_tables import shipments
+from app.records.tables import shelves
 from app.records.variants import Variants
 from app.records.warehouses import warehouse_ids, warehouses_of_stores
 from core.arrays import Ints

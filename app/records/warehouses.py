@@ -10,8 +10,8 @@ from app.platform.database.transaction import Transaction
 from app.platform.errors import Forbidden, NotFound
 from app.platform.notices import Notice, notice
 from app.platform.phrases import counted, did_you_mean, listed, near_matches
+from app.records.stock_tables import store_warehouses, tracked_places, warehouses
 from app.records.stores import create_named, lock_rows, misspellings, store_ids
-from app.records.tables import store_warehouses, tracked_places, warehouses
 
 any_counted_place = Lookup(
     lambda id: select(tracked_places.c.place_id).where(tracked_places.c.category_id == id).limit(1)

@@ -24,7 +24,8 @@ from app.records.season_rules import (
 )
 from app.records.seasons import Season, find_season
 from app.records.shelves import Shelf, find_shelves
-from app.records.tables import assortments, commitment_history, merged_mentions, seasons, shelves, shipments
+from app.records.stock_tables import shipments
+from app.records.tables import assortments, commitment_history, merged_mentions, seasons, shelves
 from app.retail.rules.season_checks import check_shelves
 from app.retail.seasons import require_no_plan_running
 

@@ -15,8 +15,9 @@ from app.platform.phrases import counted
 from app.readers.report import FileReport
 from app.records.events.emitting import emit
 from app.records.events.schemas import ImportEventData
+from app.records.stock_tables import import_warehouses
 from app.records.stores import lock_stores
-from app.records.tables import import_stores, import_warehouses, imports, mappings, stores
+from app.records.tables import import_stores, imports, mappings, stores
 from app.records.warehouses import require_warehouses
 from app.retail.imports.products import undo_products
 from app.retail.imports.schemas import Import, ImportKind, ImportUndone

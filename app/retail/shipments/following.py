@@ -22,7 +22,8 @@ from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict
 from app.platform.notices import notice
 from app.records.shelves import find_shelves
-from app.records.tables import outflows, products, shelves, shipments
+from app.records.stock_tables import outflows, shipments
+from app.records.tables import products, shelves
 
 
 def cancel_for_shelves(tx: Transaction, doomed: ColumnElement[bool]) -> None:

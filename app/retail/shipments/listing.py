@@ -12,8 +12,9 @@ from app.platform.paging import Page, Paging
 from app.records.products import find_category
 from app.records.seasons import find_season, season_of
 from app.records.shelves import current_week_of
+from app.records.stock_tables import shipments, warehouses
 from app.records.stores import find_store
-from app.records.tables import products, seasons, shelves, shipments, stores, warehouses
+from app.records.tables import products, seasons, shelves, stores
 from app.records.warehouses import find_warehouse
 from app.retail.shipments.schemas import Shipment, ShipmentFilter
 from app.retail.shipments.shortfalls import shortfall_warnings

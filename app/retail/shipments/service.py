@@ -19,8 +19,9 @@ from app.records.events.schemas import ShipmentEventData
 from app.records.products import find_category
 from app.records.seasons import find_season
 from app.records.shelves import Shelf, find_shelves, named
+from app.records.stock_tables import shipments
 from app.records.stores import find_store, lock_stores
-from app.records.tables import products, shipments
+from app.records.tables import products
 from app.records.warehouses import find_warehouse
 from app.retail.shipments.listing import get_shipment
 from app.retail.shipments.schemas import ReleaseIn, Shipment, ShipmentsReleased

@@ -13,7 +13,8 @@ from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice, notice
 from app.platform.phrases import listed
 from app.records.catalog import load_catalog
-from app.records.tables import categories, outflows
+from app.records.stock_tables import outflows
+from app.records.tables import categories
 from app.records.variants import Variants
 from core.arrays import Ints
 

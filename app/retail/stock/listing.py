@@ -16,8 +16,9 @@ from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput
 from app.platform.notices import cause_of, notice, of_field
 from app.platform.paging import Item, Page, Paging
+from app.records.stock_tables import stock_counts, tracked_places
 from app.records.stores import own_name
-from app.records.tables import categories, products, stock_counts, stores, tracked_places
+from app.records.tables import categories, products, stores
 from app.records.warehouses import require_warehouses, warehouse_ids
 from app.retail.stock.schemas import StockCount, StockFilter
 

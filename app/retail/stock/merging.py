@@ -12,7 +12,8 @@ from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict
 from app.platform.notices import Notice, notice
 from app.platform.phrases import counted
-from app.records.tables import full_counts, products, stock_counts, stock_revisions, store_warehouses
+from app.records.stock_tables import full_counts, stock_counts, stock_revisions, store_warehouses
+from app.records.tables import products
 from app.records.warehouses import warehouses_of_stores
 from app.retail.stock.changes import changes_to, same_counts
 from app.retail.stock.recording import record_counts

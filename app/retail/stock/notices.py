@@ -12,7 +12,8 @@ from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice, notice
 from app.platform.phrases import counted, listed
 from app.records.catalog import load_catalog
-from app.records.tables import categories, products, stores, warehouses
+from app.records.stock_tables import warehouses
+from app.records.tables import categories, products, stores
 
 NO_COUNTS = notice(
     "no_stock_rows", "This has no rows, so it counts nothing. Give an empty place a count of 0."

@@ -7,8 +7,8 @@ from app.ledger.stock import changes_in, settle_stock
 from app.ledger.stock_rows import load_sheets, place_of_warehouse, stores_among, warehouses_among
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidRows
+from app.records.stock_tables import full_counts, stock_counts
 from app.records.stores import lock_stores
-from app.records.tables import full_counts, stock_counts
 from app.records.warehouses import claim_warehouses, new_warehouse_warnings, require_warehouses, warehouse_ids
 from app.retail.sales.posting import check_request
 from app.retail.sales.validation import Faults

@@ -10,7 +10,8 @@ from app.ledger.stock import changes_in, settle_stock
 from app.ledger.stock_rows import NO_DATE, Keys, StockRows, add_stock, load_stock, remove_stock
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
-from app.records.tables import full_counts, products, stock_counts, stock_revisions
+from app.records.stock_tables import full_counts, stock_counts, stock_revisions
+from app.records.tables import products
 
 _PRODUCTS_AT_A_TIME = 100
 _TABLES = (stock_counts, stock_revisions)

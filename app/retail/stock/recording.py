@@ -29,7 +29,8 @@ from app.platform.database.bulk import batches, insert_rows
 from app.platform.database.transaction import Transaction
 from app.records.events.emitting import emit
 from app.records.events.schemas import ImportEventData
-from app.records.tables import categories, full_counts, import_warehouses, stock_counts, stock_revisions
+from app.records.stock_tables import full_counts, import_warehouses, stock_counts, stock_revisions
+from app.records.tables import categories
 from app.retail.sales.recording import open_import
 from app.retail.stock.changes import CountChanges
 

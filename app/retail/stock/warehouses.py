@@ -12,16 +12,16 @@ from app.platform.errors import Conflict
 from app.platform.notices import Notice, notice
 from app.platform.paging import Page, Paging
 from app.platform.phrases import listed
-from app.records.tables import (
+from app.records.stock_tables import (
     full_counts,
     outflows,
     stock_counts,
     stock_revisions,
     store_warehouses,
-    stores,
     tracked_places,
     warehouses,
 )
+from app.records.tables import stores
 from app.records.warehouses import (
     claim_warehouses,
     find_warehouse,

@@ -24,6 +24,7 @@ from app.platform.paging import Page, Paging
 from app.platform.phrases import listed
 from app.records.season_rules import stores_in_rules
 from app.records.shelves import find_shelves
+from app.records.stock_tables import shipments
 from app.records.stores import EVERY_DAY, claim_stores, find_store, other_names, store_ids
 from app.records.tables import (
     commitment_history,
@@ -33,7 +34,6 @@ from app.records.tables import (
     reports,
     sales_revisions,
     shelves,
-    shipments,
     stores,
 )
 from app.retail.shipments.following import require_unshipped

@@ -11,8 +11,9 @@ from app.platform.phrases import counted
 from app.records.products import find_category
 from app.records.seasons import Season, find_season
 from app.records.shelves import named
+from app.records.stock_tables import tracked_places
 from app.records.stores import find_store, own_name
-from app.records.tables import categories, shelves, stores, tracked_places
+from app.records.tables import categories, shelves, stores
 from app.studies.scorecard.schemas import Score, Scorecard, WeekScore
 from app.studies.scorecard.scoring import Sums, added_up, forecast_sums, override_sums, score_fields
 from app.studies.scorecard.weeks import SeasonReader

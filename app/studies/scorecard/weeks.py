@@ -19,7 +19,8 @@ from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.records.seasons import Season
 from app.records.shelves import find_shelves
-from app.records.tables import assortments, categories, observations, shelves, stores, tracked_places
+from app.records.stock_tables import tracked_places
+from app.records.tables import assortments, categories, observations, shelves, stores
 from core._stock.censoring import time_in_stock
 from core._stock.curves import settled_weeks
 from core.arrays import Bools, Floats, Ints

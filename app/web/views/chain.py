@@ -12,7 +12,8 @@ from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice
 from app.records.seasons import Season, find_season, season_of
 from app.records.shelves import current_week_of, find_shelf
-from app.records.tables import assortments, categories, observations, outflows, seasons, shelves, stores
+from app.records.stock_tables import outflows
+from app.records.tables import assortments, categories, observations, seasons, shelves, stores
 from app.web.views.checks import checked_warnings
 from app.web.views.slices import Slice, matches, natural_order, slice_of
 

@@ -9,18 +9,9 @@ from sqlalchemy import ColumnElement, exists, func, select
 from app.platform.database.transaction import Transaction
 from app.records.seasons import Season, find_season, season_of
 from app.records.shelves import find_shelves
+from app.records.stock_tables import tracked_places, warehouses
 from app.records.stores import find_store
-from app.records.tables import (
-    assortments,
-    categories,
-    products,
-    reports,
-    seasons,
-    shelves,
-    stores,
-    tracked_places,
-    warehouses,
-)
+from app.records.tables import assortments, categories, products, reports, seasons, shelves, stores
 from app.retail.catalog.schemas import Category
 from app.retail.catalog.service import list_categories
 from app.retail.seasons import PRESETS

@@ -9,7 +9,7 @@ from sqlalchemy import func, select
 from app.ledger.stock_replay import StockWeek, replay
 from app.records.catalog import load_catalog
 from app.records.shelves import find_shelves
-from app.records.tables import stock_weeks
+from app.records.stock_tables import stock_weeks
 from tests.shop import ok, week
 from tests.sized import EVE, UNITS, SizedShop
 
