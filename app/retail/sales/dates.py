@@ -1,7 +1,8 @@
 """Posted dates that look wrong."""
 
+from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import exists, select
@@ -23,6 +24,18 @@ _NEARLY_A_WEEK = 5
 _MANY_ROWS = 4
 
 
+class _DailyWeek(NamedTuple):
+    """A store's week that has daily rows. A set of days is a bit mask."""
+
+    shelf: Shelf
+    start: int
+    covered: int
+    trading: int
+
+    def place(self, day: int) -> dict[str, Any]:
+        return {"store": self.shelf.store, "day": date.fromordinal(self.start + day)}
+
+
 def date_warnings(tx: Transaction, refreshed: Refreshed, rows: Rows, scope: Ints) -> list[Notice]:
     """About a date far from a store's others, and about days that a busy store's closed week lacks.
 
@@ -37,43 +50,51 @@ def date_warnings(tx: Transaction, refreshed: Refreshed, rows: Rows, scope: Ints
         if store in shelves and week >= shelves[store].season.first_week.toordinal()
     )
     wanted = store_week([store for store, _ in weeks], [week for _, week in weeks])
-    found, warnings = Reports(tx, np.union1d(wanted, wanted - 7)), []
-    at = np.searchsorted(scope, store_weeks(rows))
-    sales = dict(
-        zip(
-            scope.tolist(), np.bincount(at, rows["units"].clip(0) * (rows["day"] != WHOLE_WEEK)), strict=False
-        )
-    )
-    strays, gaps = [], []
+    found, strays, others = Reports(tx, np.union1d(wanted, wanted - 7)), [], []
     for store, week in weeks:
-        if not (covered := found.days_with_rows(store, week)):
-            continue
-        shelf, trading = shelves[store], found.trading_days(store, week)[1]
-        dates = [date.fromordinal(week + day) for day in range(7)]
-        is_after_a_gap = (store, week - 7) not in found.categories and _has_earlier(tx, shelf, dates[0])
-        if covered.bit_count() == 1 and is_after_a_gap:
-            strays.append({"store": shelf.store, "day": dates[covered.bit_length() - 1]})
-        elif shelf.season.schedule == "shelf" and covered >> trading.bit_length() - 1:
-            # The chance that every unit fell on the days with rows, had the store sold evenly.
-            chance = ((covered & trading).bit_count() / trading.bit_count()) ** sales.get(
-                store << 32 | week, 0
-            )
-            lacking = [day for bit, day in enumerate(dates) if (trading & ~covered) >> bit & 1]
-            gaps += [{"store": shelf.store, "day": day} for day in lacking if chance < _UNLIKELY]
-    if strays:
-        detail = f"These dates follow a week without any sales: {_days(strays)}. "
+        if covered := found.days_with_rows(store, week):
+            one = _DailyWeek(shelves[store], week, covered, found.trading_days(store, week)[1])
+            if _is_stray(tx, found, one):
+                strays.append(one)
+            else:
+                others.append(one)
+    return [*_stray_warnings(strays), *_lacking_day_warnings(others, rows, scope)]
+
+
+def _is_stray(tx: Transaction, found: Reports, week: _DailyWeek) -> bool:
+    """Whether it has one date alone, after a week without sales that is not the store's first."""
+    return (
+        week.covered.bit_count() == 1
+        and (week.shelf.store_id, week.start - 7) not in found.categories
+        and _has_earlier(tx, week.shelf, date.fromordinal(week.start))
+    )
+
+
+def _stray_warnings(weeks: Sequence[_DailyWeek]) -> Iterator[Notice]:
+    if days := [week.place(week.covered.bit_length() - 1) for week in weeks]:
+        detail = f"These dates follow a week without any sales: {_days(days)}. "
         detail += "If one was mistyped, undo the import with POST /v1/imports/{id}/undo."
-        warnings.append(notice("date_stray", detail, days=strays, count=len(strays)))
-    if gaps:
-        detail = (
-            f"These days have no row, and count as days without a sale: {_days(gaps)}. Send them, set the "
-        )
-        detail += (
-            "store's `closed_days`, or set the season's `schedule` to \"chain\" to have them count as "
-            "unknown."
-        )
-        warnings.append(notice("days_count_as_unsold", detail, days=gaps, count=len(gaps)))
-    return warnings
+        yield notice("date_stray", detail, days=days, count=len(days))
+
+
+def _lacking_day_warnings(weeks: Sequence[_DailyWeek], rows: Rows, scope: Ints) -> Iterator[Notice]:
+    """About open days without a row, where the store sells too much for that to be chance."""
+    daily_units = rows["units"].clip(0) * (rows["day"] != WHOLE_WEEK)
+    totals = np.bincount(np.searchsorted(scope, store_weeks(rows)), daily_units, len(scope))
+    sold, days = dict(zip(scope.tolist(), totals, strict=True)), []
+    for week in weeks:
+        shelf, start, covered, trading = week
+        has_last_day = covered.bit_length() >= trading.bit_length()
+        # The chance that every unit fell on the days with rows, had the store sold evenly.
+        share = (covered & trading).bit_count() / trading.bit_count()
+        chance = share ** sold.get(shelf.store_id << 32 | start, 0)
+        if shelf.season.schedule == "shelf" and has_last_day and chance < _UNLIKELY:
+            days += [week.place(day) for day in range(7) if (trading & ~covered) >> day & 1]
+    if days:
+        detail = f"These days have no row, and count as days without a sale: {_days(days)}. Send them, set "
+        detail += "the store's `closed_days`, or set the season's `schedule` to \"chain\" to have them count "
+        detail += "as unknown."
+        yield notice("days_count_as_unsold", detail, days=days, count=len(days))
 
 
 def ending_warnings(tx: Transaction, refreshed: Refreshed, posted: Rows) -> list[Notice]:
