@@ -1,8 +1,8 @@
 """What a service function works with: one transaction, on behalf of one caller.
 
 Writers lock in one order, so they cannot deadlock: first the catalog, then stores and then
-warehouses by id, and last the numbering of events. SQLite has one writer at a time, and needs no lock.
-Nothing slow is done under these locks: see `Transaction.prepared`.
+warehouses by id, then the versions of categories' weeks, and last the numbering of events. SQLite has one
+writer at a time, and needs no lock. Nothing slow is done under these locks: see `Transaction.prepared`.
 """
 
 import math
