@@ -17,7 +17,7 @@ from app.platform.clock import now
 from app.platform.database.bulk import batches, delete_rows, insert_rows, stored_time
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
-from app.records.tables import assortments, shelves
+from app.records.tables import assortments, merged_mentions, shelves
 from core.arrays import Ints
 
 
@@ -79,6 +79,8 @@ def write_commitments(tx: Transaction, rows: Sequence[CommitmentRow], reason: st
     unchanged = [week for week, packed in forecasts.items() if packed is None and week in stored]
     forecasts |= stored_column(tx, assortments.c.forecasts, unchanged)
     delete_rows(tx, assortments, [(shelf_id, day.isoformat()) for shelf_id, day in stored])
+    if taken_back := [(one.shelf_id, one.day.isoformat()) for one in changes if one.after is None]:
+        delete_rows(tx, merged_mentions, taken_back)
     signature = stored_time(tx, time), tx.caller.name
     new = (
         (one.shelf_id, one.day.isoformat(), dumps(one.after), *signature, forecasts[one.shelf_id, one.day])

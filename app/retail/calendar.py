@@ -10,14 +10,17 @@ from app.platform.errors import Conflict
 from app.platform.fields import Input
 from app.platform.notices import notice
 from app.records.events.retention import hold_off_expiry
+from app.records.season_rules import StoredRules, write_season_rules
 from app.records.tables import (
     assortments,
     commitment_history,
     events,
     imports,
+    merged_mentions,
     sale_lines,
     sales,
     sales_revisions,
+    season_rules,
     seasons,
     shelves,
 )
@@ -35,7 +38,7 @@ def get_calendar(tx: Transaction) -> CalendarSetting:
 
 
 def set_calendar(tx: Transaction, name: CalendarName) -> CalendarSetting:
-    """Seasons and commitments, with their history and events, move to the weeks that overlap theirs most."""
+    """Seasons, rules and commitments, with history and events, move to the weeks that overlap most."""
     tx.caller.require_chain()
     tx.lock_catalog()
     if name != tx.calendar.name:
@@ -48,6 +51,7 @@ def set_calendar(tx: Transaction, name: CalendarName) -> CalendarSetting:
         tx.execute(delete(configuration).where(configuration.c.name == "calendar"))
         tx.execute(insert(configuration).values(name="calendar", value=name))
         _move_weeks(tx)
+        _move_rules(tx)
     return get_calendar(tx)
 
 
@@ -59,6 +63,9 @@ def _has_sales(tx: Transaction) -> bool:
 
 def _move_weeks(tx: Transaction) -> None:
     hold_off_expiry(tx)
+    for week in tx.scalars(select(assortments.c.week).distinct()):
+        mentions = update(merged_mentions).filter_by(subject=week.isoformat())
+        tx.execute(mentions.values(subject=tx.calendar.nearest_week(week).isoformat()))
     for column in (seasons.c.first_week, assortments.c.week, commitment_history.c.week, events.c.week):
         moves = [
             {"old": week, "new": tx.calendar.nearest_week(week)}
@@ -68,3 +75,12 @@ def _move_weeks(tx: Transaction) -> None:
             statement = update(column.table).where(column == bindparam("old"))
             tx.execute(statement.values({column: bindparam("new")}), moves)
     tx.execute(update(shelves).values(version=new_version()))
+
+
+def _move_rules(tx: Transaction) -> None:
+    for season_id, stored in tx.all(select(season_rules.c.season_id, season_rules.c.rules)):
+        rules = StoredRules(**stored)
+        for one in (*rules.must_carry, *rules.exclude):
+            one.first_week = one.first_week and tx.calendar.nearest_week(one.first_week)
+            one.last_week = one.last_week and tx.calendar.nearest_week(one.last_week)
+        write_season_rules(tx, season_id, rules)

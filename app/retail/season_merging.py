@@ -11,6 +11,7 @@ from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Conflict, InvalidInput
 from app.platform.fields import LONGEST_SEASON
+from app.platform.jobs.tables import jobs
 from app.platform.notices import Notice, notice
 from app.platform.phrases import counted
 from app.records.events.emitting import emit
@@ -25,9 +26,16 @@ from app.records.season_rules import (
 from app.records.seasons import Season, find_season
 from app.records.shelves import Shelf, find_shelves
 from app.records.stock_tables import shipments
-from app.records.tables import assortments, commitment_history, merged_mentions, seasons, shelves
+from app.records.tables import (
+    assortments,
+    commitment_history,
+    merged_mentions,
+    planned_shelves,
+    seasons,
+    shelves,
+)
 from app.retail.rules.season_checks import check_shelves
-from app.retail.seasons import require_no_plan_running
+from app.retail.seasons import replace_code, require_no_plan_running
 
 Twins = Sequence[tuple[Shelf, Shelf]]
 """A shelf that goes, and the one of the same store and category that takes over its weeks."""
@@ -47,10 +55,10 @@ def merge_seasons(tx: Transaction, code: str, into: str) -> list[Notice]:
     for season in (source, target):
         joined = shelves.c.joined_week + merged.number_of(season.first_week)
         tx.execute(update(shelves).filter_by(season_id=season.id).values(joined_week=joined))
-    _hand_over(tx, twins, merged)
+    _hand_over(tx, twins, source, merged)
     tx.execute(update(shelves).filter_by(season_id=source.id).values(season_id=target.id))
     tx.execute(update(shelves).filter_by(season_id=target.id).values(version=new_version()))
-    tx.execute(update(commitment_history).filter_by(season=source.code).values(season=target.code))
+    replace_code(tx, source.code, target.code)
     tx.execute(delete(seasons).filter_by(id=source.id))
     changed = ("first_week", "weeks", "week_factors", "earliest_current_week")
     tx.execute(update(seasons).filter_by(id=target.id).values({n: getattr(merged, n) for n in changed}))
@@ -113,7 +121,7 @@ def _require_no_week_twice(tx: Transaction, twins: Twins) -> None:
         )
 
 
-def _hand_over(tx: Transaction, twins: Twins, merged: Season) -> None:
+def _hand_over(tx: Transaction, twins: Twins, source: Season, merged: Season) -> None:
     if not twins:
         return
 
@@ -134,19 +142,23 @@ def _hand_over(tx: Transaction, twins: Twins, merged: Season) -> None:
     for table in (commitment_history, shipments):
         own = table.c.store_id == bindparam("store"), table.c.shelf_id == going
         tx.execute(update(table).where(*own).values(shelf_id=twin), moves)
+    plans = select(jobs.c.id).where(jobs.c.subject == f"seasons/{source.code}")
+    planned = planned_shelves.c.plan_id.in_(plans), planned_shelves.c.shelf_id == going
+    tx.execute(update(planned_shelves).where(*planned).values(shelf_id=twin), moves)
     tx.execute(update(shelves).where(shelves.c.id == twin).values(joined_week=bindparam("joined")), moves)
     tx.execute(delete(shelves).where(shelves.c.id == going), moves)
 
 
 def _merged_rules(tx: Transaction, source: Season, target: Season, merged: Season) -> StoredRules:
-    """A rule for products keeps to the weeks of the season that it was made for."""
+    """A rule for products keeps to the weeks of the season that it was made for, and goes if it had none."""
 
     def bounded(rule: StoredList, season: Season) -> StoredList:
-        first = season.first_week if season.first_week > merged.first_week else None
-        last = season.last_week if season.last_week < merged.last_week else None
-        return rule.model_copy(
-            update={"first_week": rule.first_week or first, "last_week": rule.last_week or last}
-        )
+        first, last = rule.first_week, rule.last_week
+        if season.first_week > merged.first_week:
+            first = max(first or date.min, season.first_week)
+        if season.last_week < merged.last_week:
+            last = min(last or date.max, season.last_week)
+        return rule.model_copy(update={"first_week": first, "last_week": last})
 
     kept, added = (read_season_rules(tx, season.id) for season in (target, source))
     lists = {
@@ -154,6 +166,7 @@ def _merged_rules(tx: Transaction, source: Season, target: Season, merged: Seaso
             bounded(rule, season)
             for season, own in ((target, kept), (source, added))
             for rule in own.lists(kind)
+            if season.weeks_between(rule.first_week, rule.last_week)
         ]
         for kind in LIST_KINDS
     }

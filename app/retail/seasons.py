@@ -8,7 +8,7 @@ from datetime import date
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
-from sqlalchemy import delete, exists, func, insert, select, update
+from sqlalchemy import case, delete, exists, func, insert, select, update
 
 from app.ledger.commitment_history import record_deletion
 from app.ledger.refresh import rebuild_shelves, refresh_stores
@@ -202,6 +202,11 @@ def change_season(
     if values:
         tx.execute(update(seasons).where(seasons.c.id == old.id).values(values))
     following = shelves.c.season_id == old.id
+    if shift := old.number_of(new.first_week):
+        # A shelf that joined late did so on a date, and its number counts from the first week.
+        joined = shelves.c.joined_week
+        latecomers = update(shelves).where(following, joined > 0)
+        tx.execute(latecomers.values(joined_week=case((joined > shift, joined - shift), else_=0)))
     if trial_in is not None:
         following &= shelves.c.category_id.in_(trial_in)
         tx.discarded = True
@@ -212,16 +217,26 @@ def change_season(
 
 
 def _rename(tx: Transaction, old: str, new: str) -> None:
-    """Everything that holds the code, but for the season's own row."""
     tx.caller.require_role("admin")
     _require_unused(tx, new)
     require_no_plan_running(tx, old)
+    replace_code(tx, old, new)
+    emit(tx, "season.renamed", SeasonEventData(season=new, former_code=old))
+
+
+def replace_code(tx: Transaction, old: str, new: str) -> None:
+    """Have the history of commitments and the jobs of the season `old` name the season `new`."""
+
+    def renamed(text: str) -> str:
+        def in_object(fields: dict[str, Any]) -> dict[str, Any]:
+            return fields | {"season": new} if fields.get("season") == old else fields
+
+        return json.dumps(json.loads(text, object_hook=in_object))
+
     tx.execute(update(commitment_history).filter_by(season=old).values(season=new))
     for job in tx.all(select(jobs).filter_by(subject=f"seasons/{old}")):
-        texts = {name: text for name in ("arguments", "result") if (text := getattr(job, name))}
-        renamed = {name: json.dumps(json.loads(text) | {"season": new}) for name, text in texts.items()}
-        tx.execute(update(jobs).filter_by(id=job.id).values(subject=f"seasons/{new}", **renamed))
-    emit(tx, "season.renamed", SeasonEventData(season=new, former_code=old))
+        texts = {name: renamed(text) for name in ("arguments", "result") if (text := getattr(job, name))}
+        tx.execute(update(jobs).filter_by(id=job.id).values(subject=f"seasons/{new}", **texts))
 
 
 def require_no_plan_running(tx: Transaction, code: str) -> None:

@@ -1,10 +1,14 @@
 """Renaming a season, and making one of two."""
 
+import pytest
+
 from tests.keys import add_key, bearer
 from tests.orders import every, lines, run_plan
 from tests.serving import serving
 from tests.shop import Shop, ok, refused, week
 from tests.sized import EVE, SizedShop
+
+on_sqlite = pytest.mark.parametrize("backend", ["sqlite"])
 
 
 def merge(client, code, into):
@@ -93,3 +97,53 @@ def test_a_merge_that_would_lose_or_break_something_changes_nothing(shop, client
     before = every(client, "/v1/seasons"), every(client, "/v1/shelves")
     assert merge(client, "SS26", "TWIN").is_client_error
     assert (every(client, "/v1/seasons"), every(client, "/v1/shelves")) == before
+
+
+@on_sqlite
+def test_a_merge_keeps_dated_rules_out_of_the_other_seasons_weeks(client):
+    shop = Shop(client, weeks=2)
+    shop.season("LATE", week(3), 4)
+    early = [{"skus": ["A"], "last_week": week(5)}, {"skus": ["B"], "first_week": week(4)}]
+    ok(client.put("/v1/seasons/SS26/rules", json={"exclude": early}))
+    ok(client.put("/v1/seasons/LATE/rules", json={"exclude": [{"skus": ["C"], "first_week": week(1)}]}))
+    ok(merge(client, "LATE", "SS26"))
+    rules = ok(client.get("/v1/seasons/SS26/rules"))["exclude"]
+    assert [(one["skus"], one["first_week"], one["last_week"]) for one in rules] == [
+        (["A"], None, week(2)),
+        (["C"], week(3), None),
+    ]
+
+
+def test_a_plan_follows_its_season_into_a_merge_and_its_weeks_still_stand(shop, client):
+    shop.season("LATE", week(11), 4)
+    shop.shelf()
+    late, plan = shop.shelf(season="LATE"), run_plan(client, commit=True)
+    ok(merge(client, "SS26", "LATE"))
+    (planned,) = every(client, plan["url"])
+    assert (f"/v1/shelves/{planned['shelf_id']}", planned["changed_since"]) == (late.path, [])
+    assert client.get(plan["url"].removeprefix("/v1").removesuffix("/shelves")).status_code == 200
+
+
+@on_sqlite
+def test_a_costed_change_of_the_range_follows_a_renamed_season(shop, client):
+    shop.shelf()
+    form = {"season": "SS26", "where": "all", "sku": "A", "kind": "exclude"}
+    path = client.post("/range/changes", data=form).url.path
+    job = f"/v1/jobs/{path.rpartition('/')[2]}"
+    assert ok(client.get(job, params={"wait": 60}))["status"] == "succeeded"
+    ok(client.patch("/v1/seasons/SS26", json={"code": "Spring"}))
+    assert (client.get(path).status_code, ok(client.get(job))["result"]["change"]["season"]) == (
+        200,
+        "Spring",
+    )
+
+
+def test_a_week_that_was_taken_back_leaves_nothing_in_the_way_of_a_merge(shop, client):
+    shop.season("TWIN", week(1), 10)
+    one, other = shop.shelf(), shop.shelf(season="TWIN")
+    one.commit(1, "AB"), other.commit(1, "BC")
+    shop.products({"sku": "B", "variant_of": "E"})
+    ok(client.delete(f"{other.path}/assortments/{week(1)}"))
+    ok(merge(client, "SS26", "TWIN"))
+    shop.products({"sku": "B", "variant_of": None})
+    assert ok(client.get(f"{other.path}/assortments/{week(1)}"))["skus"] == ["A", "B"]

@@ -165,3 +165,26 @@ def test_the_calendar_can_change_until_there_are_sales(database_url, shop):
     refused(shop.client.put("/v1/calendar", json={"calendar": "iso"}), 409)
     with pytest.raises(Conflict, match="nrf calendar"):
         open_database(Settings(database_url=database_url, calendar="walmart"))
+
+
+def test_dated_rules_and_merged_skus_keep_their_weeks_under_another_calendar(shop, client):
+    shelf, rules = shop.shelf(), "/v1/seasons/SS26/rules"
+    shelf.commit(1, "AB")
+    shop.products({"sku": "B", "variant_of": "E"})
+    ok(client.put(rules, json={"exclude": [{"skus": ["A"], "first_week": week(2), "last_week": week(3)}]}))
+    ok(client.put("/v1/calendar", json={"calendar": "tuesday"}))
+    (rule,) = ok(client.get(rules))["exclude"]
+    assert (rule["first_week"], rule["last_week"]) == (week(2, 1), week(3, 1))
+    shop.products({"sku": "B", "variant_of": None})
+    reply = shelf.recommend()
+    assert (reply["committed"], reply["items"][0]["sku"]) == (["A", "B"], "A")
+
+
+def test_a_shelf_that_joined_late_owes_no_earlier_sales_once_the_season_starts_sooner(shop, client):
+    ok(client.patch("/v1/seasons/SS26", json={"schedule": "chain"}))
+    first = shop.shelf()
+    first.sell(1, A=3, B=2), first.sell(2, A=3, B=2)
+    late = shop.shelf("Porto")
+    ok(client.patch("/v1/seasons/SS26", json={"first_week": week(-1), "weeks": 12}))
+    reply = late.recommend()
+    assert reply["week"] == week(3) and "sales_missing" not in {one["code"] for one in reply["notices"]}
