@@ -135,6 +135,9 @@ def fit_chain(histories: Mapping[int, Callable[[], History]], arrivals: Floats, 
         sales += store.sales
         pasts[id] = _past(store, size, offered, offer, variation, is_held=id in held)
 
+    # With promoted weeks alone there is no lift, and so nothing to say of an ordinary week.
+    if not exposure[0].any():
+        return ChainFit.without_sales()
     products, reported = np.flatnonzero(sales.any(axis=0)), exposure.any(axis=(0, 2))
     launches = Lives.of(sales, reported, arrivals, ends).launches[products]
     units, exposure, squares = (

@@ -59,6 +59,15 @@ def test_one_fit_serves_every_store_week_and_process(settings, shop, shelves, ma
 
 
 @ONLY_SQLITE
+def test_a_history_of_promotions_alone_leaves_the_beliefs_of_no_history(client):
+    shop = Shop(client, {sku(s): r for s, r in enumerate(MARGINS)}, preset="retail")
+    shelf = shop.shelf("Lisbon", prior=None)
+    before = shelf.beliefs()
+    shop.post(*(row | {"promoted": True} for row in sales_rows(UNITS[:1], 0, "Lisbon", range(15))))
+    assert shelf.beliefs() == before
+
+
+@ONLY_SQLITE
 def test_a_new_margin_moves_no_belief_until_it_has_doubled_or_halved(shop, shelves, made):
     before = shelves[0].beliefs()
     shop.products(*({"sku": sku(s), "unit_margin": 1.5 * MARGINS[s]} for s in (0, 19)))
