@@ -90,16 +90,14 @@ class Chain:
 
     def after(self, entries: Entries, until: int) -> "Chain":
         """At the start of `until`, given the `entries` from `self.week` on, in order of week."""
-        entries = entries._replace(exposure=entries.exposure * self.sizes[entries.stores])
+        entries = entries.scaled(self.sizes[entries.stores])
         tastes, pairs = self.tastes.with_room_for(entries)
         starts, chain = entries.weeks.searchsorted(np.arange(self.week, until + 1)).tolist(), self
         for week in map(slice, starts, starts[1:]):
             # Stores keep what they like, which would otherwise pass for what the chain likes.
             own, sales, fading = pairs[week], entries.only(week), MEMORY**chain.week
             liked, doubt = self.variation.tastes(fading * tastes.sold[own], fading * tastes.expected[own])
-            chain = chain._after_week(
-                sales._replace(exposure=sales.exposure * liked), doubt + self.variation.noise
-            )
+            chain = chain._after_week(sales.scaled(liked), doubt + self.variation.noise)
             means = sales.exposure * chain.weekly_rates[-1][sales.products]
             weights = self.variation.weights(means * liked) / fading
             tastes.sold[own] += weights * sales.units

@@ -12,7 +12,7 @@ import numpy as np
 
 from core._demand.chain import ENOUGH_HISTORY, Chain
 from core._demand.effects import fit_effects
-from core._demand.opening import PRIOR_MEMORY, Opening, shared_spread
+from core._demand.opening import PRIOR_MEMORY, Given, Opening, shared_spread
 from core._demand.priors import FEWEST_PRODUCTS, Prior, fit_prior, plain_prior
 from core._demand.rates import ChainWeeks, Dynamics, fit_dynamics
 from core._demand.stores import StoreSeason, entries_of, given_by_most, in_order, own_entries
@@ -38,19 +38,14 @@ def settled_weeks(stores: Sequence[StoreSeason]) -> int:
 
 
 def settle(opening: Opening, stores: Sequence[StoreSeason], weeks: int) -> Chain:
-    """From the season's first `weeks`."""
+    """The chain after the season's first `weeks`, with all that they say of its settings."""
     fit, given = opening.fit, given_by_most(stores, len(opening.traits))
-    variation = fit.surprises.variation_among(len(stores))
-    entries = entries_of(opening, given, variation, stores, 0, weeks)
-    sizes = _sizes(entries, *np.array([one.first_size for one in stores]).T)
-    sized = entries._replace(exposure=entries.exposure * sizes[entries.stores])
-    if weeks > _EARLY_WEEKS and (aged := _with_own_age_curve(opening, sized, weeks)):
-        opening, entries = aged, entries_of(aged, given, variation, stores, 0, weeks)
-        sized = entries._replace(exposure=entries.exposure * sizes[entries.stores])
-    surprises = fit.surprises.plus(Surprises.of(sized)) if not fit.surprises.squared_means else fit.surprises
+    opening, entries, sizes = _read_sales(opening, given, stores, weeks)
+    sized = entries.scaled(sizes[entries.stores])
+    surprises = fit.surprises if fit.surprises.squared_means else fit.surprises.plus(Surprises.of(sized))
     variation = surprises.variation_among(len(stores))
 
-    def opened(prior: Prior, dynamics: Dynamics) -> Chain:
+    def filtered(prior: Prior, dynamics: Dynamics) -> Chain:
         rates = opening.rates(prior, given, dynamics, variation.taste)
         return Chain(
             opening=opening,
@@ -63,28 +58,14 @@ def settle(opening: Opening, stores: Sequence[StoreSeason], weeks: int) -> Chain
             first_rates=rates,
             rates=rates,
             level=_first_level(opening, stores),
-        )
+        ).after(entries, weeks)
 
     if not len(entries.units):
-        return opened(opening.prior, fit.dynamics).after(entries, weeks)
+        return filtered(opening.prior, fit.dynamics)
     # A first pass finds each week's level, without which a quiet week would pass for poor products.
-    prior = (
-        opening.prior if len(fit.products) else plain_prior(opening.likeness, *_totals(opening, sized, weeks))
-    )
-    first = opened(prior, fit.dynamics).after(entries, weeks)
-    sized = sized._replace(exposure=sized.exposure * np.array(first.past_levels)[sized.weeks])
-    # A store alone drops a product after one poor week, so its few trials would make the prior too low.
-    if len(stores) > 1 or not _prior_holds(opening, sized):
-        prior = fit_prior(opening.likeness, *_totals(opening, sized, weeks))
-    dynamics = fit.dynamics
-    if not len(fit.products):
-        # Each product has been in few stores, whose tastes are part of how the products seem to differ.
-        shown_by = np.bincount(first.tastes.pairs & 0xFFFFFFFF)
-        local = variation.taste * np.mean(1 / shown_by[shown_by > 0])
-        prior = prior._replace(spread=shared_spread(prior.spread, local))
-    if len(fit.units) < ENOUGH_HISTORY and weeks >= _FEWEST_WEEKS:
-        dynamics = fit_dynamics(_all_weeks(opening, sized, weeks, variation))
-    return opened(prior, dynamics).after(entries, weeks)
+    first = filtered(_first_prior(opening, sized, weeks), fit.dynamics)
+    levelled = sized.scaled(np.array(first.past_levels)[sized.weeks])
+    return filtered(_corrected_prior(first, levelled), _corrected_dynamics(first, levelled))
 
 
 class Follower:
@@ -107,6 +88,20 @@ class Follower:
             found = own_entries(chain.opening, chain.given, chain.variation, store, chain.week, store.until)
             self._read[store] = found
         return found
+
+
+def _read_sales(
+    opening: Opening, given: Given, stores: Sequence[StoreSeason], weeks: int
+) -> tuple[Opening, Entries, Floats]:
+    """The opening with any age curve that these weeks give it, their entries, and the stores' sizes."""
+    variation = opening.fit.surprises.variation_among(len(stores))
+    entries = entries_of(opening, given, variation, stores, weeks)
+    sizes = _sizes(entries, *np.array([one.first_size for one in stores]).T)
+    if weeks > _EARLY_WEEKS and (
+        aged := _with_own_age_curve(opening, entries.scaled(sizes[entries.stores]), weeks)
+    ):
+        return aged, entries_of(aged, given, variation, stores, weeks), sizes
+    return opening, entries, sizes
 
 
 def _sizes(entries: Entries, first: Floats, evidence: Floats) -> Floats:
@@ -142,6 +137,33 @@ def _with_own_age_curve(opening: Opening, entries: Entries, weeks: int) -> Openi
     if not (own := fit_effects(units, exposure, opening.launches[shown] - weeks)).has_curve:
         return None
     return replace(opening, fit=replace(opening.fit, effects=replace(effects, log_curve=own.log_curve)))
+
+
+def _first_prior(opening: Opening, entries: Entries, weeks: int) -> Prior:
+    """History's, or else one on the scale of the season's sales."""
+    if len(opening.fit.products):
+        return opening.prior
+    return plain_prior(opening.likeness, *_totals(opening, entries, weeks))
+
+
+def _corrected_prior(first: Chain, entries: Entries) -> Prior:
+    """The prior of the `first` pass, with what the season's `entries` add to history."""
+    opening, prior = first.opening, first.prior
+    # A store alone drops a product after one poor week, so its few trials would make the prior too low.
+    if len(first.sizes) > 1 or not _prior_holds(opening, entries):
+        prior = fit_prior(opening.likeness, *_totals(opening, entries, first.week))
+    if len(opening.fit.products):
+        return prior
+    # Each product has been in few stores, whose tastes are part of how the products seem to differ.
+    local = first.variation.taste * np.mean(1 / first.tastes.store_counts())
+    return prior._replace(spread=shared_spread(prior.spread, local))
+
+
+def _corrected_dynamics(first: Chain, entries: Entries) -> Dynamics:
+    """Those of the `first` pass, unless history was short and the season has weeks enough to add."""
+    if len(first.opening.fit.units) < ENOUGH_HISTORY and first.week >= _FEWEST_WEEKS:
+        return fit_dynamics(_all_weeks(first.opening, entries, first.week, first.variation))
+    return first.dynamics
 
 
 def _prior_holds(opening: Opening, entries: Entries) -> bool:

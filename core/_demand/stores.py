@@ -80,19 +80,14 @@ def earlier_taste(opening: Opening, given: Given, store: StoreSeason) -> tuple[F
 
 
 def entries_of(
-    opening: Opening,
-    given: Given,
-    variation: Variation,
-    stores: Sequence[StoreSeason],
-    first: int,
-    until: int,
+    opening: Opening, given: Given, variation: Variation, stores: Sequence[StoreSeason], weeks: int
 ) -> Entries:
-    """Those weeks in order, with exposures at a size of 1 and the taste that each store had before."""
+    """The season's first `weeks`, with exposures at a size of 1 and the taste that each store had before."""
     return in_order(
         {
-            number: own_entries(opening, given, variation, store, first, until)
+            number: own_entries(opening, given, variation, store, 0, weeks)
             for number, store in enumerate(stores)
-            if store.until > first
+            if store.until
         }
     )
 
@@ -100,7 +95,7 @@ def entries_of(
 def own_entries(
     opening: Opening, given: Given, variation: Variation, store: StoreSeason, first: int, until: int
 ) -> Observations:
-    """One store's part of `entries_of`."""
+    """One store's sales in the weeks from `first` to before `until`, as `entries_of` takes them."""
     sales = readable(opening, store.sales[np.arange(*store.sales.weeks.searchsorted([first, until]))])
     exposure = sales.exposure
     if store.given_priors is not None:

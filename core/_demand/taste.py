@@ -31,13 +31,12 @@ class Entries(NamedTuple):
     exposure: Floats
     """The units that the store would have sold at a rate of 1."""
 
-    @classmethod
-    def none(cls) -> Self:
-        whole = np.zeros(0, dtype=np.int64)
-        return cls(whole, whole, whole, np.zeros(0), np.zeros(0))
-
     def only(self, kept: Ints | slice) -> "Entries":
         return Entries._make(column[kept] for column in self)
+
+    def scaled(self, factors: Floats) -> "Entries":
+        """With each exposure multiplied by its factor."""
+        return self._replace(exposure=self.exposure * factors)
 
 
 class Variation(NamedTuple):
@@ -125,3 +124,7 @@ class Tastes(NamedTuple):
         sums = np.zeros((2, len(pairs)))
         sums[:, positions[: len(self.pairs)]] = self.sold, self.expected
         return Tastes(pairs, *sums), positions[len(self.pairs) :]
+
+    def store_counts(self) -> Ints:
+        """For each product that any store has shown, how many have."""
+        return np.unique(self.pairs & 0xFFFFFFFF, return_counts=True)[1]
