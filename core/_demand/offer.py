@@ -9,9 +9,9 @@ in another. Where nothing says which, a store's blank weeks of a product count a
 the chain sold. So a slow seller keeps its zeros, and a best seller is not blamed for stores that lack it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -31,17 +31,22 @@ class History(NamedTuple):
     """A store's sales before the season, over the whole range."""
 
     observations: Observations
-    first_waits: Floats
-    """For each product, the blank weeks before its first sale in which it was probably on offer."""
+    find_waits: Callable[[], Floats]
+    """Works out `first_waits`, which only the Poisson model's prior needs."""
     blank: Bools | None = None
     """[week, product] up to the season: the reported weeks for which nothing says whether it was on offer."""
+
+    @property
+    def first_waits(self) -> Floats:
+        """For each product, the blank weeks before its first sale in which it was probably on offer."""
+        return self.find_waits()
 
     @staticmethod
     def of(table: SalesTable, reported: Bools | None = None) -> "History":
         """`table` ends as the season begins. `reported` may add weeks without a row."""
         reported = table.reported if reported is None else reported
         blank = np.isnan(table.exposure) & reported[:, None]
-        return History(table.observations(-len(table), reported), table.first_waits(reported), blank)
+        return History(table.observations(-len(table), reported), partial(table.first_waits, reported), blank)
 
 
 class StoreWeeks(NamedTuple):

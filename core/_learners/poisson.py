@@ -74,7 +74,7 @@ def priors_of(group: Group, store: Store) -> Priors:
 def _common_prior(group: Group, store: Store) -> CommonPrior:
     def fitted_from(earlier: Sequence[EarlierSales]) -> tuple[float, float] | None:
         def fit() -> tuple[float, float] | None:
-            return fit_earlier_prior([one.load() for one in earlier])
+            return fit_earlier_prior(one.load() for one in earlier)
 
         return group.memory.get("fitted priors", tuple(one.key for one in earlier), fit, _FITS_KEPT)
 

@@ -1,6 +1,6 @@
 """What is believed of each product before its sales in the season, and where that came from."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -51,14 +51,15 @@ class Priors:
         return Priors(beliefs, is_given, common)
 
 
-def fit_earlier_prior(histories: Sequence[History]) -> tuple[float, float] | None:
+def fit_earlier_prior(histories: Iterable[History]) -> tuple[float, float] | None:
     """`fit_prior` on each store's totals.
 
     Counted from its first sale, a slow seller that first sold last week would pass for a fast one. So the
     wait for that sale counts too.
     """
     totals = []
-    for seen, waits, _ in histories:
-        units, exposure = seen.totals(len(waits))
+    for history in histories:
+        waits = history.first_waits
+        units, exposure = history.observations.totals(len(waits))
         totals.append((units, exposure + waits * (exposure > 0)))
     return fit_prior(*np.concatenate(totals, axis=1))

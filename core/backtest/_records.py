@@ -136,4 +136,4 @@ class ChainRecords:
 
 def _history_of(record: Record) -> History | None:
     waits = np.zeros(len(record.margins)) if record.first_waits is None else record.first_waits
-    return History(record.history, waits, record.blank) if len(record.history) else None
+    return History(record.history, lambda: waits, record.blank) if len(record.history) else None

@@ -55,7 +55,7 @@ class _ReplayedStore:
         self._group = ReplayedGroup(
             traits,
             opening.like,
-            [History(opening.history, waits, setting.blank)],
+            [History(opening.history, lambda: waits, setting.blank)],
             opening.weeks,
             opening.week_factors,
         )
