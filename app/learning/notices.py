@@ -14,11 +14,7 @@ FITTED_FROM = {
 
 
 _TOO_FEW = "This store has too few earlier sales of the category, so the adaptive model is fitted from"
-
-
 _USE_THE_INDEX = "`policy` to `index` with PATCH /v1/shelves/{}."
-
-
 _CLUSTERS = "Give stores that sell alike the same `cluster` with POST /v1/stores."
 
 

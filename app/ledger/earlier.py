@@ -17,8 +17,8 @@ from app.records.tables import reports, seasons, shelves
 from core._demand.fit import reading_order
 from core._demand.offer import History
 from core._learners.priors import EarlierSales
+from core._learners.protocol import MOST_SAMPLED_STORES
 
-_MOST_STORES = 20
 _ROWS_A_BATCH, _STORES_A_BATCH = 100_000, 50
 
 _ORIGINS: BindParameter[int] = bindparam("origins", expanding=True)
@@ -52,7 +52,7 @@ _LATEST_STORES = (
     .where(reports.c.category_id.in_(_ORIGINS), reports.c.week == _LATEST_WEEK)
     .distinct()
     .order_by(reports.c.store_id)
-    .limit(_MOST_STORES)
+    .limit(MOST_SAMPLED_STORES)
 )
 
 

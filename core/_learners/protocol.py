@@ -19,6 +19,9 @@ from core.substitution import Substitution
 
 Value = TypeVar("Value")
 
+MOST_SAMPLED_STORES = 20
+"""The size of the sample that `Past.chain` gives."""
+
 Remark = Literal[
     "adaptive_needs_sales",
     "adaptive_from_other_stores",

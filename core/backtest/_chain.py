@@ -11,13 +11,10 @@ from core._demand.fit import ChainFit, fit_chain
 from core._demand.offer import History
 from core._learners.members import Members, One
 from core._learners.priors import EarlierSales
-from core._learners.protocol import Memory, Store
+from core._learners.protocol import MOST_SAMPLED_STORES, Memory, Store
 from core.adaptive.traits import Traits
 from core.arrays import Ints
 from core.pooling.trials import Trials
-
-# As many as the service samples.
-_MOST_EARLIER_STORES = 20
 
 
 class WeeklyMemory:
@@ -48,7 +45,7 @@ class ReplayedPast:
         return self.earlier.get(self.store)
 
     def chain(self) -> list[EarlierSales]:
-        return list(self.earlier.values())[:_MOST_EARLIER_STORES]
+        return list(self.earlier.values())[:MOST_SAMPLED_STORES]
 
 
 class ReplayedGroup:
