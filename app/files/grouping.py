@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import takewhile
 from typing import Any
 
+from app.platform.calendar import Calendar
 from app.platform.database.transaction import Transaction
 from app.platform.fields import Prior
 from app.readers.grouping import Group
@@ -35,9 +36,10 @@ def with_their_products(
         if sku not in groups and (sku in own_rows or sku in stored):
             continue
         variants = [rows[position] for position in positions]
-        fields = _summary(variants, groups.get(sku, Group(None, ())))
+        fields = _summary(variants, groups.get(sku, Group(None, ())), tx.calendar)
         if sku not in stored:
-            fields = _as_stored([stored[one.sku] for one in variants if one.sku in stored], fields)
+            earlier = [stored[one.sku] for one in variants if one.sku in stored]
+            fields = _as_stored(earlier, fields, tx.calendar)
         if (at := own_rows.get(sku)) is None:
             added.append((positions[0], ProductIn.model_construct(sku=sku, **fields)))
         else:
@@ -49,7 +51,7 @@ def with_their_products(
     return [*found.items(), *added]
 
 
-def _summary(variants: Sequence[ProductIn], group: Group) -> dict[str, Any]:
+def _summary(variants: Sequence[ProductIn], group: Group, calendar: Calendar) -> dict[str, Any]:
     """The fields that some variant gives."""
 
     def given(name: str) -> list[Any]:
@@ -59,8 +61,10 @@ def _summary(variants: Sequence[ProductIn], group: Group) -> dict[str, Any]:
     if name := _name(given("name"), group):
         fields["name"] = name
     for name, widest in (("available_from", min), ("available_until", max)):
-        if len(days := given(name)) == len(variants):
-            fields[name] = widest(days)
+        if faulty := [text for text in given(name) if not _is_day(text, calendar)]:
+            fields[name] = faulty[0]  # For validation to refuse: it does not look at a variant's dates.
+        elif len(days := given(name)) == len(variants):
+            fields[name] = widest(days, key=calendar.parse_day)
     if statuses := given("active"):
         fields["active"] = any(statuses) or len(statuses) < len(variants)
     if (attributes := given("attributes")) and (
@@ -72,6 +76,13 @@ def _summary(variants: Sequence[ProductIn], group: Group) -> dict[str, Any]:
         priced.sort(key=lambda one: (_margin(one) or 0, one.unit_price or 0))
         fields |= priced[(len(priced) - 1) // 2].model_dump(include=_MONEY, exclude_unset=True)
     return fields
+
+
+def _is_day(text: str, calendar: Calendar) -> bool:
+    try:
+        return bool(calendar.parse_day(text))
+    except ValueError:
+        return False
 
 
 def _margin(row: ProductIn) -> float | None:
@@ -88,11 +99,11 @@ def _name(names: Sequence[str], group: Group) -> str:
     return ", ".join([title, *options])[:_LONGEST_NAME] if title else ""
 
 
-def _as_stored(variants: Sequence[Values], fields: dict[str, Any]) -> dict[str, Any]:
+def _as_stored(variants: Sequence[Values], fields: dict[str, Any], calendar: Calendar) -> dict[str, Any]:
     """`fields`, completed from the stored SKUs: two columns are enough to rename or merge them."""
     if not variants:
         return fields
-    earlier = _summary(list(map(_as_posted, variants)), Group(None, ()))
+    earlier = _summary(list(map(_as_posted, variants)), Group(None, ()), calendar)
     if len(variants) == 1 and variants[0]["prior_shape"]:
         earlier["prior"] = Prior.of(variants[0]["prior_shape"], variants[0]["prior_rate"])
     return {n: v for n, v in earlier.items() if not (n in _MONEY and fields.keys() & _MONEY)} | fields
@@ -106,7 +117,7 @@ def _as_posted(stored: Values) -> ProductIn:
 
 
 def _without_dates(variant: ProductIn) -> ProductIn:
-    """They went to the product, which lasts from the earliest to the latest."""
+    """A variant less its dates. They went to the product, which lasts from the earliest to the latest."""
     if variant.available_from or variant.available_until:
         return variant.model_copy(update={"available_from": None, "available_until": None})
     return variant

@@ -138,6 +138,25 @@ def test_size_and_pack_size_are_read_only_where_rows_are_grouped(client):
     assert [(one["size"], one["pack_size"]) for one in stored(client)] == [(None, None), ("1 kg", 12)]
 
 
+DATED = "sku,variant_of,size,category,unit_margin,available_from,available_until\n"
+
+
+def test_a_product_spans_its_sizes_whether_weeks_or_dates_bound_them(client):
+    rows = "KS,K,S,Coats,9,2026-W10,2026-W20\nKM,K,M,Coats,9,2026-04-06,2026-06-14\n"
+    ok(upload(client, DATED + rows))
+    coat = next(one for one in stored(client) if one["sku"] == "K")
+    # Week 10 starts on 2 March, and week 20 ends on 17 May.
+    assert (coat["available_from"], coat["available_until"]) == ("2026-03-02", "2026-06-14")
+
+
+@pytest.mark.parametrize("weeks", ["2026-W60,2027-W20", "2026-W10,2025-W60"])
+def test_a_size_with_a_week_that_does_not_exist_is_refused(client, weeks):
+    rows = f"KS,K,S,Coats,9,2026-W10,2027-W20\nKM,K,M,Coats,9,{weeks}\n"
+    faults = refused(upload(client, DATED + rows))["errors"]
+    assert any("W60 does not exist" in fault["detail"] for fault in faults)
+    assert stored(client) == []
+
+
 def test_two_columns_rename_a_sku(client, shop):
     shelf = shop.shelf()
     shelf.sell(1, A=3)
