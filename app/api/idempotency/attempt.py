@@ -19,6 +19,8 @@ from app.platform.jobs.states import Job
 _CHUNK = 1 << 18
 # Refusals of the request itself. The others depend on the caller's rights or on the moment.
 _LASTING_REFUSALS = (404, 409, 412, 422)
+# What pydantic takes for true in a query.
+_TRUE = ("true", "t", "yes", "y", "on", "1")
 
 
 @dataclass
@@ -78,5 +80,5 @@ class Attempt:
             self.context.write(add_reply, self.key, reply)
 
     def _is_lasting(self, reply: Reply) -> bool:
-        dry_run = self.request.query_params.get("dry_run", "").lower() in ("true", "1", "yes", "on")
+        dry_run = self.request.query_params.get("dry_run", "").lower() in _TRUE
         return reply.status in _LASTING_REFUSALS and "retry-after" not in reply.headers and not dry_run

@@ -80,9 +80,10 @@ def test_a_refusal_is_repeated_too_so_it_cannot_succeed_late(shop):
 
 
 @on_sqlite
-def test_a_dry_run_does_not_use_up_its_key(shop):
-    ok(post(shop.client, 8, dry_run=True))
-    refused(post(shop.client, "x", dry_run=True))
+@pytest.mark.parametrize("yes", ["true", "Y"])
+def test_a_dry_run_does_not_use_up_its_key(shop, yes):
+    ok(post(shop.client, 8, dry_run=yes))
+    refused(post(shop.client, "x", dry_run=yes))
     assert ok(post(shop.client, 8))["created"] == 1
 
 
