@@ -53,7 +53,10 @@ def download(
     *args: Arguments.args,
     **kwargs: Arguments.kwargs,
 ) -> StreamingResponse:
-    """Written to disk first: a slow client holds no transaction, and a failure gives no half file."""
+    """The sheet that `sheet_of` returns, as an attachment.
+
+    It is written to disk first, so a slow client holds no transaction and a failure gives no half file.
+    """
 
     def write(tx: Transaction, file: IO[bytes]) -> str:
         sheet = sheet_of(tx, *args, **kwargs)

@@ -66,7 +66,7 @@ def write_xlsx(file: IO[bytes], table: Sheet) -> None:
 
 
 def _write_rows(body: IO[bytes], rows: Iterable[Sequence[Value]], samples: Sequence[Sequence[Value]]) -> int:
-    """Their number. A cell needs no address while none before it is left out."""
+    """Write the rows as XML, and return their number. No cell is left out, so none needs an address."""
     styles = [_DECIMAL if any(isinstance(v, float) and v % 1 for v in one) else _GENERAL for one in samples]
     # typed: 1.0 and True are equal, yet spelled differently.
     spellers = [lru_cache(maxsize=1 << 14, typed=True)(partial(_cell, style)) for style in styles]

@@ -89,10 +89,8 @@ class _Encoder:
     numbers: dict[Cell, int] = field(default_factory=lambda: defaultdict(count().__next__))
     codes: "array[int]" = field(default_factory=lambda: array("i"))
 
-    def add(self, batch: list[Row]) -> list[int]:
-        codes = list(map(self.numbers.__getitem__, map(self.cell_of, batch)))
-        self.codes.fromlist(codes)
-        return codes
+    def add(self, batch: list[Row]) -> None:
+        self.codes.fromlist(list(map(self.numbers.__getitem__, map(self.cell_of, batch))))
 
 
 def load_table(header: Header, report: FileReport, limits: Limits) -> Table:

@@ -11,7 +11,7 @@ from app.platform.phrases import did_you_mean, near_matches
 from app.readers.cells import Cell, is_missing, quoted, quoted_list, text_of
 from app.readers.codes import KnownCodes
 from app.readers.headers import Header
-from app.readers.numbers import readings
+from app.readers.numbers import is_number
 from app.readers.options import StockFileOptions
 from app.readers.report import asking, refusal
 from app.readers.table import Table, Values
@@ -73,13 +73,6 @@ def warn_of_unread_columns(table: Table, header: Header, places: Places) -> None
     """Among columns that are headed by bare names, one with numbers may be a place that is not known."""
     if all(places.in_header(header.names[i]) != header.names[i] for i in header.periods):
         return
-
-    def is_number(cell: Cell) -> bool:
-        try:
-            return bool(readings(cell))
-        except ValueError:
-            return False
-
     rows = header.first_rows
     unread = [
         header.names[i]

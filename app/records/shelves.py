@@ -11,7 +11,7 @@ from app.platform.database.transaction import Transaction
 from app.platform.errors import NotFound
 from app.platform.notices import Notice, notice
 from app.records.catalog import range_version
-from app.records.products import unknown_category
+from app.records.products import find_category
 from app.records.season_rules import rules_version
 from app.records.seasons import ChangeCost, Season, find_season, season_of
 from app.records.stores import find_store, lock_stores, own_name
@@ -168,7 +168,6 @@ def find_shelf_by_names(tx: Transaction, season: str, store: str, category: str)
         return found[0]
     find_season(tx, season)
     find_store(tx, store)
-    if not tx.scalar(select(categories.c.id).where(categories.c.name == category)):
-        raise NotFound(unknown_category(tx, category))
+    find_category(tx, category)
     detail = f"{store!r} has no shelf for {category!r} in {season}. Create it with POST /v1/shelves."
     raise NotFound(notice("shelf_missing", detail, store=store, category=category, season=season))

@@ -36,7 +36,7 @@ def find_reply(tx: Transaction, key: str) -> Reply | None:
 
 
 def add_reply(tx: Transaction, key: str, reply: Reply) -> None:
-    """The primary key is what makes a write happen once, even if the lock on a key in flight was lost."""
+    """Store a key's first reply. A second fails, so a write happens once even if its key's lock was lost."""
     expired = idempotency_keys.c.created_at < now() - timedelta(days=tx.settings.idempotency_days)
     tx.execute(delete(idempotency_keys).where(expired))
     try:

@@ -9,7 +9,6 @@ from app.api.waiting import ACCEPTED, JobStarter
 from app.platform.fields import HIGHEST_ID
 from app.platform.jobs.states import Job
 from app.studies.backtests import service
-from app.studies.backtests import service as jobs
 from app.studies.backtests.report import report_html
 from app.studies.backtests.schemas import BacktestRequest, BacktestResult
 
@@ -25,7 +24,7 @@ async def start_backtest(
     context: Planner, starter: JobStarter, request: BacktestRequest | None = None
 ) -> Job[BacktestResult]:
     """Replay stored sales under several policies, and compare what they would have earned."""
-    return await starter.start(context, jobs.start_backtest, request or BacktestRequest())
+    return await starter.start(context, service.start_backtest, request or BacktestRequest())
 
 
 @router.get("/{id}/report", response_class=HTMLResponse)

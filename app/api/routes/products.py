@@ -11,7 +11,6 @@ from app.files.sheets import products_sheet
 from app.platform.fields import Name
 from app.platform.paging import Page
 from app.retail.catalog import service
-from app.retail.catalog import service as removal
 from app.retail.catalog.schemas import Category, Product, ProductsIn
 
 router = APIRouter(prefix="/v1", tags=["Products"])
@@ -42,7 +41,7 @@ def list_products(
 @router.delete("/products", status_code=204)
 def delete_product(context: Admin, sku: Annotated[Name, Query(openapi_examples=example("SAMPLE"))]) -> None:
     """Remove a product that was never sold or committed. Retire any other with `available_until`."""
-    context.write(removal.delete_product, sku)
+    context.write(service.delete_product, sku)
 
 
 @router.get("/categories")

@@ -44,7 +44,7 @@ CREATE_COMMAND = "nextshelf keys create NAME --role admin"
 
 
 def digest(secret: str) -> str:
-    """A secret is 256 random bits, so a fast hash is enough: there is nothing to guess."""
+    """What is stored in place of a secret. That is 256 random bits, so a fast hash is enough."""
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
@@ -53,7 +53,7 @@ def unauthorized(cause: Notice) -> Unauthorized:
 
 
 def create_key(tx: Transaction, name: str, role: Role, stores: Iterable[str] | None = None) -> str:
-    """The new key's secret."""
+    """Store a new key, and return its secret."""
     try:
         name = clean_name(name)
         confined_to = None if stores is None else sorted({clean_name(store) for store in stores})

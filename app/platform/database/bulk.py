@@ -43,7 +43,7 @@ def batches(items: Iterable[Item], size: int = 5000) -> Iterator[list[Item]]:
 
 
 def insert_rows(tx: Transaction, table: Table, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Dates in `rows` are ISO text."""
+    """Insert rows that hold a value for each of `columns`. Dates are ISO text."""
     target = f"{table.name} ({', '.join(columns)})"
     cursor: Any = tx.connection.connection.cursor()
     if tx.is_postgresql:
@@ -78,7 +78,7 @@ def delete_rows(tx: Transaction, table: Table, keys: Iterable[Sequence[Any]]) ->
 
 
 def built_once(build: Callable[[Transaction], Item]) -> Callable[[Transaction], Item]:
-    """For a frequent query with parameters: building one takes several times as long as running it."""
+    """Keep the query that `build` makes for each database: building it takes longer than running it."""
     built: dict[bool, Item] = {}
 
     @wraps(build)

@@ -21,7 +21,7 @@ _DEEPEST = 10
 
 
 class Cache:
-    """Every key holds the versions of what its value came from."""
+    """Values by kind and key. None is ever invalidated, so a key must hold the versions of its sources."""
 
     def __init__(self, bytes_of_a_kind: int = _BYTES_OF_A_KIND) -> None:
         self._bytes_of_a_kind = bytes_of_a_kind
@@ -146,7 +146,7 @@ def bytes_of(value: object) -> int:
 
 
 def _attributes(one: object) -> list[Any]:
-    """Only of data: a transaction, a query or a function leads to the whole process."""
+    """What a record refers to. Nothing for a transaction or a function, which lead to the whole process."""
     module = type(one).__module__
     if not module.startswith(("app.", "core.", "scipy.sparse")) or module.startswith("app.platform.database"):
         return []

@@ -33,7 +33,7 @@ def is_up_to_date(database: Database) -> bool:
 
 
 def migrate(database: Database, revision: str = "head") -> None:
-    """One transaction under a lock: of two services that start together, the second finds nothing to do."""
+    """Upgrade the schema in one transaction, under a lock, so that two services can start together."""
     # Usually there is nothing to do, and then no need to wait for a long import's lock.
     if is_up_to_date(database):
         return

@@ -39,7 +39,7 @@ def list_jobs(
     kind: str | None = None,
     subject: str | None = None,
 ) -> Page[JobSummary]:
-    """Newest first."""
+    """The jobs that the caller may see, newest first and without their parts."""
     filters = {"status": status, "kind": kind, "subject": subject}
     query = _summaries.where(
         _is_visible(tx), *(jobs.c[name] == value for name, value in filters.items() if value is not None)
