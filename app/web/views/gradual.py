@@ -19,7 +19,7 @@ from app.web.views.slices import natural_order
 Value = TypeVar("Value")
 
 _VALUES_REMEMBERED = 2000
-_SMALL_CHAIN = 100
+_SMALL_CHAIN = 30
 """With no more shelves than this, everything is worked out at once."""
 
 
