@@ -24,8 +24,7 @@ class Gate:
         self._app, self._keyring = app, keyring
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        # A health check needs no key, so it must not wait for a thread to look one up.
-        if scope["type"] == "http" and scope["path"] != "/healthz":
+        if scope["type"] == "http" and not self._is_welcome_probe(scope):
             state = scope.setdefault("state", {})
             try:
                 state["caller"] = await self._keyring.identify(HTTPConnection(scope))
@@ -35,6 +34,10 @@ class Gate:
                     return await response_to(refusal)(scope, receive, send)
                 state["refusal"] = refusal
         return await self._app(scope, receive, send)
+
+    def _is_welcome_probe(self, scope: Scope) -> bool:
+        """A health check needs no key, so it should not wait for a thread to look one up."""
+        return scope["path"] == "/healthz" and self._keyring.surely_serves(HTTPConnection(scope))
 
 
 class Needs(SecurityBase):

@@ -12,6 +12,7 @@ from app.platform.access.origins import require_same_origin, require_this_machin
 from app.platform.access.sessions import COOKIE, caller_with_session
 from app.platform.caller import LOCAL, Caller
 from app.platform.database.engine import Context, Database
+from app.platform.errors import Problem
 from app.platform.notices import notice
 
 Answer = TypeVar("Answer")
@@ -43,6 +44,15 @@ class Keyring:
             return await self._ask(caller_with_session, token)
         detail = "This needs an API key. Send it in the header `Authorization: Bearer KEY`."
         raise unauthorized(notice("key_missing", detail))
+
+    def surely_serves(self, request: HTTPConnection) -> bool:
+        """Whether this request may use a public route, as far as is known without a query."""
+        try:
+            if not self._is_locked:
+                require_this_machine(request)
+        except Problem:
+            return False
+        return True
 
     def forget(self) -> None:
         self._expiry = 0.0
