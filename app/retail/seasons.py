@@ -241,7 +241,7 @@ def replace_code(tx: Transaction, old: str, new: str) -> None:
 
 def require_no_plan_running(tx: Transaction, code: str) -> None:
     if tx.scalar(select(exists().where(jobs.c.subject == f"seasons/{code}", jobs.c.status.in_(UNFINISHED)))):
-        detail = f"A plan for {code} is under way. Wait until it has finished, or stop it."
+        detail = f"A plan or the costing of a rule is under way for {code}. Wait until it ends, or stop it."
         raise Conflict(notice("season_being_planned", detail, season=code))
 
 

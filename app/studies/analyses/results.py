@@ -81,7 +81,7 @@ def _commitments_cost(
     subject: Subject, request: SimulationRequest, results: list[PolicyResult], progress: Progress | None
 ) -> CommitmentsCost | None:
     state = subject.state
-    shut = {week: products for week, products in state.committed.items() if week not in subject.open_weeks}
+    shut = {week: products for week, products in state.committed.items() if week not in subject.trading_weeks}
     if len(shut) == len(state.committed):
         return None
     first = min(results, key=lambda one: abs(one.lead_time - state.lead_time))

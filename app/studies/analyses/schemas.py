@@ -122,5 +122,5 @@ class Subject:
     state: ShelfState
     notices: list[Notice]
     shelf: SimulatedShelf
-    open_weeks: range
+    trading_weeks: range
     """The store's, counted as in `state`, which takes the others to be committed without any product."""

@@ -111,8 +111,8 @@ def load_subject(tx: Transaction, shelf_id: int) -> Subject:
     weeks = [season.start_of(number) for number in range(facts.current_week, season.weeks)]
     notices = [*prior_notices(learned), *_left_out(tx, learned)]
     state, trading = with_workable_margins(facts.state(learned.beliefs)), facts.shelf.trading_weeks
-    open_weeks = range(trading.start - facts.current_week, trading.stop - facts.current_week)
-    return Subject(shelf_id, weeks, state, notices, as_simulated(facts.shelf), open_weeks)
+    trading_weeks = range(trading.start - facts.current_week, trading.stop - facts.current_week)
+    return Subject(shelf_id, weeks, state, notices, as_simulated(facts.shelf), trading_weeks)
 
 
 def as_simulated(shelf: Shelf) -> SimulatedShelf:

@@ -190,13 +190,8 @@ def _catalog(tx: Transaction, category: str) -> Catalog:
     return load_catalog(tx, category_id, tx.scalar(select(categories.c.version).filter_by(id=category_id)))
 
 
-def load_record(tx: Transaction, design: BacktestDesign, store: str) -> Record:
-    """A store's stored sales and products, as `core` replays them."""
-    return load_store(tx, design, store).record
-
-
 def load_store(tx: Transaction, design: BacktestDesign, store: str) -> StoreRecord:
-    """The same, with the weeks in which each product was on sale."""
+    """A store's sales and products as `core` replays them, with the weeks in which each was on sale."""
     store_id, catalog, weeks = find_store(tx, store), _catalog(tx, design.category), design.weeks
     first, reading = weeks[0] - timedelta(weeks=EARLIER_WEEKS), Reading(design.slots)
     ledger = Ledger.of_stores(tx, [store_id], [catalog], first, weeks[-1])

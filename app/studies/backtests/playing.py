@@ -19,6 +19,7 @@ from core.backtest.case import Case
 from core.backtest.learners import LEARNERS, PolicyName
 from core.backtest.replay import Outcome, hindsight, replay
 from core.backtest.splits import Design, draw_case
+from core.bound.progress import part_of
 
 Loader = Callable[[str], StoreRecord]
 """Reads a store's record, by its name."""
@@ -43,10 +44,6 @@ class Splits:
 
     def note(self, records: ChainRecords, policy: str, played: Played) -> None:
         self.tallies.setdefault(policy, Tally()).add(records, played)
-
-
-def within(progress: Progress, start: float, length: float) -> Progress:
-    return lambda share: progress(start + share * length)
 
 
 def play_stores(design: BacktestDesign, load: Loader, progress: Progress) -> Splits:
@@ -96,7 +93,11 @@ def play_chain(
     step = 1 / (design.splits * len(design.policies))
     for split, (season, rng) in enumerate(seasons() if splits.offers_choice else ()):
         for turn, policy in enumerate(design.policies, split * len(design.policies)):
-            splits.note(records, policy, _play(season, policy, chain, within(progress, turn * step, step)))
+            splits.note(
+                records,
+                policy,
+                _play(season, policy, chain, part_of(progress, turn * step, (turn + 1) * step)),
+            )
         splits.note(records, "spreadsheet", spreadsheet(season, rng))
         splits.note(records, "hindsight", best_fixed_shelves(season))
     return splits
@@ -118,7 +119,7 @@ def score_forecasts(design: BacktestDesign, records: ChainRecords, progress: Pro
     learner = partial(learner_for, pooled=design.chain is not None and design.chain.pooling == "stores")
     found = {
         model: forecast_chain(
-            season, learner(model), shown, within(progress, turn / len(models), 1 / len(models))
+            season, learner(model), shown, part_of(progress, turn / len(models), (turn + 1) / len(models))
         )
         for turn, model in enumerate(models)
     }

@@ -13,7 +13,7 @@ from app.platform.jobs.service import get_job
 from app.platform.notices import notice
 from app.studies.backtests import wording
 from app.studies.backtests.design import design_of, evenly, load_store
-from app.studies.backtests.playing import Loader, play_chain, play_stores, score_forecasts, within
+from app.studies.backtests.playing import Loader, play_chain, play_stores, score_forecasts
 from app.studies.backtests.results import (
     forecast_scores,
     obstacle_to_margins,
@@ -28,6 +28,7 @@ from app.studies.backtests.schemas import (
 )
 from core.backtest._chain_replay import Progress
 from core.backtest._records import ChainRecords
+from core.bound.progress import part_of
 
 JOB_KIND = "backtest"
 # The share of the progress that comes before any scoring of forecasts.
@@ -41,14 +42,14 @@ def run_backtest(design: BacktestDesign, load: Loader, progress: Progress) -> Ba
     def records_of(stores: Sequence[str]) -> ChainRecords:
         return ChainRecords(list(map(load, stores)), design.slots, design.lead_time)
 
-    replaying = within(progress, 0, _REPLAYING)
+    replaying = part_of(progress, 0, _REPLAYING)
     if design.chain:
         splits = play_chain(design, design.chain, records := records_of(design.stores), replaying)
     else:
         splits = play_stores(design, load, replaying)
     if obstacle := obstacle_to_margins(splits):
         records = records if design.chain else records_of(evenly(design.stores, _MOST_STORES_FORECAST))
-        scores = score_forecasts(design, records, within(progress, _REPLAYING, 1 - _REPLAYING))
+        scores = score_forecasts(design, records, part_of(progress, _REPLAYING, 1))
         verdict, forecasts = verdict_on_forecasts(scores, obstacle), forecast_scores(scores)
     else:
         verdict, forecasts = verdict_on_margins(splits), []

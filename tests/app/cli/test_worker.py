@@ -8,5 +8,5 @@ def kinds_after_importing(module):
 
 
 def test_a_worker_knows_every_kind_of_job_that_a_release_may_have_queued():
-    released = "['backtest', 'bound', 'plan', 'plan-part', 'simulation']\n"
-    assert kinds_after_importing("app.cli.worker_process") == kinds_after_importing("app.main") == released
+    kinds = "['backtest', 'bound', 'plan', 'plan-part', 'range-change', 'simulation']\n"
+    assert kinds_after_importing("app.cli.worker_process") == kinds_after_importing("app.main") == kinds

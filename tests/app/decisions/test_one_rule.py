@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from app.studies.backtests.design import design_of, load_record, load_store
+from app.studies.backtests.design import design_of, load_store
 from app.studies.backtests.schemas import BacktestRequest
 from core._learners import learner_for
 from core._steady.terms import Steadiness
@@ -132,7 +132,7 @@ def test_the_backtest_decides_as_the_service_does(client, seed, policy):
     chain.move()
     with client.app.state.database.reading() as tx:
         request = BacktestRequest(category="Tops", store="Replayed", slots=3, first_week=week(1))
-        record = load_record(tx, design_of(tx, request), "Replayed")
+        record = load_store(tx, design_of(tx, request), "Replayed").record
     case = draw_case(record, Design(slots=3, lead_time=1, own_history=True), np.random.default_rng(seed))
     candidates = case.setting.candidates
     replayed = [candidates[one] for one in replay(case, LEARNERS[policy](case.setting)).assortments]

@@ -386,7 +386,7 @@ def test_the_picking_list_and_the_page(depot):
         ("B", "4"),
     ]
     assert "Picking list" in depot.client.get("/").text
-    assert "Send 5 × A." in depot.client.get(f"/shelves/{shelf.id}").text
+    assert "0 in the store. Send 5." in depot.client.get(f"/shelves/{shelf.id}").text
     content = depot.client.get(f"/shelves/{shelf.id}/season/{week(1)}/picking-list").content
     assert zipfile.ZipFile(io.BytesIO(content)).read("xl/worksheets/sheet1.xml").count(b"<row") == 3
     refused(depot.client.get("/v1/shipments?store=Lisbn"), 404)
