@@ -4,6 +4,7 @@ XlsxWriter makes the workbook around the rows. The rows are written here: a list
 and spelling each only once is many times faster than its call for every cell.
 """
 
+import math
 import re
 import shutil
 from collections.abc import Iterable, Sequence
@@ -83,7 +84,7 @@ def _write_rows(body: IO[bytes], rows: Iterable[Sequence[Value]], samples: Seque
 
 
 def _cell(number_style: int, value: Value) -> str:
-    if value is None:
+    if value is None or (isinstance(value, float) and not math.isfinite(value)):
         return "<c/>"
     if isinstance(value, str):
         return _text(value, _TEXT)

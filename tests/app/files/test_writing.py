@@ -105,3 +105,10 @@ def test_more_rows_than_a_sheet_holds_are_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(workbook, "SHEET_ROWS", 2)
     with pytest.raises(InvalidInput, match="format=csv"):
         written(tmp_path, "xlsx", ["sku"], [["A"], ["B"], ["C"]])
+
+
+def test_a_number_that_a_workbook_cannot_hold_is_left_blank(tmp_path):
+    with (tmp_path / "x.xlsx").open("wb") as file:
+        workbook.write_xlsx(file, writing.Sheet("Cover", "abc", [[float("inf"), float("nan"), 1.5]]))
+    sheet = CalamineWorkbook.from_path(tmp_path / "x.xlsx").get_sheet_by_index(0)
+    assert sheet.to_python()[1] == ["", "", 1.5]
