@@ -17,6 +17,9 @@ from app.records.shelves import Shelf
 from app.retail.rules.notices import launch_notices, selection_warnings
 from core.fitting import contradiction
 
+# Where even the slowest of many products sold more than this, few can have sold nothing.
+_FEW_UNITS = 2
+
 
 def decision_notices(decision: Decision) -> list[Notice]:
     learned, facts, selector = decision.learned, decision.facts, decision.selector
@@ -97,6 +100,8 @@ def week_notices(facts: ShelfFacts) -> Iterator[Notice]:
             weeks=unrecorded,
             count=len(unrecorded),
         )
+    if shelf.season.demand_model == "adaptive" and (known := in_season & committed):
+        yield from _sold_beyond(facts, max(known))
     joined = shelf.joined_week if shelf.season.schedule == "chain" else facts.current_week
     due = range(min([joined, *in_season, *committed]), facts.current_week)
     if skipped := _days(facts, set(due).intersection(shelf.trading_weeks) - in_season):
@@ -136,6 +141,23 @@ def week_notices(facts: ShelfFacts) -> Iterator[Notice]:
             "Post the rest, or close it with POST /v1/sales/complete.",
             weeks=still_open,
             count=len(still_open),
+        )
+
+
+def _sold_beyond(facts: ShelfFacts, week: int) -> Iterator[Notice]:
+    """A store that shows a range of its own, and reports only what sold, teaches none of its zeros."""
+    seen, committed = facts.observations, facts.committed[week]
+    if np.count_nonzero(in_week := seen.weeks == week) <= 2 * max(len(committed), facts.shelf.slots):
+        return
+    units, day = seen.units[in_week & ~np.isin(seen.products, committed)], facts.shelf.season.start_of(week)
+    if 0 < units.min() <= _FEW_UNITS:
+        yield notice(
+            "sold_beyond_assortment",
+            f"In the week of {day} the store sold {len(units)} products that were not committed. They count "
+            "only in weeks in which they sell, so slow sellers are forecast too high. Post a row with "
+            "`days_on_shelf` for every product that was shown, even if it sold nothing.",
+            week=day,
+            count=len(units),
         )
 
 

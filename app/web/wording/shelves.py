@@ -45,6 +45,9 @@ SENTENCES: dict[str, Entry] = {
         "What was shown is not on record for the reported {}, so a product that was shown but sold nothing "
         f"goes unnoticed. Record what was shown {_SEASON_TAB}."
     ),
+    "sold_beyond_assortment": "In the week of {week:day} the store sold {count} products that were not "
+    "committed. They count only in weeks in which they sell, so slow sellers are forecast too high. Upload "
+    "a row with its days on the shelf for every product that was shown, even if it sold nothing.",
     "sales_missing": _of_weeks(
         "No sales are uploaded for the {}, so nothing was learned then. If the store was open, send them on "
         "the Upload page."
@@ -185,6 +188,7 @@ GISTS: dict[str, Entry] = {
     "prior_contradicted": "Sales contradict the starting estimate",
     "sales_erratic": "Sales swing more than expected",
     "assortment_unrecorded": "What was shown is not on record for {count:counted:week}",
+    "sold_beyond_assortment": "It sold {count} products that were not committed",
     "sales_missing": "No sales are uploaded for {count:counted:week}",
     "sales_partly_in": "Sales are only partly in for {count:counted:week}",
     "days_missing": "No sales on {count:counted:day}",

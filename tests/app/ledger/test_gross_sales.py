@@ -131,3 +131,15 @@ def test_a_refund_that_the_release_stored_is_told_from_its_sale(blank_database_u
         facts = load_facts(tx, find_shelf(tx, 1))
         assert (facts.observations.units.tolist(), facts.net_sales(tx).units.tolist()) == ([6], [4])
     database.close()
+
+
+@on_sqlite
+@pytest.mark.parametrize(("unsold", "is_warned"), [(None, True), ({"days_on_shelf": 7}, False)])
+def test_a_store_that_shows_its_own_range_is_asked_for_its_zeros(shop, unsold, is_warned):
+    shelf = shop.shelf(slots=1)
+    ok(shop.client.put(f"{shelf.path}/assortments/{week(1)}", json={"skus": ["A"]}))
+    shelf.post(
+        shelf.row(1, "B", 1), shelf.row(1, "C", 2), *([shelf.row(1, "D", 0, **unsold)] if unsold else [])
+    )
+    counts = [one["count"] for one in shelf.recommend()["notices"] if one["code"] == "sold_beyond_assortment"]
+    assert counts == ([2] if is_warned else [])
