@@ -45,7 +45,8 @@ def _column_adapters(row_type: Any) -> dict[str, TypeAdapter[list[Any]]]:
     adapters = {}
     for name, hint in get_type_hints(row_type, include_extras=True).items():
         item = get_args(hint)[0] if get_origin(hint) is NotRequired else hint
-        adapters[name] = TypeAdapter[list[Any]](Annotated[list[item], FailFast()])  # type: ignore[valid-type]
+        column: Any = Annotated[list[item], FailFast()]  # type: ignore[valid-type]
+        adapters[name] = TypeAdapter[list[Any]](column)
     return adapters
 
 
