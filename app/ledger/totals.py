@@ -3,16 +3,27 @@
 A SKU's total is its weekly row, or else the sum of its daily rows. A product's is the sum over its SKUs.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from sqlalchemy import ColumnElement, case, func
 
 from app.ledger.families import Families
 from app.ledger.reports import Place, Progress
 from app.ledger.rows import Rows, keys, starts_of
-from app.records.tables import WHOLE_WEEK
+from app.records.tables import WHOLE_WEEK, sales
 from core.arrays import Bools, Floats, Ints
 from core.exposure import WeekRows
+
+
+def of_weekly_row(column: ColumnElement[Any]) -> ColumnElement[Any]:
+    """For `sales` grouped by store, week and SKU: the value in the weekly row, or NULL without one."""
+    return func.max(case((sales.c.day == WHOLE_WEEK, column)))
+
+
+def week_units() -> ColumnElement[float]:
+    """For `sales` grouped by store, week and SKU: the SKU's total, labelled `units`."""
+    return func.coalesce(of_weekly_row(sales.c.units), func.sum(sales.c.units)).label("units")
 
 
 class _Totals(NamedTuple):

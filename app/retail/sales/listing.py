@@ -4,8 +4,9 @@ from collections.abc import Callable
 from datetime import date, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, Integer, Row, Select, Table, case, cast, func, literal, select, tuple_
+from sqlalchemy import ColumnElement, Integer, Row, Select, Table, cast, func, literal, select, tuple_
 
+from app.ledger.totals import of_weekly_row, week_units
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput
 from app.platform.paging import NO_CURSOR, Item, Page, Paging
@@ -26,14 +27,10 @@ def weekly_totals(
 ) -> Page[Item]:
     """A week's total where one was posted, and else the sum of its days."""
     key = (sales.c.store_id, sales.c.week, sales.c.product_id)
-
-    def of_weekly_row(column: ColumnElement[Any]) -> ColumnElement[Any]:
-        return func.max(case((sales.c.day == WHOLE_WEEK, column)))
-
     promoted = cast(sales.c.promoted, Integer)
     totals = select(
         *key,
-        func.coalesce(of_weekly_row(sales.c.units), func.sum(sales.c.units)).label("units"),
+        week_units(),
         of_weekly_row(sales.c.days_on_shelf).label("days_on_shelf"),
         func.coalesce(of_weekly_row(promoted), func.max(promoted)).label("promoted"),
     )

@@ -4,13 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from sqlalchemy import case, func, select
+from sqlalchemy import func, select
 
 from app.ledger.shelf_facts import ShelfFacts
+from app.ledger.totals import week_units
 from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.records.products import margin_of
-from app.records.tables import WHOLE_WEEK, products, sales
+from app.records.tables import products, sales
 from core.arrays import Floats, Ints
 
 _STORES_A_QUERY = 500
@@ -49,10 +50,8 @@ def selling_of(tx: Transaction, many_facts: Sequence[ShelfFacts]) -> Selling:
 def _units_by_sku(tx: Transaction, many_facts: Sequence[ShelfFacts]) -> dict[int, float]:
     """From the ledger and not the observations, which know neither sizes nor sales off the shelf."""
     season, catalog, rows = many_facts[0].shelf.season, many_facts[0].catalog, sales.c
-    # A weekly row stands for the week's daily ones.
-    units = func.coalesce(func.max(case((rows.day == WHOLE_WEEK, rows.units))), func.sum(rows.units))
     query = (
-        select(rows.product_id, units.label("units"))
+        select(rows.product_id, week_units())
         .where(rows.week.between(season.first_week, season.last_week))
         .group_by(rows.store_id, rows.week, rows.product_id)
     )

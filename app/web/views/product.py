@@ -14,11 +14,12 @@ from app.ledger.chain_week import late_stores
 from app.ledger.commitments import assortments_holding
 from app.ledger.earlier import YearBefore
 from app.ledger.shelf_facts import ShelfFacts, load_facts, load_many_facts
+from app.ledger.totals import week_units
 from app.platform.database.transaction import Transaction
 from app.records.products import find_category, find_product, with_variants
 from app.records.seasons import Season, find_season
 from app.records.shelves import Shelf, find_shelves, named
-from app.records.tables import WHOLE_WEEK, categories, products, reports, sales, seasons, shelves, stores
+from app.records.tables import categories, products, reports, sales, seasons, shelves, stores
 from app.retail.catalog.changes import Values
 from app.retail.catalog.schemas import Product
 from app.studies.report.holding import stock_by_size
@@ -140,10 +141,8 @@ def _units_by(
 ) -> list[tuple[Any, float, int]]:
     """Each value of the ledger's `column`, with the product's units and the number of weeks that have any."""
     rows = sales.c
-    # A weekly row stands for the week's daily ones.
-    units = func.coalesce(func.max(case((rows.day == WHOLE_WEEK, rows.units))), func.sum(rows.units))
     key = rows.store_id, rows.week, rows.product_id
-    query = select(*key, units.label("units")).group_by(*key)
+    query = select(*key, week_units()).group_by(*key)
     query = query.where(rows.product_id.in_(with_variants(tx, [find_product(tx, sku)])))
     if season:
         query = query.where(rows.week.between(season.first_week, season.last_week))
