@@ -91,7 +91,7 @@ class Workshop:
         return found[0] if found else None
 
     def now(
-        self, kind: str, compute: Callable[[Category], Value], category: Category, about: Hashable
+        self, kind: str, compute: Callable[[Category], Value], category: Category, about: Hashable = None
     ) -> Value:
         """One of the values of `each`, however long it takes."""
         return self._remembered(kind, (about, category.id), category.stamp, partial(compute, category))

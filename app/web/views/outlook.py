@@ -1,6 +1,7 @@
 """Each product of a season as a buyer sees it: its report, and the margin that its stock puts at stake."""
 
 from datetime import date
+from functools import partial
 from typing import NamedTuple
 
 from app.platform.database.transaction import Transaction
@@ -12,6 +13,7 @@ from app.web.views.gradual import Category, Gradual, Workshop
 
 # Every product ends with a few odd sizes. More than this share of its buy is worth a mention.
 _USUAL_LEFT_OVER = 0.2
+_CACHED_AS = "outlooks"
 
 
 class Outlook(NamedTuple):
@@ -50,7 +52,12 @@ class Outlook(NamedTuple):
 
 
 def outlooks(workshop: Workshop, only: list[Category] | None = None) -> Gradual[list[Outlook]]:
-    return workshop.each("outlooks", lambda one: _outlooks(workshop.tx, workshop.season, one), only)
+    return workshop.each(_CACHED_AS, partial(_outlooks, workshop.tx, workshop.season), only)
+
+
+def outlooks_in(workshop: Workshop, category: Category) -> list[Outlook]:
+    """One category's part of `outlooks`, however long it takes."""
+    return workshop.now(_CACHED_AS, partial(_outlooks, workshop.tx, workshop.season), category)
 
 
 def _outlooks(tx: Transaction, season: Season, category: Category) -> list[Outlook]:

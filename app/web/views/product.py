@@ -1,6 +1,5 @@
 """One product: its sales so far, its sizes and stores in a season, and what a shelf has learned of it."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -16,6 +15,7 @@ from app.ledger.earlier import YearBefore
 from app.ledger.shelf_facts import ShelfFacts, load_facts, load_many_facts
 from app.ledger.totals import week_units
 from app.platform.database.transaction import Transaction
+from app.records.catalog import load_catalog
 from app.records.products import find_category, find_product, with_variants
 from app.records.seasons import Season, find_season
 from app.records.shelves import Shelf, find_shelves, named
@@ -23,14 +23,18 @@ from app.records.tables import categories, products, reports, sales, seasons, sh
 from app.retail.catalog.changes import Values
 from app.retail.catalog.schemas import Product
 from app.studies.report.holding import stock_by_size
-from app.studies.report.schemas import ProductReport, ReportFilter
-from app.studies.report.service import whole_report
+from app.studies.report.schemas import ProductReport
 from app.web.views.chain import seasons_in_use
+from app.web.views.gradual import Workshop
+from app.web.views.outlook import outlooks_in
 from app.web.views.slices import Slice, matches, natural_order, slice_of
 from core.belief import Beliefs
 
 _STORES_A_PAGE = 12
 _WEEKS_CHARTED = 104
+
+Stock = dict[str, dict[str, float]]
+"""By a size's SKU, and then by the fields of `ProductReport`."""
 
 
 @dataclass(frozen=True)
@@ -186,9 +190,10 @@ def run_of(tx: Transaction, product: Product, code: str, search: str = "", page:
     in_view = slice_of(
         sorted(lines, key=lambda one: (-one.units, natural_order(one.name))), page, _STORES_A_PAGE
     )
-    many_facts = load_many_facts(tx, own) if own else []
-    facts = {one.shelf.id: one for one in many_facts}
-    sizes = _sizes(tx, product.sku, season, many_facts)
+    shelved = [by_store[one.name] for one in in_view.items if one.shelf_id]
+    facts = {one.shelf.id: one for one in load_many_facts(tx, shelved)} if shelved else {}
+    report, stock = _report_and_stock(tx, product.sku, own) if own else (None, {})
+    sizes = _sizes(tx, product.sku, season, stock)
     return Run(
         units=sum(units for units, _ in sold.values()),
         selling_stores=sum(units > 0 for units, _ in sold.values()),
@@ -202,30 +207,36 @@ def run_of(tx: Transaction, product: Product, code: str, search: str = "", page:
                 else one
             )
         ),
-        report=next(whole_report(tx, code, ReportFilter(product.category, product.sku)), None)
-        if own
-        else None,
+        report=report,
         stock_week=max((one.season.start_of(one.current_week) for one in own), default=None),
         late_stores=[name for name in late_stores(tx, own[0].season) if name in by_store] if own else [],
     )
 
 
-def _sizes(tx: Transaction, sku: str, season: Season | None, many_facts: Sequence[ShelfFacts]) -> list[Size]:
+def _report_and_stock(tx: Transaction, sku: str, own: Sequence[Shelf]) -> tuple[ProductReport | None, Stock]:
+    """Both read every shelf of the category, so they are remembered for all its products."""
+    shelf, workshop = own[0], Workshop(tx, own[0].season, 0)
+    (category,) = (one for one in workshop.categories if one.id == shelf.category_id)
+    report = next((one.report for one in outlooks_in(workshop, category) if one.report.sku == sku), None)
+    by_size = workshop.now("stock by size", lambda _: stock_by_size(tx, load_many_facts(tx, own)), category)
+    catalog = load_catalog(tx, category.id, category.version)
+    return report, {
+        catalog.variants.skus[unit]: {name: float(units[unit]) for name, units in by_size.items()}
+        for unit in range(*catalog.variants.starts[catalog.position_of[sku] :][:2])
+    }
+
+
+def _sizes(tx: Transaction, sku: str, season: Season | None, stock: Stock) -> list[Size]:
     """The product's own SKU is among them where it holds stock or has sales."""
     id, sold = find_product(tx, sku), {id: units for id, units, _ in _units_by(tx, "product_id", sku, season)}
     query = select(products.c.id, products.c.sku, products.c.size).order_by(
         products.c.size.is_(None), products.c.id
     )
     family = tx.all(query.where((products.c.id == id) | (products.c.parent_id == id)))
-    stock: dict[str, dict[str, float]] = defaultdict(dict)
-    if many_facts and (by_size := stock_by_size(tx, many_facts)):
-        catalog = many_facts[0].catalog
-        for unit in range(*catalog.variants.starts[catalog.position_of[sku] :][:2]):
-            stock[catalog.variants.skus[unit]] = {name: float(units[unit]) for name, units in by_size.items()}
     return [
-        Size(row.sku, row.size, sold.get(row.id, 0), stock[row.sku])
+        Size(row.sku, row.size, sold.get(row.id, 0), stock.get(row.sku, {}))
         for row in family
-        if row.id != id or sold.get(id) or stock[sku]
+        if row.id != id or sold.get(id) or stock.get(sku)
     ]
 
 

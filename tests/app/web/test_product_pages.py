@@ -41,6 +41,14 @@ def test_sizes_and_stores_add_up_with_sales_off_the_shelf_and_a_store_without_on
     )
 
 
+def test_the_remembered_stock_follows_a_count(client):
+    shop = SizedShop(client)
+    shop.shelf().count(EVE, {"A-S": 9, "A-M": 20})
+    for held in (50, 70):
+        shop.count_warehouse(EVE, {"A-S": 0, "A-M": held})
+        assert f"All sizes 0 29 0 {held} 0" in Page(client.get("/product?sku=A")).text
+
+
 @on_sqlite
 def test_a_product_opens_on_the_season_that_can_show_it(shop, client):
     shop.products({"sku": "H", "category": "Hats", "unit_margin": 3})
