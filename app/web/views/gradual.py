@@ -13,6 +13,7 @@ from sqlalchemy import func, select
 
 from app.platform.database.transaction import Transaction
 from app.records.seasons import Season
+from app.records.stock_tables import tracked_places
 from app.records.tables import categories, imports, shelves, stores
 from app.web.views.slices import natural_order
 
@@ -53,7 +54,14 @@ def categories_in(tx: Transaction, season: Season) -> list[Category]:
         query = select(*categories.c["id", "name", "version"], seen, func.sum(shelves.c.version))
         rows = tx.all(query.select_from(shelves.join(stores).join(categories)).group_by(categories.c.id))
         uploads = tuple(tx.first(select(func.max(imports.c.id), func.max(imports.c.undone_at))))
-        found = [Category._make((*row[:4], (repr(season), uploads, *row))) for row in rows if row[3]]
+        # Uploads need not commit in the order of their ids, and a warehouse's count may change no shelf.
+        places = select(tracked_places.c.category_id, func.sum(tracked_places.c.version))
+        counts = dict(map(tuple, tx.all(places.group_by(tracked_places.c.category_id))))
+        found = [
+            Category._make((*row[:4], (repr(season), uploads, counts.get(row.id), *row)))
+            for row in rows
+            if row[3]
+        ]
         return sorted(found, key=lambda one: natural_order(one.name))
 
     return tx.once(("categories in", season.id), read)
