@@ -84,7 +84,9 @@ def cost_change(request: Request, context: Planner, form: Posted) -> Response:
     try:
         job_id = context.write(start_costing, context.read(_change, form))
     except Problem as problem:
-        return refused(url("/range/product", season=form.text("season"), sku=form.text("sku")), problem, form)
+        # Without waiting, the stores would be filled in by a later request, which knows nothing of the ticks.
+        back = url("/range/product", season=form.text("season"), sku=form.text("sku"), wait=1)
+        return refused(back, problem, form)
     request.app.state.runner.wake()
     return redirect(f"/range/changes/{job_id}")
 
