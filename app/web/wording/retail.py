@@ -3,6 +3,7 @@
 from typing import Any
 
 from app.platform.phrases import did_you_mean
+from app.web.formats import by
 from app.web.wording.filling import Entry, day, some
 
 Shelves = list[dict[str, Any]]
@@ -102,8 +103,10 @@ SENTENCES: dict[str, Entry] = {
     "assortment_missing": "No assortment is committed for the week of {week:day}. "
     f"Commit one {_SEASON_TAB}.",
     "commitment_gone": "The week of {week:day} has no commitment. Read it again, then decide.",
-    "commitment_changed": "The week of {week:day} was committed by {committed_by} since you looked. "
-    "Read it again, then decide.",
+    "commitment_changed": lambda week, committed_by: (
+        f"The week of {day(week)} was committed{by(committed_by)} since you looked. "
+        "Read it again, then decide."
+    ),
     "rules_conflict": lambda week, rules, count, stored: (
         f"{_conflict(week, rules, count)} Relax or remove one of these."
         + f" The rules are set {_SETTINGS_TAB}." * stored

@@ -67,7 +67,7 @@ SENTENCES: dict[str, Entry] = {
         f"way {_SEASON_TAB}."
     ),
     "products_without_margin": "Left out, as the margin is missing or not positive: {skus:listed}. "
-    "Set it by uploading a product file.",
+    "Set it on the product's page, or by uploading a product file.",
     "too_few_products": lambda count, slots: (
         f"{'Only ' + counted(count, 'product') if count else 'No product'} can be shown that week, for "
         f"{counted(slots, 'slot')}. Add products by uploading a product file."

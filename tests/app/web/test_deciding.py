@@ -113,7 +113,8 @@ def test_a_week_is_recorded_closed_and_taken_back(shop, client):
     Page(client.post(f"{path}/close"))
     Page(client.post(path, data={"skus": "A\nB"}))
     assert shelf.learned() == {"A": (4, 7), "B": (0, 7)}
-    assert "Saving again replaces it with yours" in Page(client.post(path, data={"skus": "C"})).text
+    text = Page(client.post(path, data={"skus": "C"})).text
+    assert "Saving again replaces it with yours" in text and "was committed since you looked" in text
     Page(client.post(path, data=Page(client.get(path)).hidden_fields() | {"take_back": "true"}))
     assert committed(shelf) == {}
 
