@@ -169,3 +169,12 @@ def test_two_people_change_units_without_undoing_each_other(sized, client):
     page = Page(client.get("/shelves/1/stock"))
     ok(client.post("/v1/shipments/release", json={"week": week(1)}))
     assert "is released or has left" in Page(client.post("/shelves/1/stock", data=units_form(page, S=1))).text
+
+
+@on_sqlite
+def test_a_large_chains_refused_change_keeps_its_ticks(shop, client, monkeypatch):
+    monkeypatch.setattr("app.web.views.gradual._SMALL_CHAIN", 0)
+    shop.shelf("Lisbon"), shop.shelf("Porto")
+    form = {"season": "SS26", "sku": "A", "kind": "exclude", "where": "all", "ticked": "Porto"}
+    page = Page(client.post("/range/changes", data=form))
+    assert [one["value"] for _, one in page.tags if "checked" in one] == ["Porto"]
