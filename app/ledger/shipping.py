@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 import numpy as np
-from sqlalchemy import Column, MetaData, Table, bindparam, select, update
+from sqlalchemy import Column, MetaData, Table, bindparam, update
 
 from app.ledger.outflows import add_outflows
 from app.ledger.shipment_rows import NO_SHIPMENTS, Shipments, joined, split_by
@@ -13,9 +13,8 @@ from app.ledger.supply import Supply, by_unit, load_supply
 from app.platform.database.arrays import insert_array
 from app.platform.database.bulk import delete_rows
 from app.platform.database.transaction import Transaction
-from app.records.catalog import load_catalog
+from app.records.catalog import category_version, load_catalog
 from app.records.stock_tables import shipments
-from app.records.tables import categories
 from app.records.variants import Variants
 from app.records.warehouses import lock_warehouses, warehouse_ids
 from core.arrays import Ints
@@ -44,7 +43,7 @@ def write_shipments(tx: Transaction, category_id: int, changes: Shipments, store
     resized, before = changes[~is_new], stored_units[~is_new]
     shrunk = _with_units(resized, np.minimum(resized["units"] - before, 0))
     add_outflows(tx, shrunk[shrunk["units"] < 0])
-    version = tx.scalar(select(categories.c.version).filter_by(id=category_id))
+    version = category_version(tx, category_id)
     catalog = load_catalog(tx, category_id, version)
     supply = load_supply(tx, category_id, version, catalog)
     growing = np.flatnonzero(resized["units"] > before)

@@ -27,8 +27,10 @@ from core.adaptive.traits import Traits, labels_of
 from core.arrays import Bools, Floats, Ints
 
 _categories = categories.alias()
+category_version = Lookup(lambda id: select(_categories.c.version).where(_categories.c.id == id))
+"""By the category's id. It changes with everything of its products."""
 range_version = Lookup(lambda id: select(_categories.c.range_version).where(_categories.c.id == id))
-"""By the category's id. It changes with everything of its products but small edits of prices and margins."""
+"""By the category's id. Small edits of prices and margins leave this one as it is."""
 _UNMOVED_BY_PRICES = ("position_of", "demand_stamp", "_offered", "_sku_hashes")
 
 

@@ -12,15 +12,14 @@ from app.ledger.supply import Supply, by_unit, load_supply
 from app.platform.database.transaction import Transaction
 from app.platform.notices import Notice, notice
 from app.platform.phrases import listed
-from app.records.catalog import load_catalog
+from app.records.catalog import category_version, load_catalog
 from app.records.stock_tables import outflows
-from app.records.tables import categories
 from app.records.variants import Variants
 from core.arrays import Ints
 
 
 def supply_of(tx: Transaction, category_id: int) -> tuple[Supply, Variants]:
-    version = tx.scalar(select(categories.c.version).filter_by(id=category_id))
+    version = category_version(tx, category_id)
     catalog = load_catalog(tx, category_id, version)
     return load_supply(tx, category_id, version, catalog), catalog.variants
 

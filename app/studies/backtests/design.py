@@ -14,7 +14,7 @@ from app.platform.errors import InvalidInput, NotFound
 from app.platform.fields import LONGEST_SEASON
 from app.platform.notices import notice
 from app.platform.phrases import counted, listed
-from app.records.catalog import Catalog, load_catalog
+from app.records.catalog import Catalog, category_version, load_catalog
 from app.records.products import find_category
 from app.records.shelves import too_many_candidates
 from app.records.stores import find_store
@@ -187,7 +187,7 @@ def _slots(request: BacktestRequest, candidates: int) -> int:
 
 def _catalog(tx: Transaction, category: str) -> Catalog:
     category_id = find_category(tx, category, "category")
-    return load_catalog(tx, category_id, tx.scalar(select(categories.c.version).filter_by(id=category_id)))
+    return load_catalog(tx, category_id, category_version(tx, category_id))
 
 
 def load_store(tx: Transaction, design: BacktestDesign, store: str) -> StoreRecord:

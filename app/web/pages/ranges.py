@@ -3,7 +3,6 @@
 from typing import Annotated, Any
 
 from fastapi import Depends, Request, Response
-from sqlalchemy import select
 
 from app.api.access import Planner, Reader
 from app.api.parameters import IdInPath
@@ -22,8 +21,8 @@ from app.platform.fields import Name
 from app.platform.jobs.service import get_job
 from app.platform.jobs.states import Job
 from app.platform.notices import notice
+from app.records.catalog import category_version
 from app.records.labels import load_labels
-from app.records.tables import categories
 from app.web.forms import Form, PageNumber, Posted, Words
 from app.web.notices import redirect, refused
 from app.web.refusals import page_router
@@ -109,7 +108,7 @@ def _effects(tx: Transaction, job_id: int, page: int) -> dict[str, Any]:
     if cost is None:
         return {"job": job, "cost": None}
     category_id = category_of(tx, cost.change.sku)
-    version = tx.scalar(select(categories.c.version).filter_by(id=category_id))
+    version = category_version(tx, category_id)
     effects = sorted(cost.effects, key=lambda one: (_LISTED.index(one.outcome), one.margin))
     return {
         "job": job,
