@@ -22,7 +22,7 @@ from app.web.refusals import page_router
 from app.web.rendering import render, url
 from app.web.shelf_form import STEADINESS_FIELDS
 from app.web.views.estate import committed_weeks, is_retail, progress, season_heading
-from app.web.views.preset import recommendations, sample_of, to_retail, try_retail
+from app.web.views.preset import fit_histories, recommendations, sample_of, to_retail, try_retail
 
 router = page_router()
 
@@ -111,6 +111,7 @@ def show_preset(request: Request, context: Reader, code: CodeInPath, tried: bool
         sample = context.read(sample_of, season)
         is_large = not sample.is_small
         if sample.shelves and (sample.is_small or tried):
+            context.read(fit_histories, sample)
             switched = context.write(try_retail, code, sample, context.read(recommendations, sample))
     return render(request, "season_preset.html", switched=switched, is_large=is_large, **heading)
 

@@ -1,6 +1,6 @@
 """What a season would recommend on the retail preset, on a sample of its shelves. Nothing is stored."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple
 
@@ -8,12 +8,14 @@ from sqlalchemy import func, select
 
 from app.decisions.recommending import recommend
 from app.decisions.schemas import Item, Recommendation
+from app.learning.fits import chain_fit
 from app.platform.database.transaction import Transaction
 from app.platform.errors import Problem
+from app.records.catalog import load_catalog
 from app.records.seasons import Season, find_season
 from app.records.shelves import Shelf, find_shelves
 from app.records.tables import shelves
-from app.retail.seasons import SeasonChange, change_season
+from app.retail.seasons import PRESETS, SeasonChange, change_season
 
 _SHELVES_SHOWN = 12
 # The trial keeps other writers waiting, so a larger one is made only when someone asks.
@@ -62,6 +64,13 @@ def recommendations(tx: Transaction, sample: Sample) -> list[Recommendation | No
             return None
 
     return list(map(recommended, sample.shelves))
+
+
+def fit_histories(tx: Transaction, sample: Sample) -> None:
+    """The slow part of the trial needs no lock, so it is done first and remembered."""
+    for shelf in {one.category_id: one for one in sample.shelves}.values():
+        switched = replace(shelf, season=replace(shelf.season, **PRESETS["retail"]))
+        chain_fit(tx, switched, load_catalog(tx, shelf.category_id, shelf.category_version))
 
 
 def try_retail(
