@@ -1,5 +1,6 @@
 """Planning every shelf of a season in one job, and reviewing what the plan changes."""
 
+import math
 from typing import Any
 
 from fastapi import Request, Response
@@ -23,7 +24,7 @@ from app.web.rendering import render, url
 from app.web.seasonal import Viewing
 from app.web.views.chain import has_shipments
 from app.web.views.gradual import Workshop
-from app.web.views.proposals import category_plans, has_news, review_plan
+from app.web.views.proposals import category_plans, review_plan
 from app.web.views.slices import matches, slice_of
 
 router = page_router()
@@ -36,20 +37,22 @@ class _Reviewed(BaseModel):
     """The plan that was on the screen, and up to date."""
 
 
-def _start(tx: Transaction, code: str, commit: bool, reviewed: int | None) -> int:
-    if reviewed and has_news(tx, get_job(tx, reviewed)):
+def _require_current(tx: Transaction, code: str, plan_id: int) -> None:
+    plans = category_plans(Workshop(tx, find_season(tx, code), math.inf), get_job(tx, plan_id))
+    if review_plan(plans.ready.values()).states["outdated"]:
         detail = (
-            "Sales, stock or products have been uploaded since you looked, so the changes may differ now."
+            "Sales, stock, products or settings have changed since you looked, so the plan may differ now."
         )
-        raise Conflict(notice("plan_reviewed_before_upload", detail))
-    return start_plan(tx, code, PlanRequest(commit=commit))
+        raise Conflict(notice("reviewed_plan_outdated", detail))
 
 
 @router.post("/plans")
 def plan_chain(request: Request, context: Planner, form: Posted) -> Response:
     code, reviewed = next(iter(form.lines("season")), ""), form.parsed(_Reviewed).reviewed
     try:
-        job_id = context.write(_start, code, "commit" in form, reviewed if "commit" in form else None)
+        if reviewed and "commit" in form:
+            context.read(_require_current, code, reviewed)
+        job_id = context.write(start_plan, code, PlanRequest(commit="commit" in form))
     except Problem as problem:
         return refused(f"/plans/{reviewed}" if reviewed else url("/week", season=code), problem)
     request.app.state.runner.wake()

@@ -80,7 +80,7 @@ def latest_plan(tx: Transaction, season: Season, status: Status | None = None) -
     return next(iter(list_jobs(tx, Paging(1), status, KIND, f"seasons/{season.code}").items), None)
 
 
-def has_news(tx: Transaction, plan: JobSummary) -> bool:
+def _has_news(tx: Transaction, plan: JobSummary) -> bool:
     """Whether sales, stock or products have been uploaded or undone since the plan began."""
     began = plan.started_at or plan.created_at
     return bool(
@@ -105,7 +105,7 @@ def _category_plan(tx: Transaction, season: Season, plan: JobSummary, category: 
     versions = select(shelves.c.id, shelves.c.version).filter_by(season_id=season.id, category_id=category.id)
     launches, supply = launch_stamps(tx, season.id), supply_stamp(tx, category.id)
     now = {id: decided_version(one, season, launches.get(id, 0), supply) for id, one in tx.all(versions)}
-    is_fresh = not has_news(tx, plan)
+    is_fresh = not _has_news(tx, plan)
     current = {
         one.shelf_id
         for one in outcomes

@@ -105,13 +105,17 @@ def test_a_plan_is_reviewed_and_committed_with_every_week_that_it_decides(shop, 
 
 
 @on_sqlite
-def test_a_reviewed_plan_is_not_committed_after_an_upload_and_is_never_shown_as_current(shop, client):
-    shop.shelf(policy="greedy")
+@pytest.mark.parametrize("change", ["margin", "rule"])
+def test_a_reviewed_plan_is_not_committed_after_a_change_and_is_never_shown_as_current(shop, client, change):
+    shelf = shop.shelf(policy="greedy")
     seen = plan(client).hidden_fields()
     assert "Expected in the week of 2 Mar 150" in text(client, "/")
-    shop.products({"sku": "E", "unit_margin": 100})
+    if change == "margin":
+        shop.products({"sku": "E", "unit_margin": 100})
+    else:
+        ok(client.put(f"{shelf.path}/rules", json={"must_carry": ["E"]}))
     refused = Page(client.post("/plans", data=seen | {"commit": "true"})).text
-    assert "have been uploaded since you looked" in refused and "Plan again and commit" in refused
+    assert "have changed since you looked" in refused and "Plan again and commit" in refused
     assert ok(client.get("/v1/assortments"))["items"] == []
     page = text(client, "/")
     assert "The plan is out of date for 1 shelf" in page and "150" not in page
