@@ -1,6 +1,5 @@
 """`nextshelf backtest`."""
 
-from collections import defaultdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
@@ -124,10 +123,10 @@ def _number_or_text(text: str | None) -> float | str | None:
 
 def _pairs(model: type[BaseModel], texts: list[str] | None) -> dict[str, Any]:
     """`name=value`, as in the query of an upload. A field that is a list may be repeated."""
-    values: defaultdict[str, Any] = defaultdict(list)
+    values: dict[str, Any] = {}
     for name, _, value in (text.partition("=") for text in texts or ()):
         is_list = name in model.model_fields and model.model_fields[name].default == []
-        values[name] = [*values[name], value] if is_list else value
+        values[name] = [*values.get(name, []), value] if is_list else value
     return values
 
 
