@@ -88,6 +88,10 @@ _WITH_CLEAN_UP = (sales, imports, mappings, seasons)
 def _routes() -> list[BaseRoute]:
     """They hold no state, and take most of the time to build, so a process's applications share them."""
     app = FastAPI(openapi_url=None)
+    # Routes are tried in turn, so the most frequent call gets a twin at the front.
+    app.add_api_route(
+        "/v1/shelves/{id}/recommendation", recommendations.get_recommendation, include_in_schema=False
+    )
     for router in [one.router for one in _RESOURCES] + [one.clean_up for one in _WITH_CLEAN_UP]:
         app.include_router(router)
     add_download_routes(app)

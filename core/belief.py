@@ -46,7 +46,10 @@ class Beliefs:
         return len(self.shape)
 
     def __getitem__(self, products: Ints | Bools) -> "Beliefs":
-        return Beliefs(self.shape[products], self.rate[products])
+        # A part of valid beliefs is valid, and the check costs more than the selection.
+        part = object.__new__(Beliefs)
+        vars(part).update(shape=self.shape[products], rate=self.rate[products])
+        return part
 
     @property
     def mean(self) -> Floats:

@@ -13,7 +13,7 @@ from app.ledger.earlier import YearBefore
 from app.ledger.shelf_facts import ShelfFacts, load_many_facts
 from app.ledger.shortages import shortages_of
 from app.ledger.size_curves import curve_before
-from app.platform.database.bulk import batches
+from app.platform.database.bulk import batches, read_array
 from app.platform.database.transaction import Transaction
 from app.records.shelves import find_shelves
 from app.records.substitution import load_substitution
@@ -38,8 +38,8 @@ _VERSIONS = (
         shelves.c.category_id == bindparam("category_id"),
         stores.c.cluster.is_not_distinct_from(bindparam("cluster", type_=stores.c.cluster.type)),
     )
-    .order_by(shelves.c.id)
 )
+_VERSION = np.dtype([("id", "i4"), ("version", "i8")])
 _COMMITTED_AT = select(assortments.c.shelf_id, assortments.c.week, assortments.c.committed_at).where(
     assortments.c.shelf_id.in_(bindparam("shelf_ids", expanding=True)),
     assortments.c.week >= bindparam("first"),
@@ -154,7 +154,7 @@ class ShelfGroup:
     def _load(self, member_of: Callable[[Store], Member]) -> _Loaded:
         tx, shelf = self._tx, self._shelf
         key = {"season_id": shelf.season_id, "category_id": shelf.category_id, "cluster": shelf.cluster}
-        versions: dict[int, int] = dict(map(tuple, tx.all(_VERSIONS, key)))
+        versions: dict[int, int] = dict(read_array(tx, _VERSIONS, _VERSION, key).tolist())
         # A preview has a version of its own, and a store may have left the cluster since it was read.
         versions |= {id: facts.shelf.version for id, facts in self._known.items()}
         slot = tuple(key.values())

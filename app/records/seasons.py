@@ -1,14 +1,15 @@
 """A stored season. Its weeks are numbered from 0; weeks before it are negative."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from enum import StrEnum
 from typing import Any, Literal
 
-from sqlalchemy import bindparam, func, select
+from sqlalchemy import func, select
 
+from app.platform.database.lookups import Lookup
 from app.platform.database.transaction import Transaction
 from app.platform.errors import InvalidInput, NotFound
 from app.platform.notices import notice, of_field
@@ -95,11 +96,12 @@ class Season:
         return self.number_of(week)
 
 
-_STORES_BY_MARKS = (
-    select(store_weeks_closed.c.marks, func.count())
-    .where(store_weeks_closed.c.season_id == bindparam("season_id"))
-    .group_by(store_weeks_closed.c.marks)
+stores_marks = Lookup(
+    lambda id: select(func.aggregate_strings(store_weeks_closed.c.marks, ",")).where(
+        store_weeks_closed.c.season_id == id
+    )
 )
+"""By the season's id: each store's `WeekMark`s, with commas between the stores."""
 
 
 def season_of(tx: Transaction, columns: Sequence[Any]) -> Season:
@@ -112,7 +114,7 @@ def season_of(tx: Transaction, columns: Sequence[Any]) -> Season:
 
 def chain_week(tx: Transaction, season: Season) -> int:
     """The week after the latest that at least half of the open stores have closed, or a later one if set."""
-    kinds = tx.all(_STORES_BY_MARKS, {"season_id": season.id})
+    kinds = Counter((stores_marks(tx, season.id) or "").split(",")).items()
     for week in reversed(range(season.earliest_current_week, season.weeks)):
         stores: defaultdict[str, int] = defaultdict(int)
         for its_marks, count in kinds:

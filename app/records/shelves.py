@@ -13,7 +13,7 @@ from app.platform.notices import Notice, notice
 from app.records.catalog import range_version
 from app.records.products import find_category
 from app.records.season_rules import rules_version
-from app.records.seasons import ChangeCost, Season, find_season, season_of
+from app.records.seasons import ChangeCost, Season, find_season, season_of, stores_marks
 from app.records.stores import find_store, lock_stores, own_name
 from app.records.tables import categories, seasons, shelves, stores
 from app.records.warehouses import any_counted_place
@@ -106,7 +106,12 @@ SHELVES = (
     .order_by(shelves.c.id)
 )
 # What nearly every request about one shelf goes on to ask.
-_LOOKUPS = ((rules_version, "season_id"), (any_counted_place, "category_id"), (range_version, "category_id"))
+_LOOKUPS = (
+    (stores_marks, "season_id"),
+    (rules_version, "season_id"),
+    (any_counted_place, "category_id"),
+    (range_version, "category_id"),
+)
 _BY_ID = SHELVES.add_columns(*(one.column(shelves.c[key]) for one, key in _LOOKUPS)).where(
     shelves.c.id == bindparam("shelf_id")
 )
@@ -133,9 +138,9 @@ def find_shelf(tx: Transaction, shelf_id: int) -> Shelf:
     if (row := tx.first(_BY_ID, {"shelf_id": shelf_id})) is None:
         detail = f"There is no shelf {shelf_id}. GET /v1/shelves lists them."
         raise NotFound(notice("shelf_unknown", detail, shelf_id=shelf_id))
-    (shelf,) = shelves_of(tx, [row[: -len(_LOOKUPS)]])
     for (lookup, key), value in zip(_LOOKUPS, row[-len(_LOOKUPS) :], strict=True):
-        lookup.note(tx, getattr(shelf, key), value)
+        lookup.note(tx, getattr(row, key), value)
+    (shelf,) = shelves_of(tx, [row[: -len(_LOOKUPS)]])
     tx.caller.require_stores([shelf.store])
     return shelf
 

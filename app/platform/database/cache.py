@@ -56,8 +56,9 @@ class Cache:
                 if entry := kept.find(key):
                     return entry.value
                 due = [one for one in kept.due_for_weighing() if slot is None or one.slot != slot]
+                guess = kept.bytes_in(slot)
             value = compute()
-            entry = _Entry(key, slot, value, weigh(value) if weigh else 1, bytes_of((key, value)))
+            entry = _Entry(key, slot, value, weigh(value) if weigh else 1, guess or bytes_of((key, value)))
             grown = [(one, bytes_of((one.key, one.value))) for one in due]
             with self._lock:
                 kept.add(entry, grown)
@@ -89,6 +90,10 @@ class _Kind:
     def due_for_weighing(self) -> set[_Entry]:
         """Values grow in use. So each miss weighs the newest again, and the one that has waited longest."""
         return {*islice(self._by_weighing, 1), *islice(reversed(self._by_weighing), 1)}
+
+    def bytes_in(self, slot: Hashable) -> int:
+        """A version counts as large as the one before it until it is due for weighing. 0 for the first."""
+        return self._slots[slot][-1].bytes if slot in self._slots else 0
 
     def add(self, entry: _Entry, grown: list[tuple[_Entry, int]]) -> None:
         if entry.weight > self._most_weight or entry.key in self._by_use:

@@ -95,3 +95,12 @@ def test_a_long_text_is_not_remembered():
     length = remembering(8)(lambda text: asked.append(text) or len(text))
     assert [length(text) for text in ("short", "x" * 101) * 2] == [5, 101] * 2
     assert list(map(len, asked)) == [5, 101, 101]
+
+
+def test_a_version_that_outgrew_the_one_before_it_counts_in_full_from_the_next_miss():
+    cache = Cache(3.5 * MEGABYTE)
+    for key in "abcdef":
+        cache.get("kind", key.upper(), list, slot=key)
+    for key in "abcdef":
+        cache.get("kind", key, megabyte, slot=key)
+    assert kept(cache, "abcdef") == ["c", "d", "e", "f"]

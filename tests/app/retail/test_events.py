@@ -141,7 +141,7 @@ def test_a_store_keeps_its_events_when_renamed_and_inherits_those_of_one_merged_
 def test_openapi_types_each_event_s_data(client):
     schemas = client.app.openapi()["components"]["schemas"]
     mapping = schemas["EventPage"]["properties"]["items"]["items"]["discriminator"]["mapping"]
-    assert len(mapping) == 7
+    assert len(mapping) == 9
     assert mapping["store.merged"].endswith("/StoreEvent")
     assert schemas["StoreEventData"]["required"] == ["store", "former_name"]
 
