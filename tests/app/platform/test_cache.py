@@ -99,8 +99,7 @@ def test_a_long_text_is_not_remembered():
 
 def test_a_version_that_outgrew_the_one_before_it_counts_in_full_from_the_next_miss():
     cache = Cache(3.5 * MEGABYTE)
-    for key in "abcdef":
-        cache.get("kind", key.upper(), list, slot=key)
-    for key in "abcdef":
-        cache.get("kind", key, megabyte, slot=key)
-    assert kept(cache, "abcdef") == ["c", "d", "e", "f"]
+    cache.get("kind", "small", list, slot="tops")
+    cache.get("kind", "large", lambda: [megabyte() for _ in range(3)], slot="tops")
+    cache.get("kind", "other", megabyte, slot="shoes")
+    assert kept(cache, ["small", "large", "other"]) == ["other"]
