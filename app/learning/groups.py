@@ -13,11 +13,12 @@ from app.ledger.earlier import YearBefore
 from app.ledger.shelf_facts import ShelfFacts, load_many_facts
 from app.ledger.shortages import shortages_of
 from app.ledger.size_curves import curve_before
-from app.platform.database.bulk import batches, read_array
+from app.platform.database.bulk import batches
 from app.platform.database.transaction import Transaction
 from app.records.shelves import find_shelves
 from app.records.substitution import load_substitution
 from app.records.tables import assortments, shelves, stores
+from app.records.versions import group_version
 from core._demand.fit import ChainFit
 from core._learners.members import Member, Members, One, digest
 from core._learners.protocol import Memory, Store
@@ -39,7 +40,6 @@ _VERSIONS = (
         stores.c.cluster.is_not_distinct_from(bindparam("cluster", type_=stores.c.cluster.type)),
     )
 )
-_VERSION = np.dtype([("id", "i4"), ("version", "i8")])
 _COMMITTED_AT = select(assortments.c.shelf_id, assortments.c.week, assortments.c.committed_at).where(
     assortments.c.shelf_id.in_(bindparam("shelf_ids", expanding=True)),
     assortments.c.week >= bindparam("first"),
@@ -154,20 +154,26 @@ class ShelfGroup:
     def _load(self, member_of: Callable[[Store], Member]) -> _Loaded:
         tx, shelf = self._tx, self._shelf
         key = {"season_id": shelf.season_id, "category_id": shelf.category_id, "cluster": shelf.cluster}
-        versions: dict[int, int] = dict(read_array(tx, _VERSIONS, _VERSION, key).tolist())
-        # A preview has a version of its own, and a store may have left the cluster since it was read.
-        versions |= {id: facts.shelf.version for id, facts in self._known.items()}
+
+        def versions_now(last: _Loaded | None) -> dict[int, int]:
+            # A preview has a version of its own, and a store may have left the cluster since it was read.
+            known = {id: facts.shelf.version for id, facts in self._known.items()}
+            kept = {id: one.version for id, one in last.entries.items()} if last else {}
+            if kept and sum(kept.values()) == group_version(tx, shelf.id):
+                return kept | known
+            return dict(map(tuple, tx.all(_VERSIONS, key))) | known
+
         slot = tuple(key.values())
         basis = self._catalog.demand_stamp, shelf.season.chain_week, shelf.season.demand_model
         # The cache weighs a group as it is first read. Within a week, members then replace one another.
         latest: list[_Loaded] = tx.cache.get(
             "groups",
             (slot, basis),
-            lambda: [self._renewed(None, versions, member_of)],
+            lambda: [self._renewed(None, versions_now(None), member_of)],
             _GROUPS_REMEMBERED,
             slot=slot,
         )
-        loaded = self._renewed(latest[0], versions, member_of)
+        loaded = self._renewed(last := latest[0], versions_now(last), member_of)
         if not any(facts.is_assumed for facts in self._known.values()):
             latest[0] = loaded
         return loaded

@@ -11,9 +11,9 @@ from sqlalchemy import BindParameter, bindparam, func, select
 from app.ledger.reading import EARLIER_WEEKS, Ledger, Reading
 from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog
-from app.records.fits import week_versions
 from app.records.shelves import Shelf
 from app.records.tables import reports, seasons, shelves
+from app.records.versions import history_version, version_before
 from core._demand.fit import reading_order
 from core._demand.offer import History
 from core._learners.priors import EarlierSales
@@ -29,10 +29,7 @@ _EARLIER_SHELVES = (
     .join(seasons)
     .where(shelves.c.category_id.in_(_ORIGINS), seasons.c.first_week <= bindparam("last"))
 )
-_CATEGORY_VERSION = select(func.sum(week_versions.c.version), _EARLIER_SHELVES.scalar_subquery()).where(
-    week_versions.c.category_id.in_(_ORIGINS),
-    week_versions.c.week.between(bindparam("first"), bindparam("last")),
-)
+_CATEGORY_VERSION = version_before(_ORIGINS, bindparam("day"))
 _STORE_VERSIONS = (
     select(
         reports.c.store_id,
@@ -81,8 +78,10 @@ class YearBefore:
         """It changes with the earlier sales of any store, and is None until there have been any."""
 
         def read() -> Hashable:
-            sales, commitments = self._tx.first(_CATEGORY_VERSION, self._parameters)
-            return None if sales is None else (int(sales), int(commitments or 0))
+            tx, shelf, origins = self._tx, self._shelf, self._catalog.origins
+            if origins[1:] or (version := history_version(tx, shelf.id)) is None:
+                version = tx.scalar(_CATEGORY_VERSION, {"origins": origins, "day": shelf.season.first_week})
+            return None if version is None else int(version)
 
         return self._tx.once(("earlier version", self._subject), read)
 

@@ -16,6 +16,7 @@ from app.records.season_rules import rules_version
 from app.records.seasons import ChangeCost, Season, find_season, season_of, stores_marks
 from app.records.stores import find_store, lock_stores, own_name
 from app.records.tables import categories, seasons, shelves, stores
+from app.records.versions import group_version, history_version
 from app.records.warehouses import any_counted_place
 
 PolicyName = Literal["index", "greedy", "lagrangian"]
@@ -107,6 +108,8 @@ SHELVES = (
 )
 # What nearly every request about one shelf goes on to ask.
 _LOOKUPS = (
+    (history_version, "id"),
+    (group_version, "id"),
     (stores_marks, "season_id"),
     (rules_version, "season_id"),
     (any_counted_place, "category_id"),

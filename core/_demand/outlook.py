@@ -27,6 +27,7 @@ class Outlook:
     store: StoreSeason
     size: float
     _by_week: dict[int, Beliefs] = field(default_factory=dict, init=False, repr=False)
+    _priors: dict[int, Beliefs] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def sales(self) -> Observations:
@@ -73,10 +74,10 @@ class Outlook:
 
     def priors(self, week: int) -> Beliefs:
         """About `week`, without the store's taste or anybody's sales of the product in the season."""
-        chain = self.chain
-        return self._beliefs(
-            chain.unseen_rates_in(week), week, (1.0, chain.variation.taste), Observations.none()
-        )
+        if week not in self._priors:
+            rates, tastes = self.chain.unseen_rates_in(week), (1.0, self.chain.variation.taste)
+            self._priors[week] = self._beliefs(rates, week, tastes, Observations.none())
+        return self._priors[week]
 
     def noise(self, means: Floats) -> Floats:
         """The spread of a week's sales around `means`, beyond that of Poisson sales."""

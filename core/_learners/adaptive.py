@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -73,6 +73,8 @@ class _Together(NamedTuple):
     """For each product, the stores that have sales of it on record."""
     selling: int
     """The stores that have sold anything."""
+    outlook: Callable[[int], Outlook]
+    """By the store's position. The latest is kept, as people look at one shelf several times in a row."""
 
 
 @dataclass(frozen=True)
@@ -109,7 +111,7 @@ class AdaptiveModelLearner:
         else:
             member, position = _member(group, opening, store), 0
             together = _together(group, opening, key, [member])
-        outlook = Outlook(together.chain, member, float(together.chain.sizes[position]))
+        outlook = together.outlook(position)
         is_current = member.current_week == store.current_week
         own_sales = member.own_sales if is_current else _own_sales(group, opening, store)
         learned = self._learned(group, store, together, outlook, own_sales)
@@ -214,7 +216,9 @@ def _together(group: Group, opening: Opening, key: Hashable, members: Sequence[_
     selling = sum(one.has_sold for one in members) + len(
         opening.fit.stores.keys() - {one.id for one in members}
     )
-    return _Together(follower.follow(members), carriers, shown_by, selling)
+    chain = follower.follow(members)
+    outlook = lru_cache(maxsize=1)(lambda at: Outlook(chain, members[at], float(chain.sizes[at])))
+    return _Together(chain, carriers, shown_by, selling, outlook)
 
 
 def _priors(outlook: Outlook, source: FitSource | None, store: Store) -> Priors:
