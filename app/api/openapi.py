@@ -39,7 +39,7 @@ _REFUSALS = {
         "content": _CONTENT,
     },
     "503": {
-        "description": "The database is not available.",
+        "description": "The database is away, or too many changes are waiting. Send it again.",
         "headers": {"Retry-After": {"description": "Seconds.", "schema": {"type": "integer"}}},
         "content": _CONTENT,
     },
