@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from importlib.metadata import version
 
 import pytest
 
@@ -68,7 +69,11 @@ def plain(folder, service):
     return client_from(folder, service, "plain_client", "--url", f"{service[0]}/openapi.json")
 
 
-@pytest.fixture(scope="module", params=sorted(RELEASES.iterdir()), ids=lambda release: release.name)
+# This version's own client is `plain`.
+EARLIER = sorted(set(RELEASES.iterdir()) - {RELEASES / version("nextshelf")})
+
+
+@pytest.fixture(scope="module", params=EARLIER, ids=lambda release: release.name)
 def released(request, folder, service):
     package = f"released_{request.param.name.replace('.', '_')}"
     return client_from(folder, service, package, "--path", request.param / "openapi.json")

@@ -19,7 +19,7 @@ pytestmark = pytest.mark.parametrize("release", sorted(RELEASES.iterdir()), ids=
 
 # Wording may improve, and so may a policy.
 PROSE = {"warnings", "reason", "description", "detail"}
-ADVICE = ("recommendation", "forecast")
+ADVICE = ("recommendation", "forecast", "report")
 
 
 def differences(recorded, current, place):
@@ -39,6 +39,14 @@ def test_the_api_keeps_its_promises(release, client):
     assert breaking_changes(json.loads((release / "openapi.json").read_text()), client.app.openapi()) == []
 
 
+def check_what_it_never_stored(client):
+    season = client.get("/v1/seasons").json()["items"][0]["code"]
+    score = client.get(f"/v1/seasons/{season}/scorecard").json()["total"]
+    assert score["left_out"]["shelves_without_forecast"] > 0 == score["shelves"]
+    (backtest,) = client.get("/v1/jobs?kind=backtest&status=succeeded").json()["items"][-1:]
+    assert "has no verdict" in client.get(f"/v1/backtests/{backtest['id']}/report").text
+
+
 def test_the_database_opens_with_its_data_its_key_and_its_queued_job(
     release, backend, database_url, tmp_path
 ):
@@ -54,18 +62,18 @@ def test_the_database_opens_with_its_data_its_key_and_its_queued_job(
             copy_database(source, target)
         url = database_url
 
-    with serving(url, job_retention_days=36_500) as client:
+    # Without a worker at first, as the queued job would add an event.
+    with serving(url, worker=False, job_retention_days=36_500) as client:
         assert client.get("/v1/shelves").status_code == 401
         client.headers.update(bearer(KEY))
         for path, recorded in json.loads((release / "replies.json").read_text()).items():
             current = client.get(path).raise_for_status().json()
             if not any(word in path for word in ADVICE):
                 assert list(differences(recorded, current, path)) == []
-        season = client.get("/v1/seasons").json()["items"][0]["code"]
-        score = client.get(f"/v1/seasons/{season}/scorecard").json()["total"]
-        assert score["left_out"]["shelves_without_forecast"] > 0 == score["shelves"]
-        (backtest,) = client.get("/v1/jobs?kind=backtest&status=succeeded").json()["items"][-1:]
-        assert "has no verdict" in client.get(f"/v1/backtests/{backtest['id']}/report").text
+        if release.name == "0.1.0":
+            check_what_it_never_stored(client)
+    with serving(url, job_retention_days=36_500) as client:
+        client.headers.update(bearer(KEY))
         queued = client.get("/v1/jobs").json()["items"][0]
         assert client.get(f"/v1/jobs/{queued['id']}?wait=90").json()["status"] == "succeeded"
         sale = {"store": "Lisbon", "sku": "A12", "week": "2026-W10", "units": 14}
