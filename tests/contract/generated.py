@@ -23,10 +23,10 @@ class Generated:
 
     def __init__(self, package, printed, url, key):
         root = import_module(package)
-        self.printed, self.client = (
-            printed,
-            root.AuthenticatedClient(url, key, raise_on_unexpected_status=True),
-        )
+        self.printed = printed
+        # No socket stays open for the garbage collector to warn of in a later test.
+        closing = {"Connection": "close"}
+        self.client = root.AuthenticatedClient(url, key, headers=closing, raise_on_unexpected_status=True)
         self.models, self.File = import_module(f"{package}.models"), import_module(f"{package}.types").File
         self.modules = {
             path.stem: import_module(f"{package}.api.{path.parent.name}.{path.stem}")

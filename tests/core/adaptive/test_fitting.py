@@ -115,7 +115,7 @@ def one_giant():
     [np.ones((4, 8)), np.full((6, 10), 1e9), np.eye(12), np.full((6, 10), 1e-6), one_giant()],
     ids=["constant", "huge", "sparse", "tiny", "one giant"],
 )
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 def test_odd_histories_give_finite_forecasts(units):
     count = units.shape[1]
     traits = Traits.of(np.geomspace(1e-6, 1e9, count))

@@ -114,7 +114,7 @@ def test_slow_sellers_match_brute_force():
     assert 1 <= bound.upper_bound / dual_function(state, bound.shelf_prices, most_units=60) <= 1.001
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 def test_beliefs_at_the_limits_of_what_can_be_entered():
     beliefs = [(shape, shape / mean) for shape in (1e-6, 1, 1e12) for mean in (1e-6, 1, 1e9)]
     state = shelf([(margin, *belief) for margin in (0.01, 1e6) for belief in beliefs], 2, 3)

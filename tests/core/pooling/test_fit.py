@@ -127,7 +127,7 @@ def test_a_prior_that_is_all_but_certain_outweighs_other_stores():
 
 @settings(max_examples=60, deadline=None, derandomize=True)
 @given(st.integers(0, 10**6), st.integers(2, 5), st.integers(1, 6))
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 def test_any_accepted_priors_and_sales_give_proper_beliefs(seed, stores, products):
     rng, size = np.random.default_rng(seed), (2, stores, products)
     shape = rng.choice([1e-6, 0.5, 20, 1e12], products)

@@ -58,7 +58,7 @@ def test_nothing_is_paid_for_a_trial_whose_sales_come_too_late():
     assert plan(state, CoordinatedIndex(sharing, Trials(60), 0)).scores == pytest.approx(10 * state.margins)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 @pytest.mark.parametrize("offered", [0, 5, 6])
 def test_few_available_products_are_all_that_is_chosen(offered):
     state, sharing = opening(stores=3, available=np.tile(np.arange(60) < offered, (12, 1)))

@@ -192,7 +192,7 @@ def test_one_huge_product_does_not_hide_the_differences_between_the_others():
     assert chosen(OptimalSelector(rules=rules), shelf([1e9, 3, 2, 2, 1], 3)) == [0, 2, 3]
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 def test_a_vanishing_margin_beside_a_huge_one_does_not_overflow():
     selector = OptimalSelector(rules=Rules(exclude=ids([0])))
     assert chosen(selector, shelf([1e9, 1], 1, margins=[1e12, 1e-300])) == [1]

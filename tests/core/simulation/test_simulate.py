@@ -150,7 +150,7 @@ def test_table_3(variance, lead_time, greedy, index):
     assert standings[2].difference.mean > -3 * standings[2].difference.standard_error
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 @pytest.mark.parametrize("name", POLICY_NAMES)
 def test_shelves_at_the_edges(name):
     assert simulate(shelf([], 2, 3), name, 2).tolist() == [0, 0]
