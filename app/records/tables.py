@@ -1,4 +1,4 @@
-"""The schema, apart from the tables of keys and jobs, which `app.platform` keeps."""
+"""The tables of products, shelves and sales, and the way to the whole schema."""
 
 from importlib import import_module
 from typing import Any
