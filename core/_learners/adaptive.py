@@ -210,7 +210,8 @@ def _together(group: Group, opening: Opening, key: Hashable, members: Sequence[_
             carriers[one.listed] += size
         return Follower(chain), carriers
 
-    slot = group.name, members[0].id
+    # The first store's views of its own sales must not push out its group's chain.
+    slot = group.name, members[0].id, len(members) > 1
     follower, carriers = group.memory.get("adaptive chains", key, settled, _CHAINS_KEPT, slot=slot)
     shown_by = np.array([one.on_record for one in members]).sum(axis=0)
     selling = sum(one.has_sold for one in members) + len(
