@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 from sqlalchemy import delete, select
-from sqlalchemy.dialects import postgresql, sqlite
 
 from app.ledger.earlier import YearBefore
+from app.platform.database.bulk import insert_into
 from app.platform.database.transaction import Transaction
 from app.records.catalog import Catalog
 from app.records.fits import chain_fits
@@ -75,6 +75,6 @@ def _products_stamp(shelf: Shelf, catalog: Catalog, fitted: Ints) -> str:
 
 
 def _keep(place: dict[str, Any], values: dict[str, Any], tx: Transaction) -> None:
-    insert = (postgresql if tx.is_postgresql else sqlite).insert(chain_fits).values(place | values)
+    insert = insert_into(tx, chain_fits).values(place | values)
     tx.execute(insert.on_conflict_do_update(index_elements=list(place), set_=values))
     tx.execute(delete(chain_fits).where(chain_fits.c.first_week.not_in(select(seasons.c.first_week))))

@@ -1,11 +1,11 @@
-"""A version of each category's week over all stores, so that a year of sales is checked in 52 rows."""
+"""A version of each category's week over all stores, so that checking history takes one row a week."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date
 
 from sqlalchemy import select
-from sqlalchemy.dialects import postgresql, sqlite
 
+from app.platform.database.bulk import insert_into
 from app.platform.database.schema import new_version
 from app.platform.database.transaction import Transaction
 from app.records.fits import week_versions
@@ -26,7 +26,7 @@ def renew_weeks_of_stores(tx: Transaction, store_ids: Sequence[int]) -> None:
 
 def _write(tx: Transaction, changes: Sequence[set[CategoryWeek]]) -> None:
     if weeks := sorted(set[CategoryWeek]().union(*changes)):
-        insert = (postgresql if tx.is_postgresql else sqlite).insert(week_versions)
+        insert = insert_into(tx, week_versions)
         renewal = insert.on_conflict_do_update(
             index_elements=week_versions.primary_key, set_={"version": insert.excluded.version}
         )

@@ -5,9 +5,8 @@ from datetime import date
 from typing import NamedTuple
 
 from sqlalchemy import Table, select
-from sqlalchemy.dialects import postgresql, sqlite
 
-from app.platform.database.bulk import batches
+from app.platform.database.bulk import batches, insert_into
 from app.platform.database.transaction import Transaction
 from app.platform.errors import NotFound
 from app.platform.notices import Notice, notice
@@ -34,8 +33,7 @@ def create_named(tx: Transaction, table: Table, names: Iterable[str]) -> list[st
     created = []
     # In order of name, so that two writers with the same new names cannot deadlock.
     for batch in batches(sorted(names)):
-        insert = postgresql.insert(table) if tx.is_postgresql else sqlite.insert(table)
-        statement = insert.values([{"name": name} for name in batch]).on_conflict_do_nothing()
+        statement = insert_into(tx, table).values([{"name": name} for name in batch]).on_conflict_do_nothing()
         created += tx.scalars(statement.returning(table.c.name))
     return sorted(created)
 

@@ -20,6 +20,7 @@ from sqlalchemy import (
     literal_column,
     select,
 )
+from sqlalchemy.dialects import postgresql, sqlite
 
 from app.platform.database.schema import Timestamp
 from app.platform.database.transaction import Transaction
@@ -40,6 +41,11 @@ def batches(items: Iterable[Item], size: int = 5000) -> Iterator[list[Item]]:
     iterator = iter(items)
     while batch := list(islice(iterator, size)):
         yield batch
+
+
+def insert_into(tx: Transaction, table: Table) -> postgresql.Insert | sqlite.Insert:
+    """An INSERT in the database's own dialect, which can say what to do on a conflict."""
+    return (postgresql if tx.is_postgresql else sqlite).insert(table)
 
 
 def insert_rows(tx: Transaction, table: Table, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
